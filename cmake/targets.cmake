@@ -1,0 +1,39 @@
+# Language, warnings and sanitizers for every target of the project.
+function(chorus_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  # Headers that are not installed are included by their path from the root.
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  # No code reads errno or the floating-point flags, and keeping them stops loops from vectorising.
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
+    -fno-math-errno -fno-trapping-math -fno-semantic-interposition
+    $<$<BOOL:${CHORUS_WERROR}>:-Werror>)
+  if(CHORUS_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE} -fno-sanitize-recover=all)
+    target_link_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE})
+  endif()
+endfunction()
+
+# One library per folder: chorus::<name>, made of all sources under its src/.
+function(chorus_library name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+  add_library(chorus_${name} ${sources})
+  add_library(chorus::${name} ALIAS chorus_${name})
+  chorus_configure(chorus_${name})
+  target_include_directories(chorus_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+  target_link_libraries(chorus_${name} PRIVATE fmt::fmt)
+endfunction()
+
+# Builds text files into a target as `std::span<const chorus::EmbeddedFile> chorus::<function>()`.
+function(chorus_embed target function)
+  set(entries "")
+  foreach(file IN LISTS ARGN)
+    file(READ ${file} text)
+    cmake_path(GET file FILENAME name)
+    string(APPEND entries "    EmbeddedFile{\"${name}\", R\"embedded(${text})embedded\"},\n")
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  endforeach()
+  configure_file(${PROJECT_SOURCE_DIR}/cmake/embedded.cpp.in ${function}.cpp @ONLY)
+  target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
+endfunction()

@@ -1,0 +1,5 @@
+chorus_library(core)
+target_link_libraries(chorus_core PRIVATE Boost::headers Threads::Threads tomlplusplus::tomlplusplus yaml-cpp)
+
+file(GLOB sensors CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/sensors/*.toml)
+chorus_embed(chorus_core sensor_files ${sensors})

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "chorus/core/isp.hpp"
+#include "chorus/core/sensor.hpp"
+#include "chorus/core/settings.hpp"
+
+namespace chorus {
+
+struct Lens;
+struct Pose;
+struct SensorDescription;
+
+/// What a rig says about a camera, apart from its source.
+struct CameraSpec {
+  std::string name;
+  Seconds period{};
+  std::shared_ptr<const SensorDescription> sensor;  ///< Null if the rig names none.
+  std::shared_ptr<const Lens> lens;                 ///< Null if the rig gives none.
+  std::shared_ptr<const Pose> pose;                 ///< The same.
+};
+
+/// What a source delivers, known before it is opened.
+struct SourceInfo {
+  ImageFormat format;              ///< Bayer for a raw camera, RGB for a processed one.
+  std::optional<SensorMode> mode;  ///< Absent if exposure cannot be controlled.
+  Exposure fixed_exposure;         ///< What frames are taken to have without a mode.
+  std::int64_t frames = 0;         ///< After how many frames a recording repeats; 0 if it does not apply.
+  bool needs_buffers = true;       ///< False if the sensor never calls `SensorHost::buffer`.
+};
+
+/// One camera's devices, described but not yet opened. Immutable, so callable from any thread.
+class Source {
+ public:
+  virtual ~Source() = default;
+
+  [[nodiscard]] virtual const SourceInfo& info() const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Sensor> open_sensor() const = 0;
+  /// Opens this camera's context on the ISP of that name.
+  [[nodiscard]] virtual std::unique_ptr<Isp> open_isp(const std::string& isp) const = 0;
+};
+
+/// Gives a group its sensors and ISPs. Called on the thread that loads a rig.
+class DeviceFactory {
+ public:
+  /// Reads one camera's `source` table. Returns null after refusing a key.
+  using SourceReader = std::function<std::shared_ptr<const Source>(Section& source, const CameraSpec& camera)>;
+
+  virtual ~DeviceFactory() = default;
+
+  /// Reads the factory's own top-level tables of one rig, and returns the reader for that rig's sources.
+  [[nodiscard]] virtual SourceReader read_rig(Section& rig, std::span<const std::string> camera_names) const = 0;
+};
+
+}  // namespace chorus

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "chorus/core/values.hpp"
+
+namespace chorus {
+
+enum class PixelLayout {
+  bayer,  ///< One byte per pixel at 8 bits; otherwise 16-bit words in the host's order, aligned low.
+  rgb,    ///< Three bytes per pixel, sRGB.
+  nv12,   ///< A luma plane, then one of Cb Cr pairs at half size: BT.709 matrix, full range, sRGB transfer.
+};
+
+/// The colours of the top left two by two pixels, in reading order.
+enum class BayerOrder { rggb, grbg, gbrg, bggr };
+
+struct ImageFormat {
+  PixelLayout layout = PixelLayout::rgb;
+  Size size;
+  int bits = 8;
+  BayerOrder bayer = BayerOrder::rggb;
+
+  [[nodiscard]] std::size_t row_bytes() const;
+  /// Rows in memory, counting those of every plane.
+  [[nodiscard]] int rows() const;
+  [[nodiscard]] std::size_t bytes() const { return row_bytes() * static_cast<std::size_t>(rows()); }
+  friend bool operator==(const ImageFormat&, const ImageFormat&) = default;
+};
+
+/// Pixels, row after row without padding. A frame on its way through a group is shared and never copied.
+class Image {
+ public:
+  Image() = default;
+  explicit Image(const ImageFormat& format) : format_(format), stride_(format.row_bytes()), bytes_(format.bytes()) {}
+
+  [[nodiscard]] const ImageFormat& format() const { return format_; }
+  [[nodiscard]] Size size() const { return format_.size; }
+
+  /// In NV12, the chroma rows follow the luma rows.
+  [[nodiscard]] std::uint8_t* row(int y) { return bytes_.data() + stride_ * static_cast<std::size_t>(y); }
+  [[nodiscard]] const std::uint8_t* row(int y) const { return bytes_.data() + stride_ * static_cast<std::size_t>(y); }
+
+  friend bool operator==(const Image&, const Image&) = default;
+
+ private:
+  ImageFormat format_;
+  std::size_t stride_ = 0;
+  std::vector<std::uint8_t> bytes_;
+};
+
+}  // namespace chorus

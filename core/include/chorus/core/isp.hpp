@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "chorus/core/image.hpp"
+#include "chorus/core/statistics.hpp"
+
+namespace chorus {
+
+/// Colour gains across a frame, as a lens-shading block takes them. The outer nodes lie on the outer pixels.
+struct GainMesh {
+  Size nodes;              ///< At least two by two.
+  std::vector<Rgb> gains;  ///< Row by row.
+
+  /// The bilinear gain at a place given as shares of the frame's width and height.
+  [[nodiscard]] Rgb at(float u, float v) const;
+  [[nodiscard]] GainMesh resized(Size new_nodes) const;
+};
+
+/// Takes linear light to encoded output, both from 0 to 1, in straight lines between fixed knots.
+struct ToneCurve {
+  static constexpr int segments = 32;
+
+  /// Where a knot lies on the input axis. They crowd towards black, where curves bend most.
+  [[nodiscard]] static constexpr float knot(int index) {
+    const int steps = index <= 8    ? index
+                      : index <= 14 ? 8 + (index - 8) * 4
+                      : index <= 20 ? 32 + (index - 14) * 16
+                                    : 128 + (index - 20) * 32;
+    return static_cast<float>(steps) / 512;
+  }
+  [[nodiscard]] float operator()(float linear) const;
+
+  std::array<float, segments + 1> output{};  ///< Never falling.
+};
+
+/// How to develop one frame, in the order of use. A processed frame takes only `gains` and `mesh`.
+struct IspParameters {
+  float black_level = 0;                    ///< As a share of full scale.
+  float white_level = 1;                    ///< Where the sensor clips, as a share of full scale.
+  Rgb gains = Rgb::all(1);                  ///< White balance, digital gain and the group's gain, in one.
+  std::shared_ptr<const GainMesh> mesh;     ///< Lens shading and the group's mesh, in one. May be null.
+  float clip = 1;                           ///< Every channel is cut here after the gains, so highlights stay neutral.
+  Matrix3 colour_matrix = identity_matrix;  ///< To linear sRGB. Each row sums to 1.
+  ToneCurve tone;
+};
+
+/// One frame, or the left or right part of one, for an ISP to work on.
+struct IspJob {
+  std::shared_ptr<const Image> input;
+  IspParameters parameters;
+  std::shared_ptr<Image> picture;          ///< Null if only statistics are wanted.
+  std::shared_ptr<Statistics> statistics;  ///< Comes sized and zeroed. The job fills its own columns.
+  int first_zone_column = 0;               ///< The job covers these columns of zones, and the pixels under them.
+  int end_zone_column = 0;
+};
+
+/// The first pixel of a zone along one axis. Always even, so that no zone splits a Bayer quad.
+[[nodiscard]] constexpr int zone_edge(int zone, int zones, int pixels) {
+  return zone >= zones ? pixels : 2 * (zone * (pixels / 2) / zones);
+}
+
+/// One camera's context on an ISP: whatever the ISP remembers about that camera lives here.
+/// Calls come from one thread at a time, and never while another context of the same ISP has a job.
+class Isp {
+ public:
+  virtual ~Isp() = default;
+
+  /// Starts the job. `done` is called once, from any thread, before or after this returns.
+  virtual void process(const IspJob& job, std::function<void()> done) = 0;
+
+  /// Gives up a job that did not finish in time. After this the job's buffers must not be touched.
+  virtual void abort() {}
+};
+
+}  // namespace chorus

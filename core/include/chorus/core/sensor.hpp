@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "chorus/core/image.hpp"
+
+namespace chorus {
+
+/// What took a frame.
+struct Exposure {
+  Seconds time{0.01};
+  double analog_gain = 1;
+
+  [[nodiscard]] TotalExposure total() const { return time * analog_gain; }
+};
+
+/// Exposure in a sensor's own units.
+struct Registers {
+  int exposure_lines = 0;
+  int gain_code = 0;
+  int frame_lines = 0;
+
+  friend bool operator==(const Registers&, const Registers&) = default;
+};
+
+/// Frames from a write to its effect: with a delay of 2, a write after frame 7 shows in frame 9.
+struct ControlDelays {
+  int exposure = 2;
+  int gain = 1;
+  int frame_length = 2;
+
+  friend bool operator==(const ControlDelays&, const ControlDelays&) = default;
+};
+
+/// What the registers of a sensor mean, in the mode in which it runs.
+struct SensorMode {
+  Seconds line_time{};
+  int frame_lines = 0;             ///< At the camera's frame rate.
+  int margin_lines = 0;            ///< The fewest lines between exposure and frame length.
+  std::vector<double> gain_table;  ///< The gain of each code from `first_gain_code` on, rising.
+  int first_gain_code = 0;
+  ControlDelays delays;
+  int bad_first_frames = 0;
+
+  [[nodiscard]] Exposure exposure(const Registers& registers) const;
+  /// The registers that come closest to `wanted` without exceeding it, where the sensor's range allows.
+  [[nodiscard]] Registers registers(const Exposure& wanted) const;
+};
+
+/// One frame as a sensor's driver hands it over.
+struct Frame {
+  std::shared_ptr<const Image> image;  ///< Null if no buffer was free.
+  std::uint32_t sequence = 0;          ///< The driver's counter. It may start anywhere, wrap or repeat.
+  Time timestamp;
+  bool corrupt = false;  ///< The driver saw a transfer error.
+};
+
+/// What a running sensor is given. Call it only from `Sensor`'s own methods and from tasks passed to `schedule`,
+/// except that `schedule` itself may be called from any thread.
+class SensorHost {
+ public:
+  virtual ~SensorHost() = default;
+
+  [[nodiscard]] virtual Time now() const = 0;
+  /// Runs a task on the camera's actor, no sooner than `when`. Tasks left at a stop are dropped.
+  virtual void schedule(Time when, std::function<void()> task) = 0;
+  /// A free buffer in the source's format, or null.
+  [[nodiscard]] virtual std::shared_ptr<Image> buffer() = 0;
+
+  virtual void on_frame(Frame frame) = 0;
+  virtual void on_unplugged() = 0;
+  /// The stream begins anew, after a reset or a replug. Returns the registers to begin with.
+  [[nodiscard]] virtual Registers on_restart() = 0;
+};
+
+struct StreamStart {
+  Time first_frame;        ///< When the first frame is due, for sensors that can choose.
+  Time epoch;              ///< The time of the group's first set. A trigger fires here and once each period.
+  bool triggered = false;  ///< Frames start on the group's trigger, not on the sensor's own clock.
+  Registers registers;     ///< In force from the first frame.
+};
+
+/// A source of frames. All calls come from the camera's actor.
+class Sensor {
+ public:
+  virtual ~Sensor() = default;
+
+  /// `host` stays valid until `stop` returns. A stopped sensor can start again.
+  virtual void start(SensorHost& host, const StreamStart& start) = 0;
+  virtual void stop() = 0;
+
+  /// Writes the registers and returns what they then hold. Called once after each frame, on sensors with a mode.
+  virtual Registers write(const Registers& registers) { return registers; }
+};
+
+}  // namespace chorus

@@ -1,0 +1,70 @@
+#include "core/src/control/metering.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/src/colour/colour.hpp"
+
+namespace chorus {
+namespace {
+
+constexpr double highlight_share = 0.01;
+constexpr double darkest_signal = 1e-4;
+
+double highlight_from_zones(const CoarseZones& coarse) {
+  // A zone's mean hides its brightest pixels.
+  constexpr float hidden = 1.3F;
+  float top = 0;
+  for (const Zone& zone : coarse.zones) {
+    top = std::max(top, brightest(zone.mean));
+  }
+  return std::min(1.F, top * hidden);
+}
+
+double highlight_signal(const CoarseZones& coarse, const Statistics& statistics) {
+  const auto& bins = statistics.histogram;
+  double above = highlight_share * std::accumulate(bins.begin(), bins.end(), 0.0);
+  if (above == 0) {
+    return highlight_from_zones(coarse);
+  }
+  std::size_t bin = bins.size() - 1;
+  for (; bin > 0 && bins[bin] < above; --bin) {
+    above -= bins[bin];
+  }
+  return (static_cast<double>(bin) + 1 - above / std::max(1U, bins[bin])) / Statistics::histogram_bins;
+}
+
+}  // namespace
+
+Metering meter(const CoarseZones& zones, const Statistics& statistics, double luminance_per_signal) {
+  // The mean of square roots gives sky and lamps less say than a plain mean would, and black bodywork less than a log.
+  float roots = 0;
+  float clipped = 0;
+  for (const Zone& zone : zones.zones) {
+    roots += std::sqrt(std::max(zone.mean.g, 0.F));
+    clipped += zone.clipped;
+  }
+  const auto count = static_cast<double>(zones.zones.size());
+  const double level = std::max(roots / count * roots / count, darkest_signal);
+  // Clipped pixels are brighter than they look. The more there are, the further past clipping they tend to be.
+  const double share = clipped / count;
+  const double level_beyond = std::exp2(2 * std::max(0.0, share - 0.3));
+  const double highlight_beyond = 1 + std::min(1.0, 8 * share);
+  const double highlight = highlight_signal(zones, statistics);
+  return {level * level_beyond * luminance_per_signal,
+          std::max(highlight * (highlight > 0.98 ? highlight_beyond : 1), level) * luminance_per_signal};
+}
+
+Metering pool(std::span<const Metering> views) {
+  double roots = 0;
+  double logs = 0;
+  for (const Metering& view : views) {
+    roots += std::sqrt(view.level);
+    logs += std::log(view.highlight);
+  }
+  const auto count = static_cast<double>(views.size());
+  return {roots / count * roots / count, std::exp(logs / count)};
+}
+
+}  // namespace chorus

@@ -1,0 +1,146 @@
+#include "core/src/geometry/optics.hpp"
+
+#include <algorithm>
+
+namespace chorus {
+namespace {
+
+constexpr double quarter_turn = std::numbers::pi / 2;
+
+struct PlanePoint {
+  double a;
+  double b;
+};
+
+double polynomial(const std::vector<double>& k, double x) {
+  double sum = 0;
+  for (auto term = k.rbegin(); term != k.rend(); ++term) {
+    sum = sum * x + *term;
+  }
+  return sum;
+}
+
+double radius(const Lens& lens, double angle) {
+  switch (lens.model) {
+    case Lens::Model::fisheye:
+      return angle * (1 + angle * angle * polynomial(lens.k, angle * angle));
+    case Lens::Model::pinhole:
+      return std::tan(angle);
+    case Lens::Model::polynomial:
+      return angle * polynomial(lens.k, angle);
+    case Lens::Model::ocam:
+      break;
+  }
+  return polynomial(lens.k, angle - quarter_turn);
+}
+
+// Newton's method from the axis outwards; it fails where the model stops rising.
+std::optional<double> angle_at(const Lens& lens, double wanted) {
+  if (lens.model == Lens::Model::pinhole) {
+    return std::atan(wanted);
+  }
+  constexpr double nudge = 1e-6;
+  double angle = 0;
+  for (int step = 0; step < 30 && angle < std::numbers::pi; ++step) {
+    const double here = radius(lens, angle);
+    const double slope = (radius(lens, angle + nudge) - here) / nudge;
+    if (slope <= 0) {
+      break;
+    }
+    const double change = std::clamp((wanted - here) / slope, -0.7, 0.7);
+    angle += change;
+    if (std::abs(change) < 1e-7) {
+      return angle;
+    }
+  }
+  return std::nullopt;
+}
+
+PlanePoint distort(const std::vector<double>& coefficients, PlanePoint p) {
+  if (coefficients.empty()) {
+    return p;
+  }
+  std::array<double, 8> d{};
+  std::ranges::copy(coefficients, d.begin());
+  const double r2 = p.a * p.a + p.b * p.b;
+  const double radial = (1 + r2 * (d[0] + r2 * (d[1] + r2 * d[4]))) / (1 + r2 * (d[5] + r2 * (d[6] + r2 * d[7])));
+  return {p.a * radial + 2 * d[2] * p.a * p.b + d[3] * (r2 + 2 * p.a * p.a),
+          p.b * radial + d[2] * (r2 + 2 * p.b * p.b) + 2 * d[3] * p.a * p.b};
+}
+
+PlanePoint undistort(const std::vector<double>& coefficients, PlanePoint seen) {
+  PlanePoint p = seen;
+  for (int step = 0; step < 40 && !coefficients.empty(); ++step) {
+    const PlanePoint lands = distort(coefficients, p);
+    p = {p.a + seen.a - lands.a, p.b + seen.b - lands.b};
+  }
+  return p;
+}
+
+// Outside its calibration, a distortion polynomial turns back and would put unseen rays inside the frame.
+bool folds_back(const std::vector<double>& coefficients, PlanePoint p) {
+  const auto reach = [&](double factor) {
+    const PlanePoint lands = distort(coefficients, {p.a * factor, p.b * factor});
+    return lands.a * p.a + lands.b * p.b;
+  };
+  return !coefficients.empty() && (reach(1.01) < reach(1) || reach(1) < reach(0.75) || reach(0.75) < reach(0.5));
+}
+
+}  // namespace
+
+std::optional<FramePoint> Lens::project(Vector3 ray) const {
+  const double off_axis = std::max(std::sqrt(ray.x * ray.x + ray.y * ray.y), 1e-12);
+  const double angle = std::atan2(off_axis, ray.z);
+  if (angle >= radians(fov_deg / 2) || (model == Model::pinhole && angle >= quarter_turn)) {
+    return std::nullopt;
+  }
+  const double stretch = radius(*this, angle) / off_axis;
+  const PlanePoint ideal{ray.x * stretch, ray.y * stretch};
+  const PlanePoint p = distort(distortion, ideal);
+  const double x = scale[0] * p.a + scale[1] * p.b + cx;
+  const double y = scale[2] * p.a + scale[3] * p.b + cy;
+  if (!(x >= 0 && y >= 0 && x <= size.width - 1 && y <= size.height - 1) || folds_back(distortion, ideal)) {
+    return std::nullopt;
+  }
+  return FramePoint{static_cast<float>((x + 0.5) / size.width), static_cast<float>((y + 0.5) / size.height)};
+}
+
+std::optional<Vector3> Lens::unproject(FramePoint point) const {
+  const double x = static_cast<double>(point.u) * size.width - 0.5 - cx;
+  const double y = static_cast<double>(point.v) * size.height - 0.5 - cy;
+  const double area = scale[0] * scale[3] - scale[1] * scale[2];
+  const PlanePoint p =
+      undistort(distortion, {(scale[3] * x - scale[1] * y) / area, (scale[0] * y - scale[2] * x) / area});
+  const double distance = std::max(std::sqrt(p.a * p.a + p.b * p.b), 1e-12);
+  const std::optional<double> angle = angle_at(*this, distance);
+  if (!angle || !std::isfinite(*angle)) {
+    return std::nullopt;
+  }
+  const double sideways = std::sin(*angle) / distance;
+  return Vector3{p.a * sideways, p.b * sideways, std::cos(*angle)};
+}
+
+Matrix3 Pose::from_yaw_pitch_roll(double yaw_deg, double pitch_deg, double roll_deg) {
+  const auto about = [](std::size_t axis, double degrees) {
+    const std::size_t i = (axis + 1) % 3;
+    const std::size_t j = (axis + 2) % 3;
+    Matrix3 turn = identity_matrix;
+    turn[i][i] = turn[j][j] = std::cos(radians(degrees));
+    turn[j][i] = std::sin(radians(degrees));
+    turn[i][j] = -turn[j][i];
+    return turn;
+  };
+  constexpr Matrix3 looking_forward{{{0, 0, 1}, {-1, 0, 0}, {0, -1, 0}}};
+  return multiply(multiply(about(2, yaw_deg), about(1, pitch_deg)), multiply(about(0, roll_deg), looking_forward));
+}
+
+Vector3 Pose::ray_to(const ScenePoint& point) const {
+  if (ground_to_ray) {
+    return transform(*ground_to_ray, Vector3{point.at.x, point.at.y, 1});
+  }
+  const Vector3 d = point.distant ? point.at : point.at - position;
+  const auto column = [&](std::size_t j) { return rotation[0][j] * d.x + rotation[1][j] * d.y + rotation[2][j] * d.z; };
+  return {column(0), column(1), column(2)};
+}
+
+}  // namespace chorus
