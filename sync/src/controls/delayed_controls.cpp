@@ -1,0 +1,65 @@
+#include "sync/src/controls/delayed_controls.hpp"
+
+#include <algorithm>
+
+namespace chorus {
+
+int longest_delay(const ControlDelays& delays) { return std::max({delays.exposure, delays.gain, delays.frame_length}); }
+
+DelayedControls::DelayedControls(ControlDelays delays, Registers initial)
+    : delays_(delays), plan_{{0, initial}}, held_(initial) {
+  in_force_.fill(initial);
+}
+
+FrameIndex DelayedControls::request(const Registers& registers, FrameIndex frame) {
+  const int delay =
+      registers.frame_lines == latest().frame_lines ? std::max(delays_.exposure, delays_.gain) : longest_delay(delays_);
+  frame = std::max({frame, current_ + 1 + delay, plan_.back().frame});
+  // While a camera is silent, requests keep coming; only the last of those that wait matters.
+  if (plan_.back().frame == frame || plan_.size() >= history) {
+    plan_.pop_back();
+  }
+  plan_.push_back({frame, registers});
+  return frame;
+}
+
+void DelayedControls::latch(FrameIndex written_after) {
+  in_force_[slot(written_after + delays_.exposure)].exposure_lines = held_.exposure_lines;
+  in_force_[slot(written_after + delays_.gain)].gain_code = held_.gain_code;
+  in_force_[slot(written_after + delays_.frame_length)].frame_lines = held_.frame_lines;
+}
+
+Registers DelayedControls::begin_frame(FrameIndex frame) {
+  // The sensor went on taking over its registers during frames that never arrived.
+  for (FrameIndex skipped = std::max(current_ + 1, frame - history); skipped <= frame; ++skipped) {
+    latch(skipped);
+  }
+  // If requests came due meanwhile, their writes are late: move them, so that time and gain still land together.
+  const FrameIndex reachable = frame + longest_delay(delays_);
+  for (Request& request : plan_) {
+    const bool unwritten = request.frame > current_ + longest_delay(delays_);
+    request.frame = frame > current_ + 1 && unwritten ? std::max(request.frame, reachable) : request.frame;
+  }
+  current_ = frame;
+  while (plan_.size() > 1 && plan_[1].frame <= frame) {
+    plan_.pop_front();
+  }
+  return in_force_[slot(frame)];
+}
+
+const Registers& DelayedControls::planned(FrameIndex frame) const {
+  const auto due = std::find_if(plan_.rbegin(), plan_.rend(), [&](const Request& r) { return r.frame <= frame; });
+  return due != plan_.rend() ? due->registers : plan_.front().registers;
+}
+
+Registers DelayedControls::next_write(int extra_lines) const {
+  return {planned(current_ + delays_.exposure).exposure_lines, planned(current_ + delays_.gain).gain_code,
+          planned(current_ + delays_.frame_length).frame_lines + extra_lines};
+}
+
+void DelayedControls::written(const Registers& held) {
+  held_ = held;
+  latch(current_);
+}
+
+}  // namespace chorus

@@ -1,0 +1,56 @@
+#include "sync/src/controls/phase_lock.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace chorus {
+
+Beat common_beat(std::span<const Beat> beats) {
+  Beat common = beats.front();
+  for (const Beat& beat : beats) {
+    common = {std::max(common.at, beat.at), std::max(common.period, beat.period)};
+  }
+  return common;
+}
+
+PhaseLock::PhaseLock(const SensorMode& mode)
+    : delay_(mode.delays.frame_length), line_time_(mode.line_time), frame_lines_(mode.frame_lines) {}
+
+void PhaseLock::observe(FrameIndex frame, Time time, const DelayedControls& controls) {
+  constexpr int memory = 100;
+  if (frame_ == frame - 1) {
+    // A growing-memory filter: the least-squares line through the timestamps, until it has `memory` of them.
+    frames_seen_ = std::min(frames_seen_ + 1, memory);
+    const double n = frames_seen_;
+    const Time expected = time_ + to_duration(line_time_ * current_lines_);
+    const Seconds error = time - expected;
+    time_ = expected + to_duration(error * (2 * (2 * n - 1) / (n * (n + 1))));
+    line_time_ += error * (6 / (n * (n + 1))) / current_lines_;
+  } else {
+    time_ = time;
+    frames_seen_ = std::max(frames_seen_, 1);
+  }
+  frame_ = frame;
+  frame_lines_ = controls.latest().frame_lines;
+  current_lines_ = controls.frame_lines(frame);
+  committed_lines_ = 0;
+  for (int ahead = 0; ahead < delay_; ++ahead) {
+    committed_lines_ += controls.frame_lines(frame + ahead);
+  }
+}
+
+int PhaseLock::extra_lines(const Beat& beat) const {
+  // Early rates are rough, and a line added on their account can never be taken back.
+  constexpr int frames_to_settle = 8;
+  constexpr int most_stretch = 10;
+  if (frames_seen_ < frames_to_settle) {
+    return 0;
+  }
+  const Time unaided = time_ + to_duration(line_time_ * (committed_lines_ + frame_lines_));
+  const double beats = (unaided - beat.at) / beat.period;
+  const double lines_early = (std::round(beats) - beats) * (beat.period / line_time_);
+  // Rounding down never overtakes the beat, which would drag every other camera after it.
+  return std::clamp(static_cast<int>(std::floor(lines_early)), 0, frame_lines_ / most_stretch);
+}
+
+}  // namespace chorus

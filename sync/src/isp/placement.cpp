@@ -1,0 +1,238 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include "chorus/core/error.hpp"
+#include "chorus/core/isp.hpp"
+#include "core/src/io/text.hpp"
+#include "sync/src/isp/plan.hpp"
+
+namespace chorus {
+namespace {
+
+// Each half of a split frame also reads a little of the other, so that no join shows.
+constexpr int split_overlap = 8;
+// Sets that a consumer can hold before pictures are dropped for it.
+constexpr int consumer_buffers = 3;
+
+int inputs_allowed(const IspSpec& isp) { return isp.mode == IspSpec::Mode::online ? 1 : isp.max_inputs; }
+
+double megapixels_of(const CameraDemand& demand) {
+  return static_cast<double>(demand.format.size.area()) * 1e-6 * demand.passes / demand.period.count();
+}
+
+class Placer {
+ public:
+  explicit Placer(Plan& plan) : plan_(plan), all_(plan.demands.size(), 1), order_(plan.demands.size()) {
+    plan_.placements.resize(plan_.demands.size());
+    std::iota(order_.begin(), order_.end(), 0);
+    std::ranges::stable_sort(order_, std::greater{}, [&](std::size_t camera) {
+      return std::pair{plan_.demands[camera].pinned, megapixels_of(plan_.demands[camera])};
+    });
+  }
+
+  /// Looks for a placement that keeps all deadlines. Failing that it takes the most even one, to shed on or to refuse.
+  void place(std::vector<std::string>& mistakes) {
+    if (search(0)) {
+      return;
+    }
+    for (const std::size_t camera : order_) {
+      const std::vector<Placement> choices = choices_for(camera);
+      if (choices.empty()) {
+        mistakes.push_back(why_no_place(camera));
+        continue;
+      }
+      const auto bearable = std::ranges::find_if(choices, [&](const Placement& choice) {
+        plan_.placements[camera] = choice;
+        return std::ranges::all_of(choice.parts, [&](const FramePart& part) {
+          return plan_.isps[part.isp].overload == IspSpec::Overload::shed || plan_.fits(part.isp, all_);
+        });
+      });
+      plan_.placements[camera] = bearable != choices.end() ? *bearable : choices.front();
+    }
+  }
+
+ private:
+  bool search(std::size_t depth) {
+    constexpr int most_tries = 2000;
+    if (depth == order_.size()) {
+      return true;
+    }
+    const std::size_t camera = order_[depth];
+    for (const Placement& choice : choices_for(camera)) {
+      plan_.placements[camera] = choice;
+      const auto fits = [&](const FramePart& part) { return plan_.fits(part.isp, all_); };
+      if (++tries_ < most_tries && std::ranges::all_of(choice.parts, fits) && search(depth + 1)) {
+        return true;
+      }
+    }
+    plan_.placements[camera] = {};
+    return false;
+  }
+
+  [[nodiscard]] bool has_room(std::size_t isp) const {
+    return std::ssize(plan_.streams_on(isp, all_)) < inputs_allowed(plan_.isps[isp]);
+  }
+
+  [[nodiscard]] std::optional<Placement> spread_over(const CameraDemand& demand, std::vector<std::size_t> isps) const {
+    const Size frame = demand.format.size;
+    const Size grid = plan_.isps[isps[0]].zones;
+    Placement placement{{std::clamp(frame.width / 4, 1, grid.width), std::clamp(frame.height / 4, 1, grid.height)}};
+    const int count = static_cast<int>(isps.size());
+    for (int i = 0; i < count; ++i) {
+      FramePart part{isps[i], 0, placement.zones.width * i / count, placement.zones.width * (i + 1) / count};
+      const int width = zone_edge(part.end_zone_column, placement.zones.width, frame.width) -
+                        zone_edge(part.first_zone_column, placement.zones.width, frame.width) +
+                        (count > 1 ? split_overlap : 0);
+      const IspSpec& isp = plan_.isps[part.isp];
+      if (width > isp.max_width || !has_room(part.isp)) {
+        return std::nullopt;
+      }
+      part.cost = isp.time_for(static_cast<double>(width) * frame.height * demand.passes);
+      placement.parts.push_back(part);
+    }
+    return placement;
+  }
+
+  /// Least loaded first. A frame is split only if no ISP can take it whole.
+  [[nodiscard]] std::vector<Placement> choices_for(std::size_t camera) const {
+    const CameraDemand& demand = plan_.demands[camera];
+    const std::size_t firsts = demand.pinned ? 1 : demand.isps.size();
+    std::vector<Placement> choices;
+    bool too_wide = true;
+    for (std::size_t i = 0; i < firsts; ++i) {
+      too_wide = too_wide && demand.format.size.width > plan_.isps[demand.isps[i]].max_width;
+      if (auto whole = spread_over(demand, {demand.isps[i]})) {
+        choices.push_back(std::move(*whole));
+      }
+    }
+    for (std::size_t i = 0; too_wide && i < firsts; ++i) {
+      for (std::size_t j = i + 1; j < demand.isps.size(); ++j) {
+        if (auto halves = spread_over(demand, {demand.isps[i], demand.isps[j]})) {
+          choices.push_back(std::move(*halves));
+        }
+      }
+    }
+    std::ranges::stable_sort(choices, {}, [&](const Placement& choice) {
+      double load = 0;
+      for (const FramePart& part : choice.parts) {
+        load = std::max(load, load_of(plan_.streams_on(part.isp, all_)) + part.cost / demand.period);
+      }
+      return load;
+    });
+    return choices;
+  }
+
+  [[nodiscard]] std::string why_no_place(std::size_t camera) const {
+    const CameraDemand& demand = plan_.demands[camera];
+    const IspSpec& first = plan_.isps[demand.isps.front()];
+    const std::string who = fmt::format("camera {}", in_quotes(demand.name));
+    if (demand.format.size.width > first.max_width && has_room(demand.isps.front())) {
+      return fmt::format(
+          "{} is {} pixels wide and isp {} takes {}: raise max_width, or give it a second ISP with a free input, "
+          "where each takes half the width and {} pixels more",
+          who, demand.format.size.width, in_quotes(first.name), first.max_width, split_overlap);
+    }
+    return fmt::format("{} finds no free input: isp {} takes {}{}; raise max_inputs, move a camera, or add an ISP", who,
+                       in_quotes(first.name), inputs_allowed(first),
+                       first.mode == IspSpec::Mode::online ? " in online mode" : "");
+  }
+
+  Plan& plan_;
+  std::vector<double> all_;
+  std::vector<std::size_t> order_;
+  int tries_ = 0;
+};
+
+void grow_to_fit(Plan& plan) {
+  constexpr double planned_load = 0.5;
+  for (std::size_t index = 0; index < plan.isps.size(); ++index) {
+    IspSpec& isp = plan.isps[index];
+    double asked = 0;
+    for (const CameraDemand& demand : plan.demands) {
+      const bool may_come = demand.pinned ? demand.isps.front() == index : std::ranges::count(demand.isps, index) > 0;
+      asked += may_come ? megapixels_of(demand) * std::max(1.0, demand.period / demand.deadline) : 0;
+    }
+    // Leave time for the largest frame to get out of the way of the most urgent one.
+    double urgent = 0;
+    for (const CameraDemand& big : plan.demands) {
+      const Duration deadline = std::ranges::min(plan.demands, {}, &CameraDemand::deadline).deadline;
+      urgent = std::max(urgent, megapixels_of(big) * (big.period / deadline));
+    }
+    if (isp.grows) {
+      isp.megapixels_per_second =
+          std::max(isp.megapixels_per_second, std::ceil(std::max(asked, urgent) / planned_load));
+    }
+  }
+}
+
+std::string why_overloaded(const Plan& plan, std::size_t index) {
+  const IspSpec& isp = plan.isps[index];
+  std::vector<JobStream> streams = plan.streams_on(index, std::vector<double>(plan.demands.size(), 1));
+  const double load = load_of(streams);
+  if (load > 1 - clock_tolerance) {
+    return fmt::format(
+        "isp {} is asked for {:.4g} Mpx/s{} and has {:.4g}{}: lower a frame rate, move a camera, or set overload = "
+        "\"shed\"",
+        in_quotes(isp.name), load * isp.megapixels_per_second,
+        isp.context_switch_us > 0 ? " with its context switches" : "", isp.megapixels_per_second,
+        load > 1 ? "" : ", which leaves nothing for a fast sensor clock");
+  }
+  const Duration tightest = std::ranges::min(streams, {}, &JobStream::deadline).deadline;
+  const Duration longest = std::ranges::max(streams, {}, &JobStream::cost).cost;
+  std::string name;
+  for (std::size_t camera = 0; camera < plan.demands.size(); ++camera) {
+    for (const FramePart& part : plan.placements[camera].parts) {
+      name = part.isp == index && streams[part.input].deadline == tightest ? plan.demands[camera].name : name;
+    }
+  }
+  return fmt::format(
+      "isp {} is {:.0f} % loaded, but jobs of up to {:.1f} ms cannot be interrupted and camera {} has a deadline of "
+      "{:.1f} ms: raise deadline_ms or megapixels_per_second, or move a camera",
+      in_quotes(isp.name), load * 100, to_seconds(longest) * 1e3, in_quotes(name), to_seconds(tightest) * 1e3);
+}
+
+void number_inputs_and_count_buffers(Plan& plan) {
+  std::vector<std::size_t> inputs(plan.isps.size());
+  const Duration longest_wait = std::ranges::max(plan.demands, {}, &CameraDemand::deadline).deadline;
+  for (std::size_t camera = 0; camera < plan.demands.size(); ++camera) {
+    const CameraDemand& demand = plan.demands[camera];
+    Placement& placement = plan.placements[camera];
+    bool online = true;
+    for (FramePart& part : placement.parts) {
+      part.input = inputs[part.isp]++;
+      online = online && plan.isps[part.isp].mode == IspSpec::Mode::online;
+    }
+    const auto frames_within = [&](Duration wait) {
+      return static_cast<int>(std::ceil(wait / demand.period - 1e-6)) + 1;
+    };
+    // A finished picture waits for the slowest frame of its set.
+    placement.frames_in_flight = frames_within(longest_wait) + 1;
+    placement.picture_buffers = placement.frames_in_flight + consumer_buffers - 1;
+    placement.input_buffers = !demand.needs_buffers ? 0 : online ? 2 : frames_within(demand.deadline) + 1;
+  }
+}
+
+}  // namespace
+
+Plan make_plan(std::vector<IspSpec> isps, std::vector<CameraDemand> demands) {
+  Plan plan{std::move(isps), std::move(demands), {}};
+  grow_to_fit(plan);
+  std::vector<std::string> mistakes;
+  Placer(plan).place(mistakes);
+  number_inputs_and_count_buffers(plan);
+  const std::vector<double> all(plan.demands.size(), 1);
+  for (std::size_t isp = 0; isp < plan.isps.size(); ++isp) {
+    if (plan.isps[isp].overload == IspSpec::Overload::refuse && !plan.fits(isp, all)) {
+      mistakes.push_back(why_overloaded(plan, isp));
+    }
+  }
+  if (!mistakes.empty()) {
+    throw InputError(mistakes);
+  }
+  return plan;
+}
+
+}  // namespace chorus

@@ -1,0 +1,150 @@
+#include "sync/src/isp/plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace chorus {
+namespace {
+
+// A stitched group sheds as one, at the priority of its most important camera.
+std::vector<int> shedding_priorities(const Plan& plan) {
+  std::map<std::string, int> highest;
+  for (const CameraDemand& demand : plan.demands) {
+    int& priority = highest.try_emplace(demand.group, demand.priority).first->second;
+    priority = std::max(priority, demand.priority);
+  }
+  std::vector<int> priorities;
+  for (const CameraDemand& demand : plan.demands) {
+    priorities.push_back(demand.set_period ? highest[demand.group] : demand.priority);
+  }
+  return priorities;
+}
+
+// The cameras that must shed along with `first`: those of its priority that share an ISP or whole sets with it.
+std::vector<std::size_t> companions(const Plan& plan, const std::vector<int>& priorities, std::size_t first,
+                                    std::vector<bool>& waiting) {
+  const auto tied = [&](std::size_t a, std::size_t b) {
+    const auto& parts = plan.placements[b].parts;
+    const auto on_same_isp = [&](const FramePart& part) {
+      return std::ranges::count(parts, part.isp, &FramePart::isp) > 0;
+    };
+    return (plan.demands[a].set_period && plan.demands[a].group == plan.demands[b].group) ||
+           std::ranges::any_of(plan.placements[a].parts, on_same_isp);
+  };
+  std::vector<std::size_t> found{first};
+  waiting[first] = false;
+  for (std::size_t next = 0; next < found.size(); ++next) {
+    for (std::size_t other = 0; other < waiting.size(); ++other) {
+      if (waiting[other] && priorities[other] == priorities[first] && tied(found[next], other)) {
+        waiting[other] = false;
+        found.push_back(other);
+      }
+    }
+  }
+  return found;
+}
+
+void give_what_is_left(const Plan& plan, const std::vector<std::size_t>& cameras, std::vector<double>& shares) {
+  const auto fits_with = [&](double share) {
+    std::vector<bool> used(plan.isps.size());
+    for (const std::size_t camera : cameras) {
+      shares[camera] = share;
+      for (const FramePart& part : plan.placements[camera].parts) {
+        used[part.isp] = true;
+      }
+    }
+    for (std::size_t isp = 0; isp < used.size(); ++isp) {
+      if (used[isp] && plan.isps[isp].overload == IspSpec::Overload::shed && !plan.fits(isp, shares)) {
+        return false;
+      }
+    }
+    return true;
+  };
+  if (fits_with(1)) {
+    return;
+  }
+  double enough = 0;
+  for (int halving = 1; halving <= 10; ++halving) {
+    const double more = enough + std::ldexp(1.0, -halving);
+    enough = fits_with(more) ? more : enough;
+  }
+  fits_with(enough);
+}
+
+}  // namespace
+
+ImageFormat picture_format(const ImageFormat& input) {
+  return {input.layout == PixelLayout::bayer ? PixelLayout::nv12 : input.layout, input.size};
+}
+
+std::vector<JobStream> Plan::streams_on(std::size_t isp, std::span<const double> shares) const {
+  std::vector<JobStream> streams;
+  for (std::size_t camera = 0; camera < placements.size(); ++camera) {
+    const CameraDemand& demand = demands[camera];
+    for (const FramePart& part : placements[camera].parts) {
+      if (part.isp == isp) {
+        // Without a queue, a frame must be done before the next one comes.
+        const Duration period = to_duration(demand.period * (1 - clock_tolerance));
+        const bool online = isps[isp].mode == IspSpec::Mode::online;
+        streams.push_back({part.cost, demand.period, online ? std::min(demand.deadline, period) : demand.deadline,
+                           shares[camera], demand.set_period.value_or(demand.period)});
+      }
+    }
+  }
+  for (JobStream& stream : streams) {
+    stream.cost += streams.size() > 1 ? isps[isp].context_switch() : Duration{};
+  }
+  return streams;
+}
+
+bool Plan::fits(std::size_t isp, std::span<const double> shares) const {
+  return worst_latencies(streams_on(isp, shares)).has_value();
+}
+
+std::vector<double> shed_shares(const Plan& plan, const std::vector<bool>& active) {
+  const std::vector<int> priorities = shedding_priorities(plan);
+  std::vector<double> shares(active.size(), 0);
+  std::vector<bool> waiting = active;
+  for (;;) {
+    std::optional<std::size_t> first;
+    for (std::size_t camera = 0; camera < waiting.size(); ++camera) {
+      first = waiting[camera] && (!first || priorities[camera] > priorities[*first]) ? camera : first;
+    }
+    if (!first) {
+      return shares;
+    }
+    give_what_is_left(plan, companions(plan, priorities, *first, waiting), shares);
+  }
+}
+
+std::vector<IspBudget> budgets_of(const Plan& plan) {
+  const std::vector<double> all(plan.demands.size(), 1);
+  const std::vector<double> shares = shed_shares(plan, std::vector<bool>(plan.demands.size(), true));
+  std::vector<IspBudget> budgets;
+  for (std::size_t isp = 0; isp < plan.isps.size(); ++isp) {
+    const IspSpec& spec = plan.isps[isp];
+    IspBudget budget{spec.name, spec.megapixels_per_second, load_of(plan.streams_on(isp, all))};
+    const std::vector<Duration> latencies = worst_latencies(plan.streams_on(isp, shares)).value();
+    for (std::size_t camera = 0; camera < plan.demands.size(); ++camera) {
+      const CameraDemand& demand = plan.demands[camera];
+      const Placement& placement = plan.placements[camera];
+      for (const FramePart& part : placement.parts) {
+        if (part.isp != isp) {
+          continue;
+        }
+        budget.cameras.push_back(
+            {demand.group, demand.name, placement.parts.size() > 1, shares[camera], latencies[part.input]});
+        budget.worst_latency = std::max(budget.worst_latency, latencies[part.input]);
+        budget.buffer_bytes +=
+            (demand.format.bytes() * static_cast<std::size_t>(placement.input_buffers) +
+             picture_format(demand.format).bytes() * static_cast<std::size_t>(placement.picture_buffers)) /
+            placement.parts.size();
+      }
+    }
+    budgets.push_back(std::move(budget));
+  }
+  return budgets;
+}
+
+}  // namespace chorus

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+
+#include "chorus/core/image.hpp"
+#include "chorus/sync/isp_report.hpp"
+#include "sync/src/isp/demand.hpp"
+#include "sync/src/isp/isp_spec.hpp"
+
+namespace chorus {
+
+/// What one camera asks of the ISPs.
+struct CameraDemand {
+  std::string group;
+  std::string name;
+  ImageFormat format;
+  int passes = 1;
+  Seconds period{};
+  Duration deadline{};
+  int priority = 0;
+  std::optional<Seconds> set_period;  ///< Given if its group sheds whole sets.
+  std::vector<std::size_t> isps;      ///< Those that it may use.
+  bool pinned = false;                ///< It must use the first of them.
+  bool needs_buffers = true;
+};
+
+/// The columns of a frame that one ISP takes.
+struct FramePart {
+  std::size_t isp = 0;
+  std::size_t input = 0;  ///< Which of that ISP's cameras this is.
+  int first_zone_column = 0;
+  int end_zone_column = 0;
+  Duration cost{};  ///< Without a context switch.
+};
+
+struct Placement {
+  Size zones;
+  std::vector<FramePart> parts;  ///< One, or two for a split frame.
+  int frames_in_flight = 0;      ///< The most that can be waiting for an ISP or in one.
+  int input_buffers = 0;
+  int picture_buffers = 0;
+};
+
+struct Plan {
+  std::vector<IspSpec> isps;
+  std::vector<CameraDemand> demands;
+  std::vector<Placement> placements;  ///< One for each demand.
+
+  /// The jobs that an ISP gets, in the order of its inputs, if each camera keeps its share of frames.
+  [[nodiscard]] std::vector<JobStream> streams_on(std::size_t isp, std::span<const double> shares) const;
+  /// Whether an ISP keeps all deadlines with those shares.
+  [[nodiscard]] bool fits(std::size_t isp, std::span<const double> shares) const;
+};
+
+/// The format of the pictures made from frames of a format.
+[[nodiscard]] ImageFormat picture_format(const ImageFormat& input);
+
+/// Places each camera on an ISP, or on two. Throws `InputError`, saying what to change, if a deadline could be missed.
+[[nodiscard]] Plan make_plan(std::vector<IspSpec> isps, std::vector<CameraDemand> demands);
+
+/// The share of its frames that each camera keeps while the `active` ones run. Higher priorities are served first.
+[[nodiscard]] std::vector<double> shed_shares(const Plan& plan, const std::vector<bool>& active);
+
+[[nodiscard]] std::vector<IspBudget> budgets_of(const Plan& plan);
+
+}  // namespace chorus
