@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+
+#include "chorus/core/image.hpp"
+
+// All are safe from any thread.
+namespace chorus {
+
+/// A PNG or JPEG file as RGB, whatever its depth or palette. Alpha is ignored. Throws `InputError`.
+[[nodiscard]] Image read_picture(const std::filesystem::path& path);
+
+/// Writes an RGB or NV12 picture as 8-bit sRGB. A failed write leaves the old file whole. Throws `Error`.
+void write_png(const std::filesystem::path& path, const Image& picture);
+
+/// An RGB or NV12 picture as RGB.
+[[nodiscard]] Image to_rgb(const Image& picture);
+
+}  // namespace chorus

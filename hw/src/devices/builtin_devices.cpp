@@ -1,0 +1,45 @@
+#include "chorus/hw/devices.hpp"
+#include "hw/src/files/files_source.hpp"
+#include "hw/src/sim/sim_source.hpp"
+
+namespace chorus {
+namespace {
+
+class BuiltinDevices final : public DeviceFactory {
+ public:
+  explicit BuiltinDevices(int threads) : workers_(std::make_shared<const Workers>(threads)) {}
+
+  [[nodiscard]] SourceReader read_rig(Section& rig, std::span<const std::string> camera_names) const override {
+    Stage stage = default_stage();
+    rig.table({"scene", "What simulated cameras look at."}, [&](Section& section) { read_stage(section, stage); });
+    return [stage, events = read_events(rig, camera_names), workers = workers_](Section& section,
+                                                                                const CameraSpec& camera) {
+      enum class Type { unknown, files, sim };
+      Type type = Type::unknown;
+      if (!section.choice({"type", "Frames from files, or from the simulator.", true}, type,
+                          {{"files", Type::files}, {"sim", Type::sim}})) {
+        section.skip_rest();
+      }
+      const Script script(events, camera.name, camera.period);
+      if (type == Type::files && script.has_faults()) {
+        section.refuse("type", "cannot have the faults of an [[event]], which only \"sim\" can");
+      }
+      std::shared_ptr<const Source> source;
+      section.when(type == Type::files, "files", [&](Section& s) { source = read_files_source(s, camera, workers); });
+      section.when(type == Type::sim, "sim",
+                   [&](Section& s) { source = read_sim_source(s, camera, stage, script, workers); });
+      return source;
+    };
+  }
+
+ private:
+  std::shared_ptr<const Workers> workers_;
+};
+
+}  // namespace
+
+std::shared_ptr<const DeviceFactory> builtin_devices(int threads) {
+  return std::make_shared<const BuiltinDevices>(threads);
+}
+
+}  // namespace chorus

@@ -1,0 +1,54 @@
+// The 16-bit vectors of the raw kernel. Like every -inl header, Highway compiles it once for each target.
+#if defined(CHORUS_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef CHORUS_LANES_INL
+#undef CHORUS_LANES_INL
+#else
+#define CHORUS_LANES_INL
+#endif
+
+#include <cstdint>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace chorus::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+inline constexpr hn::ScalableTag<std::uint16_t> unsigned_lanes;
+inline constexpr hn::ScalableTag<std::int16_t> signed_lanes;
+inline constexpr int lanes = static_cast<int>(hn::MaxLanes(unsigned_lanes));
+
+using Words = hn::Vec<hn::ScalableTag<std::uint16_t>>;
+using Levels = hn::Vec<hn::ScalableTag<std::int16_t>>;
+
+struct Pixels {
+  Levels r;
+  Levels g;
+  Levels b;
+};
+
+HWY_INLINE Words words(int value) { return hn::Set(unsigned_lanes, static_cast<std::uint16_t>(value)); }
+HWY_INLINE Levels levels(int value) { return hn::Set(signed_lanes, static_cast<std::int16_t>(value)); }
+HWY_INLINE Words as_words(Levels value) { return hn::BitCast(unsigned_lanes, value); }
+HWY_INLINE Levels as_levels(Words value) { return hn::BitCast(signed_lanes, value); }
+
+/// The mean of two levels that are not negative.
+HWY_INLINE Levels mean(Levels a, Levels b) { return as_levels(hn::AverageRound(as_words(a), as_words(b))); }
+
+/// `level` times a factor in Q15, rounded.
+HWY_INLINE Levels times(Levels level, Levels factor) {
+#if HWY_TARGET == HWY_SCALAR
+  return levels((level.raw * factor.raw + (1 << 14)) >> 15);
+#else
+  return hn::MulFixedPoint15(level, factor);
+#endif
+}
+
+/// `level` plus a step, held between 0 and white.
+HWY_INLINE Levels stepped(Levels level, Levels step) { return hn::Max(hn::SaturatedAdd(level, step), levels(0)); }
+
+}  // namespace chorus::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

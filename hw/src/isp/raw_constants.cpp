@@ -1,0 +1,58 @@
+#include "hw/src/isp/raw_constants.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/src/colour/colour.hpp"
+
+namespace chorus {
+namespace {
+
+std::uint16_t rounded(double value) { return static_cast<std::uint16_t>(std::lround(std::clamp(value, 0.0, 65535.0))); }
+
+float largest_gain(const IspParameters& parameters) {
+  if (!parameters.mesh) {
+    return brightest(parameters.gains);
+  }
+  float largest = 0;
+  for (const Rgb gain : parameters.mesh->gains) {
+    largest = std::max(largest, brightest(gain * parameters.gains));
+  }
+  return largest;
+}
+
+}  // namespace
+
+RawConstants::RawConstants(const IspParameters& parameters, int bits)
+    : alignment(16 - bits),
+      largest_code(static_cast<std::uint16_t>((1 << bits) - 1)),
+      clip(rounded(std::min(32767.F, parameters.clip * 32768))) {
+  constexpr double nearly = 0.98;
+  constexpr int largest_shift = 14;
+  const double full_scale = largest_code << alignment;
+  black = rounded(parameters.black_level * full_scale);
+  range = static_cast<float>(parameters.white_level * full_scale - black);
+  clipping = rounded(black + nearly * range);
+
+  const float stretch = 65536 / range;
+  const float largest = largest_gain(parameters) * stretch;
+  while (gain_shift < largest_shift && largest * 1.001F >= std::ldexp(1.F, gain_shift)) {
+    ++gain_shift;
+  }
+  gain_scale = stretch * std::min(std::ldexp(1.F, 15 - gain_shift), 32760 / largest);
+
+  for (std::size_t row = 0; row < 3; ++row) {
+    for (std::size_t column = 0; column < 3; ++column) {
+      half_matrix[row][column] = q15(std::clamp(parameters.colour_matrix[row][column] / 2, -0.9999, 0.9999));
+    }
+  }
+  const auto output = [&](std::size_t knot) {
+    return rounded(std::min(parameters.tone.output[knot], 1.F) * 255 * 128);
+  };
+  for (std::size_t segment = 0; segment < tone_base.size(); ++segment) {
+    tone_base[segment] = output(segment);
+    tone_rise[segment] = rounded(output(segment + 1) - output(segment));
+  }
+}
+
+}  // namespace chorus

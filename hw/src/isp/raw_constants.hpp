@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+
+#include "chorus/core/isp.hpp"
+
+namespace chorus {
+
+/// A frame's parameters in the fixed point of the raw kernel, which works in 16-bit lanes throughout.
+///
+/// Sensor codes are aligned to 16 bits. After the gains, 32768 is white. After the tone curve, 255·128 is.
+struct RawConstants {
+  RawConstants(const IspParameters& parameters, int bits);
+
+  int alignment;  ///< The left shift from a sensor's code to 16 bits.
+  std::uint16_t largest_code;
+  std::uint16_t black;
+  std::uint16_t clipping;  ///< Aligned codes from here on count as clipped.
+  float range;             ///< From black to where the sensor clips, in aligned codes.
+
+  int gain_shift = 1;  ///< Gains are below 2^gain_shift, and stored with 15 − gain_shift fraction bits.
+  float gain_scale;    ///< From a gain to its stored form.
+  std::uint16_t clip;
+
+  /// Half of each matrix entry off the diagonal, in Q15. Rows sum to 1, which gives the diagonal.
+  std::array<std::array<std::int16_t, 3>, 3> half_matrix{};
+  alignas(64) std::array<std::uint16_t, ToneCurve::segments> tone_base{};
+  alignas(64) std::array<std::uint16_t, ToneCurve::segments> tone_rise{};
+};
+
+[[nodiscard]] constexpr std::int16_t q15(double value) {
+  return static_cast<std::int16_t>(value * 32768 + (value < 0 ? -0.5 : 0.5));
+}
+
+}  // namespace chorus

@@ -1,0 +1,114 @@
+#include "hw/src/isp/raw_statistics.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <cstring>
+#include <numeric>
+
+namespace chorus {
+namespace {
+
+constexpr Size histogram_samples{80, 50};
+
+template <typename Code>
+int brightest_in_quad(const Image& image, int quad, int y) {
+  std::array<Code, 4> codes{};
+  const std::size_t offset = 2 * sizeof(Code) * static_cast<std::size_t>(quad);
+  std::memcpy(codes.data(), image.row(y - 1) + offset, 2 * sizeof(Code));
+  std::memcpy(codes.data() + 2, image.row(y) + offset, 2 * sizeof(Code));
+  return std::max(std::max(codes[0], codes[1]), std::max(codes[2], codes[3]));
+}
+
+}  // namespace
+
+RawStatistics::RawStatistics(const Stripe& stripe, const RawConstants& constants, int first_quad, int quads)
+    : stripe_(stripe),
+      constants_(constants),
+      length_(static_cast<std::size_t>(quads) + row_slack),
+      columns_(planes * length_),
+      totals_(static_cast<std::size_t>(stripe.job.end_zone_column - stripe.job.first_zone_column)),
+      zone_row_(stripe.first_zone_row),
+      zone_bottom_(stripe.row_of(zone_row_ + 1)) {
+  edges_.reserve(totals_.size() + 1);
+  for (int zone = stripe.job.first_zone_column; zone <= stripe.job.end_zone_column; ++zone) {
+    edges_.push_back(stripe.column_of(zone) / 2 - first_quad);
+  }
+}
+
+void RawStatistics::end_row(int y) {
+  constexpr int most_rows = 2 << dropped_bits;
+  if (y % 2 == 1) {
+    sample_histogram(y);
+  }
+  if (++rows_summed_ == most_rows || y + 1 == zone_bottom_) {
+    fold_columns();
+  }
+  if (y + 1 == zone_bottom_) {
+    end_zone_row();
+  }
+}
+
+void RawStatistics::sample_histogram(int y) {
+  const Image& image = *stripe_.job.input;
+  const int down = std::max(1, image.size().height / 2 / histogram_samples.height);
+  const int across = std::max(1, image.size().width / 2 / histogram_samples.width);
+  if (y / 2 % down != down / 2) {
+    return;
+  }
+  const float bins_per_code = Statistics::histogram_bins / constants_.range;
+  const int end = stripe_.right() / 2;
+  for (int quad = (stripe_.left() / 2 + across - 1) / across * across; quad < end; quad += across) {
+    const int code = image.format().bits > 8 ? brightest_in_quad<std::uint16_t>(image, quad, y)
+                                             : brightest_in_quad<std::uint8_t>(image, quad, y);
+    const auto bin =
+        static_cast<int>(static_cast<float>((code << constants_.alignment) - constants_.black) * bins_per_code);
+    ++histogram_[static_cast<std::size_t>(std::clamp(bin, 0, Statistics::histogram_bins - 1))];
+  }
+}
+
+void RawStatistics::fold_columns() {
+  const std::uint16_t* columns = columns_.data();
+  for (std::size_t zone = 0; zone < totals_.size(); ++zone) {
+    std::array<std::uint32_t, planes> sums{};
+    for (int quad = edges_[zone]; quad < edges_[zone + 1]; ++quad) {
+      for (std::size_t index = 0; index < planes; ++index) {
+        sums[index] += columns[index * length_ + static_cast<std::size_t>(quad)];
+      }
+    }
+    for (std::size_t index = 0; index < planes; ++index) {
+      totals_[zone][index] += sums[index];
+    }
+  }
+  std::ranges::fill(columns_, 0);
+  rows_summed_ = 0;
+}
+
+void RawStatistics::end_zone_row() {
+  Statistics& statistics = *stripe_.job.statistics;
+  const auto red = static_cast<std::size_t>(stripe_.job.input->format().bayer);
+  const int quad_rows = (zone_bottom_ - stripe_.row_of(zone_row_)) / 2;
+  // Black is taken from the mean and not from each pixel, which would cut off the lower half of the noise.
+  const float mean_dropped = static_cast<float>(std::max(0, (1 << dropped_bits) - (1 << constants_.alignment))) / 2;
+  const Rgb offset = Rgb::all(mean_dropped - static_cast<float>(constants_.black));
+  Zone* zones = &statistics.zones[statistics.grid.index(stripe_.job.first_zone_column, zone_row_)];
+  for (std::size_t zone = 0; zone < totals_.size(); ++zone) {
+    const float share = 1 / static_cast<float>(quad_rows * (edges_[zone + 1] - edges_[zone]));
+    const auto mean = [&](std::size_t index) {
+      return static_cast<float>(static_cast<std::int64_t>(totals_[zone][index])) * share;
+    };
+    const Rgb codes{mean(red), (mean(red ^ 1) + mean(red ^ 2)) / 2, mean(red ^ 3)};
+    zones[zone] = {(codes * (1 << dropped_bits) + offset) / constants_.range, mean(4) / 4};
+    totals_[zone] = {};
+  }
+  if (++zone_row_ < stripe_.end_zone_row) {
+    zone_bottom_ = stripe_.row_of(zone_row_ + 1);
+    return;
+  }
+  for (std::size_t bin = 0; bin < histogram_.size(); ++bin) {
+    if (histogram_[bin] > 0) {
+      std::atomic_ref(statistics.histogram[bin]).fetch_add(histogram_[bin], std::memory_order_relaxed);
+    }
+  }
+}
+
+}  // namespace chorus

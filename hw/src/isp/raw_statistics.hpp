@@ -1,0 +1,43 @@
+#pragma once
+
+#include "hw/src/isp/raw_constants.hpp"
+#include "hw/src/isp/stripe.hpp"
+
+namespace chorus {
+
+/// Gathers a stripe's statistics. The kernel adds each row to sums per column, which this folds into zones.
+class RawStatistics {
+ public:
+  /// Only the top 12 bits are summed, so that 16 rows fit a 16-bit lane.
+  static constexpr int dropped_bits = 4;
+
+  /// The sums start at the Bayer quad `first_quad` of a row, and cover `quads`.
+  RawStatistics(const Stripe& stripe, const RawConstants& constants, int first_quad, int quads);
+
+  [[nodiscard]] std::uint16_t* sums(int x, int y) { return plane(2 * (y & 1) + (x & 1)); }
+  [[nodiscard]] std::uint16_t* clipped() { return plane(4); }
+
+  /// Call for each row of the stripe in turn, once it has been added.
+  void end_row(int y);
+
+ private:
+  static constexpr std::size_t planes = 5;
+
+  [[nodiscard]] std::uint16_t* plane(int index) { return &columns_[static_cast<std::size_t>(index) * length_]; }
+  void sample_histogram(int y);
+  void fold_columns();
+  void end_zone_row();
+
+  const Stripe& stripe_;
+  const RawConstants& constants_;
+  std::size_t length_;
+  std::vector<std::uint16_t> columns_;
+  std::vector<int> edges_;  ///< Of the zones, within the sums.
+  std::vector<std::array<std::uint64_t, planes>> totals_;
+  std::array<std::uint32_t, Statistics::histogram_bins> histogram_{};
+  int zone_row_;
+  int zone_bottom_;
+  int rows_summed_ = 0;
+};
+
+}  // namespace chorus

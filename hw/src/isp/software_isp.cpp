@@ -1,0 +1,20 @@
+#include "hw/src/isp/software_isp.hpp"
+
+#include "hw/src/isp/stripe.hpp"
+
+namespace chorus {
+
+void SoftwareIsp::process(const IspJob& job, std::function<void()> done) {
+  // Below this, waking a thread costs more than it saves.
+  constexpr std::size_t least_shared_pixels = 50'000;
+  const auto kernel = job.input->format().layout == PixelLayout::bayer ? develop_raw : correct_processed;
+  const int zone_rows = job.statistics->grid.height;
+  if (job.input->size().area() < least_shared_pixels) {
+    kernel({job, 0, zone_rows});
+  } else {
+    workers_->for_stripes(zone_rows, [&](int first, int end) { kernel({job, first, end}); });
+  }
+  done();
+}
+
+}  // namespace chorus

@@ -1,0 +1,46 @@
+#include "hw/src/scenes/scene.hpp"
+
+#include "core/src/settings/value.hpp"
+#include "hw/src/scenes/panorama.hpp"
+#include "hw/src/scenes/street.hpp"
+
+namespace chorus {
+
+Stage default_stage() { return {std::make_shared<const Street>(Street::Drive{}, Street::usual_luminance)}; }
+
+void read_stage(Section& section, Stage& stage) {
+  constexpr Range temperature{2000, 15000};
+  bool panorama = section.has("path");
+  section.choice({"type", "An HDR panorama, or a built-in street that leads into a car park."}, panorama,
+                 {{"procedural", false}, {"panorama", true}});
+  double luminance = Street::usual_luminance;
+  section.number({"luminance", "In cd/m²: of a panorama's median pixel, or of the sunlit street."}, luminance,
+                 {1e-4, 1e6});
+  section.integer({"seed", "Of the sensors' noise."}, stage.seed);
+  section.number({"kelvin", "Tints all light, as if daylight of 6500 K had this temperature."}, stage.left_light.value,
+                 temperature);
+  stage.right_light = stage.left_light;
+  section.number({"kelvin_right", "The same for all to the vehicle's right, which makes mixed light."},
+                 stage.right_light.value, temperature);
+  section.when(panorama, "panorama", [&](Section& s) {
+    std::filesystem::path path;
+    Panorama::Placement placement;
+    s.path({"path", "An equirectangular Radiance `.hdr` file.", true}, path);
+    s.number({"height", "Metres above the ground from which it was shot."}, placement.height, {0.01, 1000});
+    s.number({"yaw_deg", "Turns it to the left. At 0 its middle lies ahead."}, placement.yaw_deg, {-360, 360});
+    if (s.sound()) {
+      load_or_refuse(s, "path", [&] {
+        stage.scene = std::make_shared<const Panorama>(read_radiance(path), luminance, placement);
+      });
+    }
+  });
+  section.when(!panorama, "procedural", [&](Section& s) {
+    Street::Drive drive;
+    s.flag({"drive", "Whether the vehicle drives into the car park, which takes six seconds."}, drive.moving);
+    s.number({"start", "How many seconds into that drive it begins, or stands."}, drive.start,
+             {0, Street::drive_seconds});
+    stage.scene = std::make_shared<const Street>(drive, luminance);
+  });
+}
+
+}  // namespace chorus

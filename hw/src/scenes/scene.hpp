@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "chorus/core/settings.hpp"
+#include "core/src/geometry/vector.hpp"
+
+namespace chorus {
+
+/// Rays from one point in nearly one direction, in vehicle axes.
+struct RayBundle {
+  Vector3 origin;
+  std::span<const Vector3> directions;  ///< Of length 1.
+  double spread = 0;                    ///< The angle between neighbours, in radians.
+};
+
+/// What simulated cameras look at. Immutable, so callable from any thread.
+class Scene {
+ public:
+  virtual ~Scene() = default;
+
+  /// How far things have moved by a time. The scene looks the same at all times with the same answer.
+  [[nodiscard]] virtual double progress(Seconds /*time*/) const { return 0; }
+  /// The light along each ray: linear sRGB, in cd/m².
+  virtual void trace(const RayBundle& rays, double progress, std::span<Rgb> light) const = 0;
+};
+
+/// The `[scene]` table.
+struct Stage {
+  std::shared_ptr<const Scene> scene;
+  Kelvin left_light{6500};
+  Kelvin right_light{6500};
+  std::uint32_t seed = 1;
+};
+
+/// The procedural scene, with the vehicle standing still.
+[[nodiscard]] Stage default_stage();
+void read_stage(Section& section, Stage& stage);
+
+}  // namespace chorus

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "chorus/core/settings.hpp"
+
+namespace chorus {
+
+enum class Fault {
+  none,
+  stall,
+  drop,
+  corrupt,
+  garbage,
+  lost_write,
+  unplug,
+  stuck_job,
+  cover,
+  freeze_clock,
+  jump_clock,
+  repeat_sequence
+};
+
+/// Something that happens in a simulation. Times count from the group's first set.
+struct Event {
+  Seconds at{};
+  std::optional<double> light_ev;
+  std::string camera;
+  Fault fault = Fault::none;
+  std::optional<Seconds> duration;
+};
+
+/// Reads the `[[event]]` tables.
+[[nodiscard]] std::vector<Event> read_events(Section& rig, std::span<const std::string> camera_names);
+
+/// The events as one camera meets them.
+class Script {
+ public:
+  Script(std::span<const Event> events, const std::string& camera, Seconds period);
+
+  /// The light at a time, relative to the start.
+  [[nodiscard]] double light(Seconds time) const;
+  [[nodiscard]] bool suffers(Fault fault, Seconds time) const;
+  [[nodiscard]] bool has_faults() const { return !faults_.empty(); }
+
+ private:
+  std::vector<Event> lights_;
+  std::vector<Event> faults_;
+};
+
+}  // namespace chorus

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+
+#include "hw/src/sim/retina.hpp"
+
+namespace chorus {
+
+/// A sensor and its driver, with their timing and their faults.
+class SimSensor final : public Sensor {
+ public:
+  /// `jam` is set to make the camera's next ISP job hang.
+  SimSensor(std::shared_ptr<const Unit> unit, std::shared_ptr<std::atomic<bool>> jam);
+
+  void start(SensorHost& host, const StreamStart& start) override;
+  void stop() override { run_.reset(); }
+  Registers write(const Registers& registers) override;
+
+ private:
+  struct Run {
+    SensorHost& host;
+    StreamStart start;
+    Seconds clock;  ///< When the current frame ends, from the epoch.
+    std::uint32_t sequence = 0;
+    std::uint32_t frames = 0;
+    std::deque<Registers> held;  ///< After each of the last frames, the newest first.
+    int bad_frames_left = 0;
+    bool unplugged = false;
+    bool resetting = false;
+    Time last_timestamp;
+  };
+
+  void reset(Run& run, const Registers& registers) const;
+  void schedule(Run& run);
+  void end_frame(Run& run);
+  void deliver(Run& run, const Registers& registers);
+  void expose(const Run& run, const Registers& registers, bool garbage, Image& image);
+
+  std::shared_ptr<const Unit> unit_;
+  std::shared_ptr<std::atomic<bool>> jam_;
+  Retina retina_;
+  std::unique_ptr<Run> run_;
+};
+
+}  // namespace chorus

@@ -1,0 +1,104 @@
+#include "hw/src/sim/sim_source.hpp"
+
+#include "core/src/values/hash.hpp"
+#include "hw/src/formats/raw.hpp"
+#include "hw/src/isp/software_isp.hpp"
+#include "hw/src/sim/sim_sensor.hpp"
+
+namespace chorus {
+namespace {
+
+/// The software ISP, except that it hangs when told to.
+class JammableIsp final : public Isp {
+ public:
+  JammableIsp(std::shared_ptr<const Workers> workers, std::shared_ptr<std::atomic<bool>> jam)
+      : isp_(std::move(workers)), jam_(std::move(jam)) {}
+
+  void process(const IspJob& job, std::function<void()> done) override {
+    if (!jam_->exchange(false)) {
+      isp_.process(job, std::move(done));
+    }
+  }
+
+ private:
+  SoftwareIsp isp_;
+  std::shared_ptr<std::atomic<bool>> jam_;
+};
+
+class SimSource final : public Source {
+ public:
+  explicit SimSource(Unit unit)
+      : unit_(std::make_shared<const Unit>(std::move(unit))), info_{unit_->format, unit_->mode} {}
+
+  [[nodiscard]] const SourceInfo& info() const override { return info_; }
+  [[nodiscard]] std::unique_ptr<Sensor> open_sensor() const override {
+    return std::make_unique<SimSensor>(unit_, jam_);
+  }
+  [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& /*isp*/) const override {
+    return std::make_unique<JammableIsp>(unit_->workers, jam_);
+  }
+
+ private:
+  std::shared_ptr<const Unit> unit_;
+  SourceInfo info_;
+  std::shared_ptr<std::atomic<bool>> jam_ = std::make_shared<std::atomic<bool>>(false);
+};
+
+void read_truth(Section& section, Truth& truth) {
+  std::vector<double> response{1, 1, 1};
+  section.numbers({"response", "Factors on red, green and blue."}, response, {3, 3}, {0.01, 100});
+  truth.response = {static_cast<float>(response[0]), static_cast<float>(response[1]), static_cast<float>(response[2])};
+  section.number({"vignetting", "The share of light lost in the corner; it grows with the radius squared."},
+                 truth.vignetting, {0, 1});
+  section.number({"clock_ppm", "How fast its clock runs."}, truth.clock_ppm, {-20000, 20000});
+  section.number({"phase_us", "How late its first frame comes, unless it is triggered."}, truth.phase_us, {0, 1e6});
+  section.number({"jitter_us", "The most by which a timestamp is off."}, truth.jitter_us, {0, 5000});
+  section.integer({"first_sequence", "Where the driver's frame counter starts."}, truth.first_sequence);
+}
+
+// Without a lens or a pose: 90° wide, looking ahead from behind a windscreen.
+Optics optics_of(const CameraSpec& camera, Size size) {
+  const double focal_length = size.width / 2.0;
+  const Lens plain{.model = Lens::Model::pinhole,
+                   .size = size,
+                   .scale = {focal_length, 0, 0, focal_length},
+                   .cx = (size.width - 1) / 2.0,
+                   .cy = (size.height - 1) / 2.0};
+  return {camera.lens ? *camera.lens : plain,
+          camera.pose ? *camera.pose : Pose{{1, 0, 1.4}, Pose::from_yaw_pitch_roll(0, 10, 0)}};
+}
+
+}  // namespace
+
+std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec& camera, const Stage& stage,
+                                              Script script, std::shared_ptr<const Workers> workers) {
+  const SensorDescription& sensor = camera.sensor ? *camera.sensor : generic_sensor();
+  const Size calibrated = camera.lens ? camera.lens->size : Size{640, 480};
+  ImageFormat format{PixelLayout::bayer, {calibrated.width & ~1, calibrated.height & ~1}, sensor.bits};
+  read_mosaic(section, format, false);
+  section.integer({"bits", "Bits per pixel. By default the sensor's."}, format.bits, {8, 16});
+  Truth truth;
+  section.table({"truth", "How this unit differs from its data sheet. Only the simulator reads it."},
+                [&](Section& s) { read_truth(s, truth); });
+  if (!section.sound()) {
+    return nullptr;
+  }
+  std::uint32_t seed = scramble(stage.seed);
+  for (const char letter : camera.name) {
+    seed = scramble(seed + static_cast<unsigned char>(letter));
+  }
+  Unit unit{format,
+            sensor,
+            sensor.mode(camera.period),
+            optics_of(camera, format.size),
+            truth,
+            stage,
+            std::move(script),
+            seed,
+            std::move(workers)};
+  // Where the rig names no sensor, its tuning knows of no black level either.
+  unit.sensor.black_level = camera.sensor ? sensor.black_level : 0;
+  return std::make_shared<const SimSource>(std::move(unit));
+}
+
+}  // namespace chorus

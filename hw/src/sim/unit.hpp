@@ -1,0 +1,35 @@
+#pragma once
+
+#include "chorus/core/devices.hpp"
+#include "core/src/geometry/optics.hpp"
+#include "core/src/sensor/description.hpp"
+#include "hw/src/isp/workers.hpp"
+#include "hw/src/scenes/scene.hpp"
+#include "hw/src/sim/events.hpp"
+
+namespace chorus {
+
+/// How one unit differs from its data sheet. Nothing outside the simulator may see this.
+struct Truth {
+  Rgb response = Rgb::all(1);
+  double vignetting = 0;
+  double clock_ppm = 0;
+  double phase_us = 0;
+  double jitter_us = 0;
+  std::uint32_t first_sequence = 0;
+};
+
+/// All that makes up one simulated camera.
+struct Unit {
+  ImageFormat format;
+  SensorDescription sensor;
+  SensorMode mode;
+  Optics optics;
+  Truth truth;
+  Stage stage;
+  Script script;
+  std::uint32_t seed = 0;
+  std::shared_ptr<const Workers> workers;
+};
+
+}  // namespace chorus
