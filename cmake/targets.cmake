@@ -9,6 +9,10 @@ function(chorus_configure target)
     -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
     -fno-math-errno -fno-trapping-math -fno-semantic-interposition
     $<$<BOOL:${CHORUS_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # GCC 12 raises this inside its own std::string (its bug 105329).
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
   if(CHORUS_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE} -fno-sanitize-recover=all)
     target_link_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE})

@@ -84,7 +84,8 @@ std::vector<Chroma> usable_colours(const CoarseZones& zones) {
   colours.reserve(zones.zones.size());
   for (const Zone& zone : zones.zones) {
     if (zone.clipped <= most_clipped && darkest(zone.mean) > noise_floor) {
-      colours.push_back({fast_log2(zone.mean.r / zone.mean.g), fast_log2(zone.mean.b / zone.mean.g)});
+      const Quad logs = fast_log2(Quad{zone.mean.r, zone.mean.g, zone.mean.b, 1});
+      colours.push_back({logs[0] - logs[1], logs[2] - logs[1]});
     }
   }
   return colours;

@@ -68,17 +68,18 @@ Registers Context::registers(const Decision& decision) const {
 
 const Context::CombinedMesh& Context::combine(const std::shared_ptr<const GainMesh>& group_mesh) {
   const std::shared_ptr<const GainMesh>& shading = settings_->tuning.shading;
-  if (mesh_.group != group_mesh || mesh_.shading != shading) {
-    mesh_ = {group_mesh, shading, product_of(group_mesh, shading)};
-    if (mesh_.product) {
+  CombinedMesh& mesh = meshes_[group_mesh ? 1 : 0];
+  if (mesh.group != group_mesh || mesh.shading != shading) {
+    mesh = {group_mesh, shading, product_of(group_mesh, shading)};
+    if (mesh.product) {
       Rgb least = Rgb::all(std::numeric_limits<float>::max());
-      for (const Rgb gain : mesh_.product->gains) {
+      for (const Rgb gain : mesh.product->gains) {
         least = {std::min(least.r, gain.r), std::min(least.g, gain.g), std::min(least.b, gain.b)};
       }
-      mesh_.least = least;
+      mesh.least = least;
     }
   }
-  return mesh_;
+  return mesh;
 }
 
 Development Context::develop(const Decision& decision, const Exposure& exposure) {

@@ -74,7 +74,7 @@ class Context {
   AutoExposure exposure_;
   AutoWhite white_;
   Decision proposal_;
-  CombinedMesh mesh_;
+  std::array<CombinedMesh, 2> meshes_;  ///< Without the group's mesh, and with it.
 };
 
 }  // namespace chorus

@@ -56,15 +56,4 @@ Metering meter(const CoarseZones& zones, const Statistics& statistics, double lu
           std::max(highlight * (highlight > 0.98 ? highlight_beyond : 1), level) * luminance_per_signal};
 }
 
-Metering pool(std::span<const Metering> views) {
-  double roots = 0;
-  double logs = 0;
-  for (const Metering& view : views) {
-    roots += std::sqrt(view.level);
-    logs += std::log(view.highlight);
-  }
-  const auto count = static_cast<double>(views.size());
-  return {roots / count * roots / count, std::exp(logs / count)};
-}
-
 }  // namespace chorus

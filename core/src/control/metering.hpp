@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "core/src/control/zones.hpp"
 
 namespace chorus {
@@ -14,8 +12,5 @@ struct Metering {
 
 /// `luminance_per_signal` takes a zone's value to cd/m².
 [[nodiscard]] Metering meter(const CoarseZones& zones, const Statistics& statistics, double luminance_per_signal);
-
-/// Several views metered as one.
-[[nodiscard]] Metering pool(std::span<const Metering> views);
 
 }  // namespace chorus

@@ -134,6 +134,18 @@ Matrix3 Pose::from_yaw_pitch_roll(double yaw_deg, double pitch_deg, double roll_
   return multiply(multiply(about(2, yaw_deg), about(1, pitch_deg)), multiply(about(0, roll_deg), looking_forward));
 }
 
+// A ground homography holds two of a pose's axes and its origin. Their cross product gives the third.
+Pose Pose::with_position() const {
+  if (!ground_to_ray) {
+    return *this;
+  }
+  const Matrix3 columns = transposed(*ground_to_ray);
+  const auto column = [&](std::size_t i) { return Vector3{columns[i][0], columns[i][1], columns[i][2]}; };
+  const Vector3 up = cross(column(0), column(1)) * (1 / length(column(0)));
+  const Matrix3 to_vehicle = inverted(transposed({columns[0], columns[1], {up.x, up.y, up.z}}));
+  return {transform(to_vehicle, column(2)) * -1, to_vehicle};
+}
+
 Vector3 Pose::ray_to(const ScenePoint& point) const {
   if (ground_to_ray) {
     return transform(*ground_to_ray, Vector3{point.at.x, point.at.y, 1});

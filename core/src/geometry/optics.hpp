@@ -44,6 +44,8 @@ struct Pose {
   std::optional<Matrix3> ground_to_ray;  ///< Stands in for both, for points on the ground only.
 
   [[nodiscard]] static Matrix3 from_yaw_pitch_roll(double yaw_deg, double pitch_deg, double roll_deg);
+  /// The same pose without `ground_to_ray`. Its `rotation` may then also scale and shear.
+  [[nodiscard]] Pose with_position() const;
   [[nodiscard]] Vector3 ray_to(const ScenePoint& point) const;
 };
 

@@ -67,8 +67,7 @@ void read_lens(Section& section, Lens& lens) {
        {"pinhole", Model::pinhole},
        {"polynomial", Model::polynomial},
        {"ocam", Model::ocam}});
-  section.number({"fov_deg", "Rays beyond half this angle from the axis are not matched or shown."}, lens.fov_deg,
-                 {1, 360});
+  section.number({"fov_deg", "Rays beyond half this angle from the axis are not matched."}, lens.fov_deg, {1, 360});
   if (from_file) {
     section.size({"size", "Needed only if the file has none."}, lens.size, frame_side);
     if (section.sound()) {

@@ -39,7 +39,7 @@ struct Vector3 {
 
 [[nodiscard]] constexpr Rgb transform(const Matrix3& m, Rgb colour) {
   const Vector3 v = transform(m, Vector3{colour.r, colour.g, colour.b});
-  return {static_cast<float>(v.x), static_cast<float>(v.y), static_cast<float>(v.z)};
+  return Rgb::of(v.x, v.y, v.z);
 }
 
 [[nodiscard]] constexpr Matrix3 diagonal(Rgb scale) { return {{{scale.r, 0, 0}, {0, scale.g, 0}, {0, 0, scale.b}}}; }

@@ -43,15 +43,20 @@ std::string read_file(const std::filesystem::path& path, std::uintmax_t most_byt
 
 std::string read_text(const std::filesystem::path& path) { return decode_text(read_file(path, largest_text_file)); }
 
+Error write_error(const std::filesystem::path& path) {
+  const std::string reason = last_error();
+  return Error{fmt::format("{}: cannot be written: {}", printable(path.string()), reason)};
+}
+
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
   const std::filesystem::path draft = path.string() + ".part";
   File file(std::fopen(draft.c_str(), "wbe"));
   const bool written = file && std::fwrite(bytes.data(), 1, bytes.size(), file.get()) == bytes.size() &&
                        std::fclose(file.release()) == 0 && std::rename(draft.c_str(), path.c_str()) == 0;
   if (!written) {
-    const std::string reason = last_error();
+    const Error error = write_error(path);
     static_cast<void>(std::remove(draft.c_str()));
-    throw Error(fmt::format("{}: cannot be written: {}", printable(path.string()), reason));
+    throw Error(error.what());
   }
 }
 

@@ -7,6 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "chorus/core/error.hpp"
+
 namespace chorus {
 
 struct CloseFile {
@@ -22,6 +24,9 @@ using File = std::unique_ptr<std::FILE, CloseFile>;
 
 /// A text file as UTF-8 with plain line feeds, whichever way an editor saved it. Throws `InputError`.
 [[nodiscard]] std::string read_text(const std::filesystem::path& path);
+
+/// The error for a write that has just failed, with the system's reason.
+[[nodiscard]] Error write_error(const std::filesystem::path& path);
 
 /// Replaces a file in one step, so that a failed write leaves the old one whole. Throws `Error`.
 void write_file(const std::filesystem::path& path, std::string_view bytes);

@@ -11,10 +11,10 @@ namespace chorus {
 template <typename T>
 class Pool {
  public:
-  Pool() = default;
-  Pool(std::size_t count, const T& prototype) {
-    for (std::size_t i = 0; i < count; ++i) {
-      shelf_->free.push_back(std::make_unique<T>(prototype));
+  template <typename Argument>
+  Pool(int count, const Argument& argument) {
+    for (int i = 0; i < count; ++i) {
+      shelf_->free.push_back(std::make_unique<T>(argument));
     }
   }
 

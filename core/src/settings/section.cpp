@@ -210,6 +210,13 @@ bool Section::rows(const Key& key, std::vector<std::vector<double>>& values, Ran
   return true;
 }
 
+bool Section::rgb(const Key& key, Rgb& value, Range range) {
+  std::vector<double> read{value.r, value.g, value.b};
+  const bool given = numbers(key, read, {3, 3}, range);
+  value = Rgb::of(read[0], read[1], read[2]);
+  return given;
+}
+
 bool Section::matrix(const Key& key, Matrix3& value, Range range) {
   std::vector<std::vector<double>> read;
   if (!rows(key, read, {3, 3}, {3, 3}, range)) {

@@ -1,4 +1,5 @@
 #include "chorus/hw/devices.hpp"
+#include "chorus/hw/pictures.hpp"
 #include "hw/src/files/files_source.hpp"
 #include "hw/src/sim/sim_source.hpp"
 
@@ -30,6 +31,10 @@ class BuiltinDevices final : public DeviceFactory {
                    [&](Section& s) { source = read_sim_source(s, camera, stage, script, workers); });
       return source;
     };
+  }
+
+  [[nodiscard]] Image read_picture(const std::filesystem::path& path) const override {
+    return chorus::read_picture(path);
   }
 
  private:

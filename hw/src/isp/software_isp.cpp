@@ -1,5 +1,6 @@
 #include "hw/src/isp/software_isp.hpp"
 
+#include "chorus/hw/pictures.hpp"
 #include "hw/src/isp/stripe.hpp"
 
 namespace chorus {
@@ -15,6 +16,17 @@ void SoftwareIsp::process(const IspJob& job, std::function<void()> done) {
     workers_->for_stripes(zone_rows, [&](int first, int end) { kernel({job, first, end}); });
   }
   done();
+}
+
+Image develop(const Image& frame, const IspParameters& parameters) {
+  const IspJob job{{std::shared_ptr<void>(), &frame},
+                   parameters,
+                   std::make_shared<Image>(picture_format(frame.format())),
+                   std::make_shared<Statistics>(Statistics{{1, 1}, {Zone{}}}),
+                   0,
+                   1};
+  SoftwareIsp(std::make_shared<const Workers>(1)).process(job, [] {});
+  return std::move(*job.picture);
 }
 
 }  // namespace chorus

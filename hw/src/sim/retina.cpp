@@ -9,18 +9,6 @@ namespace {
 
 constexpr int tile = 16;
 
-// A ground homography holds two of a pose's axes and its origin. Their cross product gives the third.
-Pose with_position(const Pose& pose) {
-  if (!pose.ground_to_ray) {
-    return pose;
-  }
-  const Matrix3 columns = transposed(*pose.ground_to_ray);
-  const auto column = [&](std::size_t i) { return Vector3{columns[i][0], columns[i][1], columns[i][2]}; };
-  const Vector3 up = cross(column(0), column(1)) * (1 / length(column(0)));
-  const Matrix3 to_vehicle = inverted(transposed({columns[0], columns[1], {up.x, up.y, up.z}}));
-  return {transform(to_vehicle, column(2)) * -1, to_vehicle};
-}
-
 // Mixed light changes over within two metres of the vehicle's axis, and within a few degrees of it far away.
 float share_of_right_light(Vector3 origin, Vector3 direction) {
   const double distance = direction.z < 0 ? std::min(20.0, origin.z / -direction.z) : 20;
@@ -32,7 +20,7 @@ float share_of_right_light(Vector3 origin, Vector3 direction) {
 Retina::Retina(const Unit& unit)
     : unit_(unit),
       size_(unit.format.size),
-      pose_(with_position(unit.optics.pose)),
+      pose_(unit.optics.pose.with_position()),
       left_light_(light_colour(unit.stage.left_light)),
       right_light_(light_colour(unit.stage.right_light)),
       directions_(size_.area()),
@@ -40,7 +28,7 @@ Retina::Retina(const Unit& unit)
   const Matrix3 response = multiply(diagonal(unit.truth.response), unit.sensor.response());
   for (std::size_t channel = 0; channel < 3; ++channel) {
     const auto& row = response[channel];
-    filters_[channel] = {static_cast<float>(row[0]), static_cast<float>(row[1]), static_cast<float>(row[2])};
+    filters_[channel] = Rgb::of(row[0], row[1], row[2]);
   }
   unit.workers->for_stripes(size_.height, [&](int first, int end) {
     for (int y = first; y < end; ++y) {

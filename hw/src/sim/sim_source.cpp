@@ -45,9 +45,7 @@ class SimSource final : public Source {
 };
 
 void read_truth(Section& section, Truth& truth) {
-  std::vector<double> response{1, 1, 1};
-  section.numbers({"response", "Factors on red, green and blue."}, response, {3, 3}, {0.01, 100});
-  truth.response = {static_cast<float>(response[0]), static_cast<float>(response[1]), static_cast<float>(response[2])};
+  section.rgb({"response", "Factors on red, green and blue."}, truth.response, {0.01, 100});
   section.number({"vignetting", "The share of light lost in the corner; it grows with the radius squared."},
                  truth.vignetting, {0, 1});
   section.number({"clock_ppm", "How fast its clock runs."}, truth.clock_ppm, {-20000, 20000});

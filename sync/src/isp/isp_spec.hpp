@@ -15,7 +15,7 @@ struct IspSpec {
   std::string name = "isp0";
   double megapixels_per_second = 480;
   double context_switch_us = 0;
-  int max_inputs = 64;
+  int max_inputs = 1024;
   int max_width = 16384;
   Size zones{64, 48};
   Mode mode = Mode::offline;

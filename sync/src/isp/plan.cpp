@@ -74,10 +74,6 @@ void give_what_is_left(const Plan& plan, const std::vector<std::size_t>& cameras
 
 }  // namespace
 
-ImageFormat picture_format(const ImageFormat& input) {
-  return {input.layout == PixelLayout::bayer ? PixelLayout::nv12 : input.layout, input.size};
-}
-
 std::vector<JobStream> Plan::streams_on(std::size_t isp, std::span<const double> shares) const {
   std::vector<JobStream> streams;
   for (std::size_t camera = 0; camera < placements.size(); ++camera) {

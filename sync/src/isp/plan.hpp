@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "chorus/core/image.hpp"
+#include "chorus/core/isp.hpp"
 #include "chorus/sync/isp_report.hpp"
 #include "sync/src/isp/demand.hpp"
 #include "sync/src/isp/isp_spec.hpp"
@@ -22,6 +22,7 @@ struct CameraDemand {
   std::vector<std::size_t> isps;      ///< Those that it may use.
   bool pinned = false;                ///< It must use the first of them.
   bool needs_buffers = true;
+  bool keeps_inputs = false;  ///< Frames stay with their pictures until the consumer lets go.
 };
 
 /// The columns of a frame that one ISP takes.
@@ -51,9 +52,6 @@ struct Plan {
   /// Whether an ISP keeps all deadlines with those shares.
   [[nodiscard]] bool fits(std::size_t isp, std::span<const double> shares) const;
 };
-
-/// The format of the pictures made from frames of a format.
-[[nodiscard]] ImageFormat picture_format(const ImageFormat& input);
 
 /// Places each camera on an ISP, or on two. Throws `InputError`, saying what to change, if a deadline could be missed.
 [[nodiscard]] Plan make_plan(std::vector<IspSpec> isps, std::vector<CameraDemand> demands);

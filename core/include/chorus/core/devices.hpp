@@ -55,6 +55,9 @@ class DeviceFactory {
 
   /// Reads the factory's own top-level tables of one rig, and returns the reader for that rig's sources.
   [[nodiscard]] virtual SourceReader read_rig(Section& rig, std::span<const std::string> camera_names) const = 0;
+
+  /// Reads a picture that a rig names, such as a mask, as RGB. Throws `InputError`.
+  [[nodiscard]] virtual Image read_picture(const std::filesystem::path& path) const = 0;
 };
 
 }  // namespace chorus

@@ -58,6 +58,11 @@ struct IspJob {
   int end_zone_column = 0;
 };
 
+/// The format of the pictures made from frames of a format.
+[[nodiscard]] constexpr ImageFormat picture_format(const ImageFormat& input) {
+  return {input.layout == PixelLayout::bayer ? PixelLayout::nv12 : input.layout, input.size};
+}
+
 /// The first pixel of a zone along one axis. Always even, so that no zone splits a Bayer quad.
 [[nodiscard]] constexpr int zone_edge(int zone, int zones, int pixels) {
   return zone >= zones ? pixels : 2 * (zone * (pixels / 2) / zones);

@@ -56,6 +56,7 @@ class Section {
   bool interval(const Key& key, Range& value, Range range);
   bool numbers(const Key& key, std::vector<double>& values, Range count, Range range);
   bool rows(const Key& key, std::vector<std::vector<double>>& values, Range count, Range columns, Range range);
+  bool rgb(const Key& key, Rgb& value, Range range);
   bool matrix(const Key& key, Matrix3& value, Range range);
 
   /// One of several keywords, in any letter case.

@@ -48,6 +48,9 @@ struct Rgb {
   float b = 0;
 
   [[nodiscard]] static constexpr Rgb all(float value) { return {value, value, value}; }
+  [[nodiscard]] static constexpr Rgb of(double r, double g, double b) {
+    return {static_cast<float>(r), static_cast<float>(g), static_cast<float>(b)};
+  }
   [[nodiscard]] constexpr float operator[](int channel) const { return channel == 0 ? r : channel == 1 ? g : b; }
 
   friend constexpr Rgb operator+(Rgb x, Rgb y) { return {x.r + y.r, x.g + y.g, x.b + y.b}; }

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "chorus/core/image.hpp"
+#include "chorus/core/isp.hpp"
 
 // All are safe from any thread.
 namespace chorus {
@@ -12,6 +12,9 @@ namespace chorus {
 
 /// Writes an RGB or NV12 picture as 8-bit sRGB. A failed write leaves the old file whole. Throws `Error`.
 void write_png(const std::filesystem::path& path, const Image& picture);
+
+/// Takes one frame through the software ISP: Bayer to NV12, or RGB to corrected RGB.
+[[nodiscard]] Image develop(const Image& frame, const IspParameters& parameters);
 
 /// An RGB or NV12 picture as RGB.
 [[nodiscard]] Image to_rgb(const Image& picture);

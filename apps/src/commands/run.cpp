@@ -1,0 +1,62 @@
+#include "apps/src/commands/rigs.hpp"
+#include "apps/src/commands/session.hpp"
+#include "chorus/core/error.hpp"
+#include "core/src/io/text.hpp"
+#include "group/src/rig/rig_spec.hpp"
+
+namespace chorus {
+namespace {
+
+Save save_of(const std::string& word) {
+  const std::map<std::string, Save> choices{{"last", Save::last}, {"all", Save::all}, {"none", Save::none}};
+  const auto found = choices.find(lower_case(word));
+  if (found == choices.end()) {
+    throw InputError("--save " + printable(word) + " must be one of: last, all, none");
+  }
+  return found->second;
+}
+
+std::int64_t natural_length(std::span<const Rig> rigs) {
+  constexpr std::int64_t sets_for_stills = 90;
+  std::int64_t longest = 0;
+  for (const Rig& rig : rigs) {
+    for (const RigCamera& camera : rig.spec().cameras) {
+      longest = std::max(longest, camera.source->info().frames);
+    }
+  }
+  return longest > 1 ? longest : sets_for_stills;
+}
+
+void run(const Arguments& arguments) {
+  SessionOptions options{arguments.integer("frames", 1, 1'000'000'000'000), arguments.text("out"),
+                         save_of(arguments.text("save", "last")), arguments.has("realtime"),
+                         arguments.text("save-learned")};
+  std::vector<Rig> rigs = load_rigs(arguments);
+  if (!options.learned.empty() && (rigs.size() > 1 || rigs.front().spec().mode != GroupMode::stitch)) {
+    throw InputError("--save-learned needs a single rig with mode = \"stitch\"");
+  }
+  if (!options.sets && !options.realtime) {
+    options.sets = natural_length(rigs);
+  }
+  run_session(std::move(rigs), options);
+}
+
+}  // namespace
+
+Command run_command() {
+  return {"run",
+          "RIG.toml...",
+          1,
+          SIZE_MAX,
+          "Runs one group, or several that share ISPs.",
+          {{"frames", "N", "Sets to run. By default the longest sequence, or 90; on the real clock, until Ctrl-C."},
+           {"out", "DIR", "Where to write pictures, logs and the report. By default nowhere."},
+           {"save", "last|all|none", "Which pictures to write; by default the last. All are processed regardless."},
+           set_option(),
+           {"realtime", "", "Runs on the real clock, not as fast as the CPU allows."},
+           threads_option(),
+           {"save-learned", "FILE", "Writes the lasting corrections, for group.stitch.learned."}},
+          run};
+}
+
+}  // namespace chorus

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "chorus/group/group.hpp"
+#include "chorus/sync/isp_report.hpp"
+
+namespace chorus {
+
+struct EngineOptions {
+  /// On the virtual clock, time moves only inside `next_set` and `Group::stop`, as fast as the CPU allows.
+  bool realtime = false;
+  /// Hands out each frame as it came from the sensor, beside its picture. It costs more buffers.
+  bool keep_inputs = false;
+};
+
+/// A clock, ISPs, and the groups that share them. ISPs of one name in several rigs are one ISP.
+///
+/// On the real clock, every call here and on a `Group` is safe from any thread. On the virtual clock the
+/// actors run inside those calls, so make them one at a time.
+class Engine {
+ public:
+  /// Places the cameras on the ISPs, and opens nothing. Throws `InputError` if a deadline could be missed.
+  explicit Engine(std::vector<Rig> rigs, EngineOptions options = {});
+  ~Engine();
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+
+  [[nodiscard]] std::size_t group_count() const;
+  /// In the order of the rigs.
+  [[nodiscard]] Group& group(std::size_t index = 0) const;
+
+  /// Waits for the next set of any group. Nothing once `finished`, or if `timeout` passes first.
+  /// Throws `Error` if a device fails, or after the set in which a strict group lost a frame.
+  [[nodiscard]] std::optional<FrameSet> next_set(std::optional<Duration> timeout = std::nullopt);
+  /// Whether all sets have been taken and no more will come.
+  [[nodiscard]] bool finished() const;
+
+  /// What each ISP is asked for and promises, with all cameras running.
+  [[nodiscard]] const std::vector<IspBudget>& budgets() const;
+  /// What the ISP at that place in `budgets` has done.
+  [[nodiscard]] IspUsage usage(std::size_t isp) const;
+
+ private:
+  struct Body;
+  std::unique_ptr<Body> body_;
+};
+
+}  // namespace chorus

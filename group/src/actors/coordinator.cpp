@@ -1,0 +1,315 @@
+#include "group/src/actors/coordinator.hpp"
+
+#include <fmt/core.h>
+
+#include "core/src/io/text.hpp"
+
+namespace chorus {
+namespace {
+
+constexpr std::size_t arrivals_per_camera = 64;
+constexpr std::size_t most_notices = 256;
+
+std::vector<std::unique_ptr<CameraActor>> make_cameras(const GroupHome& home, const RigSpec& rig,
+                                                       std::vector<CameraDevices> devices, CameraListener& listener) {
+  std::vector<std::unique_ptr<CameraActor>> cameras;
+  for (std::size_t index = 0; index < devices.size(); ++index) {
+    const CameraActor::Setup setup{index, rig.cameras[index], home.isps.plan().placements[home.first_camera + index],
+                                   rig.sync == Synchronisation::lock, home.options.keep_inputs};
+    cameras.push_back(std::make_unique<CameraActor>(home.runtime, setup, std::move(devices[index]), listener));
+  }
+  return cameras;
+}
+
+std::vector<Decision> openings_of(const std::vector<std::unique_ptr<CameraActor>>& cameras) {
+  std::vector<Decision> openings(cameras.size());
+  std::ranges::transform(cameras, openings.begin(), &CameraActor::opening);
+  return openings;
+}
+
+// Cameras that act as one all wait for the slowest sensor, so that a change lands in one set.
+std::vector<int> leads_of(const RigSpec& rig) {
+  std::vector<int> leads;
+  for (const RigCamera& camera : rig.cameras) {
+    const auto& mode = camera.source->info().mode;
+    leads.push_back(mode ? std::max(mode->delays.exposure, mode->delays.gain) : 0);
+  }
+  if (rig.mode != GroupMode::independent) {
+    std::ranges::fill(leads, std::ranges::max(leads));
+  }
+  return leads;
+}
+
+}  // namespace
+
+Coordinator::Coordinator(const GroupHome& home, Rig rig, std::vector<CameraDevices> devices)
+    : home_(home),
+      rig_(std::move(rig)),
+      mailbox_(home.runtime, arrivals_per_camera * devices.size()),
+      cameras_(make_cameras(home, rig_.spec(), std::move(devices), *this)),
+      leads_(leads_of(rig_.spec())),
+      policy_(rig_, openings_of(cameras_)),
+      ledger_(cameras_.size()),
+      dissenting_(cameras_.size()) {
+  std::ranges::transform(rig_.spec().cameras, std::back_inserter(joined_), &RigCamera::joined);
+}
+
+Coordinator::~Coordinator() {
+  mailbox_.close();
+  for (const auto& camera : cameras_) {
+    camera->close();
+  }
+  if (run_) {
+    end_run();
+  }
+}
+
+Seconds Coordinator::warm_up_of(std::size_t camera) const {
+  const RigCamera& spec = rig_.spec().cameras[camera];
+  const auto& mode = spec.source->info().mode;
+  return spec.spec.period * (mode ? mode->bad_first_frames : 0);
+}
+
+void Coordinator::start_camera(const Run& run, std::size_t camera, Time first_set) {
+  const StreamStart start{first_set - to_duration(warm_up_of(camera)), run.epoch,
+                          rig_.spec().sync == Synchronisation::trigger};
+  cameras_[camera]->start(run_number_, start, policy_.decisions()[camera]);
+}
+
+void Coordinator::start(std::optional<SetIndex> sets) {
+  mailbox_.call([&] {
+    // Sensors start early by their bad first frames, so that the first set is whole.
+    Seconds warm_up{};
+    std::vector<SetAssembler::Camera> timings;
+    for (const RigCamera& camera : rig_.spec().cameras) {
+      warm_up = std::max(warm_up, warm_up_of(timings.size()));
+      timings.push_back({camera.spec.period, camera.deadline, joined_[timings.size()]});
+    }
+    const Time epoch = home_.runtime.now() + to_duration(warm_up);
+    ++run_number_;
+    run_ = std::make_unique<Run>(Run{epoch, SetAssembler(timings, epoch)});
+    run_->assembler.end_at(sets.value_or(INT64_MAX));
+    idle_ = false;
+    home_.outbox.begin_run();
+    home_.isps.set_active(home_.first_camera, joined_);
+    for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
+      run_->landings.emplace_back(policy_.decisions()[camera].exposure);
+      if (joined_[camera]) {
+        start_camera(*run_, camera, epoch);
+      }
+    }
+    close_ready_sets();
+  });
+}
+
+void Coordinator::stop() {
+  mailbox_.call([&] {
+    if (run_) {
+      run_->assembler.end_at(run_->assembler.begun());
+      close_ready_sets();
+    }
+  });
+  home_.runtime.wait_until([&] { return idle_.load(); });
+  for (const auto& camera : cameras_) {
+    camera->drain();
+  }
+}
+
+void Coordinator::end_run() {
+  for (const auto& camera : cameras_) {
+    camera->stop();
+  }
+  run_.reset();
+  home_.isps.set_active(home_.first_camera, std::vector<bool>(cameras_.size()));
+  home_.outbox.end_run();
+  idle_ = true;
+  home_.runtime.wake();
+}
+
+void Coordinator::set_joined(std::size_t camera, bool joined) {
+  mailbox_.call([&] {
+    const bool changed = joined_[camera] != joined;
+    joined_[camera] = joined;
+    if (!changed || !run_) {
+      return;
+    }
+    run_->assembler.set_joined(camera, joined);
+    home_.isps.set_active(home_.first_camera, joined_);
+    notices_.push_back({camera, joined ? "has joined" : "has left"});
+    if (joined) {
+      const auto warm_up_sets = static_cast<SetIndex>(std::ceil(warm_up_of(camera) / run_->assembler.period()));
+      start_camera(*run_, camera, run_->assembler.time_of(run_->assembler.begun() + warm_up_sets + 1));
+    } else {
+      cameras_[camera]->stop();
+    }
+    close_ready_sets();
+  });
+}
+
+GroupStatus Coordinator::status() const {
+  GroupStatus status;
+  mailbox_.call([&] { status = ledger_.status(); });
+  return status;
+}
+
+std::vector<Correction> Coordinator::learned() const {
+  std::vector<Correction> corrections;
+  mailbox_.call([&] { corrections = policy_.learned(); });
+  return corrections;
+}
+
+bool Coordinator::arrived(std::size_t camera, Arrival arrival) {
+  return mailbox_.offer([this, camera, arrival = std::move(arrival)]() mutable {
+    if (Run* run = current(arrival.run); run != nullptr && joined_[camera]) {
+      place(*run, camera, std::move(arrival));
+      close_ready_sets();
+    }
+  });
+}
+
+void Coordinator::finished(std::size_t camera, Result result) {
+  mailbox_.send([this, camera, result = std::move(result)]() mutable {
+    Run* run = current(result.run);
+    if (run == nullptr || !run->assembler.resolve(camera, result.set)) {
+      return;
+    }
+    OpenSet& set = run->open.at(result.set);
+    CameraFrame& frame = set.frames[camera];
+    result.frame.arrived = true;
+    result.frame.sequence = frame.sequence;
+    result.frame.timestamp = frame.timestamp;
+    result.frame.exposure = frame.exposure;
+    frame = std::move(result.frame);
+    set.observations[camera] = std::move(result.observation);
+    set.measured = std::max(set.measured, result.measured);
+    close_ready_sets();
+  });
+}
+
+void Coordinator::notify(Notice notice) {
+  mailbox_.send([this, notice = std::move(notice)] {
+    if (notices_.size() < most_notices) {
+      notices_.push_back(notice);
+    }
+  });
+}
+
+Coordinator::OpenSet& Coordinator::open_set(Run& run, SetIndex set) {
+  const auto [entry, is_new] = run.open.try_emplace(set);
+  OpenSet& open = entry->second;
+  if (is_new) {
+    open.decisions = policy_.decisions();
+    for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
+      open.decisions[camera].exposure = run.landings[camera].rendering(set, open.decisions[camera].exposure);
+    }
+    open.frames.resize(cameras_.size());
+    open.observations.resize(cameras_.size());
+  }
+  return open;
+}
+
+void Coordinator::place(Run& run, std::size_t camera, Arrival arrival) {
+  using Verdict = SetAssembler::Placement::Verdict;
+  const auto [verdict, number] = run.assembler.place(camera, arrival.time, arrival.arrived, arrival.period);
+  if (verdict == Verdict::outside) {
+    return;
+  }
+  ledger_.drop(camera, Loss::transport, arrival.lost_before);
+  if (verdict != Verdict::placed) {
+    ledger_.drop(camera, verdict == Verdict::surplus ? Loss::surplus : Loss::late);
+    return;
+  }
+  OpenSet& set = open_set(run, number);
+  CameraFrame& frame = set.frames[camera];
+  frame.arrived = true;
+  frame.sequence = arrival.sequence;
+  frame.timestamp = arrival.time - run.epoch;
+  frame.exposure = arrival.exposure;
+  if (rig_.spec().sync == Synchronisation::lock && arrival.period < run.assembler.period() * 1.02) {
+    set.beats.push_back(arrival.beat);
+  }
+  const std::size_t own = home_.first_camera + camera;
+  const bool kept = keeps(home_.isps.plan().demands[own].set_period ? number : arrival.index, home_.isps.share(own));
+  if (arrival.loss || !kept) {
+    frame.loss = arrival.loss.value_or(Loss::shed);
+    run.assembler.resolve(camera, number);
+  } else {
+    frame.loss = Loss::deadline;  // unless a result comes before the set closes
+    cameras_[camera]->develop({std::move(arrival), number, set.decisions[camera]});
+  }
+}
+
+void Coordinator::close_ready_sets() {
+  Run& run = *run_;
+  while (const auto closed = run.assembler.close_next(home_.runtime.now())) {
+    close_set(run, *closed);
+  }
+  if (run.assembler.finished()) {
+    end_run();
+  } else if (const Time deadline = run.assembler.next_deadline(); deadline < run.alarm) {
+    run.alarm = deadline;
+    mailbox_.send_at(deadline, [this, number = run_number_, deadline] {
+      if (Run* still = current(number); still != nullptr && still->alarm == deadline) {
+        still->alarm = Time::max();
+        close_ready_sets();
+      }
+    });
+  }
+}
+
+void Coordinator::decide(Run& run, const OpenSet& set, SetIndex number) {
+  std::vector<const Observation*> seen(cameras_.size());
+  std::ranges::transform(set.observations, seen.begin(),
+                         [](const auto& observation) { return observation ? &*observation : nullptr; });
+  const bool measured = std::ranges::count(seen, nullptr) < std::ssize(seen);
+  if (measured) {
+    policy_.decide(seen);
+  }
+  Commitment commitment;
+  if (!set.beats.empty()) {
+    commitment.beat = common_beat(set.beats);
+  }
+  if (measured && home_.options.realtime) {
+    commitment.receipt = ledger_.time_controls(set.measured);
+  }
+  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
+    // A sensor that is a frame ahead has had its write for that frame, so count from the newest set.
+    const SetIndex landing = std::max(number + 1, run.assembler.begun()) + leads_[camera];
+    commitment.decision = policy_.decisions()[camera];
+    commitment.from = run.assembler.time_of(landing);
+    run.landings[camera].expect(landing, commitment.decision.exposure);
+    cameras_[camera]->commit(commitment);
+  }
+}
+
+void Coordinator::close_set(Run& run, const SetAssembler::Closed& closed) {
+  OpenSet open = std::move(open_set(run, closed.set));
+  run.open.erase(closed.set);
+  decide(run, open, closed.set);
+
+  FrameSet set{home_.index, closed.set, closed.time - run.epoch, std::move(open.frames), std::exchange(notices_, {})};
+  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
+    CameraFrame& frame = set.cameras[camera];
+    if (!frame.arrived) {
+      frame.loss = closed.cameras[camera] == SetAssembler::Presence::absent ? Loss::no_frame : Loss::not_due;
+    }
+    frame.dissents = policy_.dissents(camera);
+    if (frame.dissents != dissenting_[camera]) {
+      dissenting_[camera] = frame.dissents;
+      set.notices.push_back(
+          {camera, frame.dissents ? "keeps disagreeing with all its neighbours: it may be covered, dirty or knocked"
+                                  : "agrees with its neighbours again"});
+    }
+  }
+  ledger_.enter(set);
+  std::string failure;
+  if (const auto loss = ledger_.take_first_loss(); loss && rig_.spec().strict) {
+    failure = fmt::format("group {} is strict, and camera {} lost a frame by set {}: {}", in_quotes(rig_.name()),
+                          in_quotes(rig_.spec().names[loss->first]), closed.set, to_string(loss->second));
+    run.assembler.end_at(run.assembler.begun());
+  }
+  home_.outbox.post(std::move(set), std::move(failure));
+  home_.runtime.wake();
+}
+
+}  // namespace chorus

@@ -1,0 +1,107 @@
+#include "group/src/actors/shared_isps.hpp"
+
+#include <fmt/core.h>
+
+#include "chorus/core/error.hpp"
+#include "core/src/io/text.hpp"
+#include "group/src/rig/rig_spec.hpp"
+
+namespace chorus {
+namespace {
+
+std::size_t index_of(const std::vector<IspSpec>& isps, const std::string& name) {
+  return static_cast<std::size_t>(std::ranges::find(isps, name, &IspSpec::name) - isps.begin());
+}
+
+std::vector<IspSpec> isps_of(std::span<const Rig> rigs) {
+  std::vector<IspSpec> isps;
+  for (const Rig& rig : rigs) {
+    for (const IspSpec& isp : rig.spec().isps) {
+      if (const std::size_t index = index_of(isps, isp.name); index == isps.size()) {
+        isps.push_back(isp);
+      } else if (isps[index] != isp) {
+        throw InputError(
+            fmt::format("{}: isp {} is shared with an earlier rig, which describes it differently; make them the same, "
+                        "or rename one",
+                        rig.spec().label, in_quotes(isp.name)));
+      }
+    }
+  }
+  const auto names_none = [](const Rig& rig) { return rig.spec().isps.empty(); };
+  if (std::ranges::any_of(rigs, names_none) && index_of(isps, IspSpec{}.name) == isps.size()) {
+    isps.push_back({.grows = true});
+  }
+  return isps;
+}
+
+void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep_inputs,
+                 std::vector<CameraDemand>& demands) {
+  std::vector<std::size_t> own_isps;
+  for (const IspSpec& isp : rig.isps.empty() ? std::vector{IspSpec{}} : rig.isps) {
+    own_isps.push_back(index_of(isps, isp.name));
+  }
+  const Seconds set_period =
+      std::ranges::min(rig.cameras, {}, [](const RigCamera& camera) { return camera.spec.period; }).spec.period;
+  for (const RigCamera& camera : rig.cameras) {
+    const SourceInfo& source = camera.source->info();
+    CameraDemand demand{rig.name,           camera.spec.name, source.format,  camera.passes,
+                        camera.spec.period, camera.deadline,  camera.priority};
+    if (rig.mode == GroupMode::stitch) {
+      demand.set_period = set_period;
+    }
+    demand.isps = own_isps;
+    demand.pinned = !camera.isp.empty();
+    if (demand.pinned) {
+      std::iter_swap(demand.isps.begin(), std::ranges::find(demand.isps, index_of(isps, camera.isp)));
+    }
+    demand.needs_buffers = source.needs_buffers;
+    demand.keeps_inputs = keep_inputs;
+    demands.push_back(std::move(demand));
+  }
+}
+
+Plan plan_for(std::span<const Rig> rigs, bool keep_inputs) {
+  if (rigs.empty()) {
+    throw InputError("an engine needs at least one rig");
+  }
+  std::vector<IspSpec> isps = isps_of(rigs);
+  std::vector<CameraDemand> demands;
+  for (const Rig& rig : rigs) {
+    if (std::ranges::count(demands, rig.name(), &CameraDemand::group) > 0) {
+      throw InputError(
+          fmt::format("{}: group.name = {} is taken by an earlier rig", rig.spec().label, in_quotes(rig.name())));
+    }
+    add_demands(rig.spec(), isps, keep_inputs, demands);
+  }
+  return make_plan(std::move(isps), std::move(demands));
+}
+
+}  // namespace
+
+SharedIsps::SharedIsps(Runtime& runtime, std::span<const Rig> rigs, bool keep_inputs)
+    : plan_(plan_for(rigs, keep_inputs)),
+      budgets_(budgets_of(plan_)),
+      active_(plan_.demands.size()),
+      shares_(active_.size()) {
+  std::vector<std::size_t> most_jobs(plan_.isps.size(), 1);
+  for (const Placement& placement : plan_.placements) {
+    for (const FramePart& part : placement.parts) {
+      most_jobs[part.isp] += static_cast<std::size_t>(placement.frames_in_flight);
+    }
+  }
+  for (std::size_t isp = 0; isp < plan_.isps.size(); ++isp) {
+    actors_.push_back(std::make_unique<IspActor>(runtime, plan_.isps[isp], most_jobs[isp]));
+  }
+}
+
+void SharedIsps::set_active(std::size_t first, const std::vector<bool>& active) {
+  const std::scoped_lock lock(mutex_);
+  std::copy(active.begin(), active.end(), active_.begin() + static_cast<std::ptrdiff_t>(first));
+  const std::vector<double> shares = shed_shares(plan_, active_);
+  for (std::size_t camera = 0; camera < shares.size(); ++camera) {
+    // Frames of a camera that has just left may still be on their way.
+    shares_[camera] = active_[camera] ? shares[camera] : shares_[camera].load();
+  }
+}
+
+}  // namespace chorus

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "group/src/actors/coordinator.hpp"
+
+namespace chorus {
+
+struct Group::Body {
+  Body(const GroupHome& in, Rig of) : home(in), rig(std::move(of)) {}
+
+  /// Holds off other calls. Throws `StateError` unless the group is in one of the states.
+  [[nodiscard]] std::unique_lock<std::mutex> enter(std::string_view call, std::initializer_list<State> allowed);
+
+  GroupHome home;
+  Rig rig;
+  std::mutex mutex;
+  std::atomic<State> state{State::closed};
+  std::vector<CameraDevices> devices;
+  std::unique_ptr<Coordinator> coordinator;
+};
+
+}  // namespace chorus

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <deque>
+
+#include "core/src/control/context.hpp"
+
+namespace chorus {
+
+/// Holds a camera's rendering back until its sensor has caught up, where hurrying would show.
+///
+/// Digital gain can brighten a frame at once. But a frame that was exposed for a brighter picture has clipped
+/// where a darker one needs detail, so darkening waits for the first frame that was captured for it.
+class Landing {
+ public:
+  explicit Landing(const ExposureGoal& opening) : landed_(opening) {}
+
+  /// The sensor has been asked for `goal` from a set on.
+  void expect(std::int64_t set, const ExposureGoal& goal) {
+    while (!pending_.empty() && pending_.back().first >= set) {
+      pending_.pop_back();
+    }
+    pending_.emplace_back(set, goal);
+  }
+
+  /// How to render a set, given the latest goal. Sets must not go back.
+  [[nodiscard]] ExposureGoal rendering(std::int64_t set, const ExposureGoal& latest) {
+    for (; !pending_.empty() && pending_.front().first <= set; pending_.pop_front()) {
+      landed_ = pending_.front().second;
+    }
+    if (latest.brightness < landed_.brightness) {
+      return landed_;
+    }
+    return {latest.brightness, latest.capture,
+            std::min(latest.white, landed_.white * (latest.brightness / landed_.brightness))};
+  }
+
+ private:
+  ExposureGoal landed_;
+  std::deque<std::pair<std::int64_t, ExposureGoal>> pending_;
+};
+
+}  // namespace chorus

@@ -1,0 +1,157 @@
+#include "group/src/policy/policy.hpp"
+
+namespace chorus {
+namespace {
+
+using Observations = std::span<const Observation* const>;
+
+bool is_present(const Observation* seen) { return seen != nullptr; }
+
+// Gains act before each camera's own matrix, so sensors of different models are compared behind theirs.
+void relate_colours(Observations set, Kelvin temperature, std::span<View> views) {
+  std::vector<Matrix3> matrices(set.size(), identity_matrix);
+  Matrix3 mean{};
+  double count = 0;
+  bool processed = false;
+  for (std::size_t camera = 0; camera < set.size(); ++camera) {
+    if (views[camera].raw) {
+      matrices[camera] = set[camera]->settings->tuning.colour.matrix(temperature);
+      mean = blend(mean, matrices[camera], 1 / ++count);
+    }
+    processed = processed || (is_present(set[camera]) && !views[camera].raw);
+  }
+  for (std::size_t camera = 0; camera < set.size(); ++camera) {
+    if (views[camera].raw && (processed || matrices[camera] != mean)) {
+      views[camera].to_common = processed ? matrices[camera] : multiply(inverted(mean), matrices[camera]);
+    }
+  }
+}
+
+}  // namespace
+
+Policy::Policy(Rig rig, std::vector<Decision> opening)
+    : rig_(std::move(rig)), decisions_(std::move(opening)), exposure_(decisions_.size()) {
+  const RigSpec& spec = rig_.spec();
+  if (spec.mode == GroupMode::stitch) {
+    matcher_.emplace(spec.overlaps, decisions_.size(), spec.stitch);
+    take_corrections();
+  }
+}
+
+void Policy::decide(Observations set) {
+  const GroupMode mode = rig_.spec().mode;
+  std::vector<const Observation*> voters(set.size());
+  for (std::size_t camera = 0; camera < set.size(); ++camera) {
+    if (mode == GroupMode::independent && is_present(set[camera])) {
+      decisions_[camera] = set[camera]->proposal;
+    }
+    voters[camera] = is_present(set[camera]) && set[camera]->raw ? set[camera] : nullptr;
+  }
+  if (mode == GroupMode::follow) {
+    follow(voters);
+  } else if (mode == GroupMode::shared) {
+    pool(voters);
+  } else if (mode == GroupMode::stitch) {
+    stitch(set, voters);
+  }
+}
+
+// While the leader is silent, the next camera in the rig stands in.
+void Policy::follow(Observations set) {
+  const RigSpec& rig = rig_.spec();
+  for (std::size_t step = 0; step < set.size(); ++step) {
+    if (const Observation* leader = set[(rig.leader + step) % set.size()]) {
+      std::ranges::fill(decisions_, leader->proposal);
+      return;
+    }
+  }
+}
+
+WhitePoint Policy::pooled_white(Observations voters) {
+  const Observation& first = **std::ranges::find_if(voters, is_present);
+  const ColourModel& model = first.settings->tuning.colour;
+  const Kelvin temperature = white_.white().temperature;
+  std::vector<Chroma> colours;
+  double level = 0;
+  for (const Observation* seen : voters) {
+    if (is_present(seen)) {
+      const Chroma shift = model.grey(temperature) - seen->settings->tuning.colour.grey(temperature);
+      std::ranges::transform(seen->colours, std::back_inserter(colours), [&](Chroma colour) { return colour + shift; });
+      level += seen->metering.level;
+    }
+  }
+  return white_.update(first.settings->awb, colours, model,
+                       level / static_cast<double>(std::ranges::count_if(voters, is_present)));
+}
+
+void Policy::pool(Observations voters) {
+  if (std::ranges::none_of(voters, is_present)) {
+    return;
+  }
+  Decision common{exposure_.update(voters), pooled_white(voters)};
+  ExposureGoal& goal = common.exposure;
+  for (const Observation* seen : voters) {
+    goal.white =
+        is_present(seen) ? std::max(goal.white, white_for(goal.brightness, goal.capture, seen->highlight)) : goal.white;
+  }
+  std::ranges::fill(decisions_, common);
+}
+
+void Policy::stitch(Observations set, Observations all_voters) {
+  match(set);
+  std::vector<const Observation*> voters(all_voters.begin(), all_voters.end());
+  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+    voters[camera] = matcher_ && matcher_->dissent().dissents(camera) ? nullptr : voters[camera];
+  }
+  if (std::ranges::any_of(voters, is_present)) {
+    pool(voters);
+    const ExposureGoal pooled = decisions_.front().exposure;
+    const std::vector<TotalExposure> captures = spread_captures(pooled, voters, rig_.spec().stitch.max_spread_ev);
+    double white = 1;
+    for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+      if (const Observation* seen = voters[camera]) {
+        const TotalExposure reached = std::clamp(captures[camera], seen->limits.least, seen->limits.most);
+        white = std::max(white, white_for(pooled.brightness, reached, seen->highlight));
+      }
+    }
+    for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+      decisions_[camera].exposure = {pooled.brightness, captures[camera], white};
+    }
+  }
+  take_corrections();
+}
+
+void Policy::match(Observations set) {
+  const Decision& rendering = decisions_.front();
+  std::vector<View> views(set.size());
+  for (std::size_t camera = 0; camera < set.size(); ++camera) {
+    if (const Observation* seen = set[camera]) {
+      const Tuning& tuning = seen->settings->tuning;
+      const auto brightness = static_cast<float>(seen->luminance_per_signal * rendering.exposure.brightness.count());
+      views[camera] = {seen->statistics.get(), seen->raw, tuning.colour.grey(rendering.white).gains() * brightness,
+                       tuning.shading};
+    }
+  }
+  relate_colours(set, rendering.white.temperature, views);
+  if (matcher_) {
+    matcher_->update(views);
+  }
+}
+
+void Policy::take_corrections() {
+  for (std::size_t camera = 0; matcher_ && camera < decisions_.size(); ++camera) {
+    Correction correction = matcher_->correction(camera);
+    decisions_[camera].gain = correction.gain;
+    decisions_[camera].mesh = std::move(correction.mesh);
+  }
+}
+
+std::vector<Correction> Policy::learned() const {
+  std::vector<Correction> corrections;
+  for (std::size_t camera = 0; matcher_ && camera < decisions_.size(); ++camera) {
+    corrections.push_back(matcher_->lasting(camera));
+  }
+  return corrections;
+}
+
+}  // namespace chorus

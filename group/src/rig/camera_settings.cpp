@@ -1,0 +1,143 @@
+#include <fmt/core.h>
+
+#include "core/src/geometry/optics_settings.hpp"
+#include "core/src/io/text.hpp"
+#include "core/src/sensor/description.hpp"
+#include "group/src/rig/rig_settings.hpp"
+
+namespace chorus {
+namespace {
+
+void read_identity(Section& section, const RigSpec& rig, CameraSpec& spec) {
+  if (read_name(section, {"name", "Also names its output files.", true}, spec.name)) {
+    if (std::ranges::count(rig.infos, spec.name, &CameraInfo::name) > 0) {
+      section.refuse("name", "is a duplicate: an earlier camera has it");
+    } else if (spec.name == "view") {
+      section.refuse("name", "is taken by the stitched view.png");
+    }
+  }
+  std::string sensor;
+  std::filesystem::path path;
+  if (section.text({"sensor", "The name of a shipped sensor description, or the path of a `.toml` one."}, sensor)) {
+    section.path({"sensor"}, path);
+    load_or_refuse(section, "sensor", [&] {
+      spec.sensor = std::make_shared<const SensorDescription>(
+          lower_case(path.extension().string()) == ".toml" ? load_sensor(path) : shipped_sensor(sensor));
+    });
+  }
+}
+
+void read_timing(Section& section, const RigSpec& rig, RigCamera& camera) {
+  std::optional<double> fps;
+  section.number({"fps", "By default the group's."}, fps, frame_rate);
+  camera.spec.period = Seconds{1 / fps.value_or(rig.fps)};
+  if (section.text({"isp", "By default it is placed where it fits."}, camera.isp)) {
+    std::vector<std::string> names{rig.isps.empty() ? IspSpec{}.name : ""};
+    std::ranges::transform(rig.isps, std::back_inserter(names), &IspSpec::name);
+    if (std::ranges::count(names, camera.isp) == 0) {
+      section.refuse("isp", "names no [[isp]] of this file" + did_you_mean(camera.isp, names));
+    }
+  }
+  section.integer({"priority", "A higher one is shed last."}, camera.priority, {-1000, 1000});
+  std::optional<double> deadline_ms;
+  section.number({"deadline_ms", "From a frame's arrival to the end of its job. By default two periods."}, deadline_ms,
+                 {0.01, 1e5});
+  constexpr double most_periods = 32;
+  camera.deadline = to_duration(deadline_ms ? Seconds{*deadline_ms / 1000} : 2 * camera.spec.period);
+  if (camera.deadline > most_periods * camera.spec.period) {
+    section.refuse("deadline_ms",
+                   fmt::format("may be at most {} frame periods, since each takes a buffer", most_periods));
+  }
+  section.integer({"hdr_exposures", "The exposures in each frame. Each costs the ISP a pass."}, camera.passes, {1, 3});
+  section.flag({"joined", "If false, the camera stays out until it is told to join."}, camera.joined);
+}
+
+void read_optics(Section& section, const RigSpec& rig, CameraSpec& spec) {
+  Lens lens;
+  if (section.table({"lens", "How rays become pixels."}, [&](Section& s) { read_lens(s, lens); })) {
+    spec.lens = std::make_shared<const Lens>(std::move(lens));
+  }
+  Pose pose;
+  if (section.table({"pose", "Where the camera sits on the vehicle."}, [&](Section& s) { read_pose(s, pose); })) {
+    spec.pose = std::make_shared<const Pose>(pose);
+    if (pose.ground_to_ray && rig.surface && rig.surface->type != Surface::Type::ground) {
+      section.refuse("pose", "gives ground_to_ray, which serves only a surface of type \"ground\"");
+    }
+  }
+  for (const char* key : {"lens", "pose"}) {
+    if (rig.surface && !section.has(key)) {
+      section.refuse(key, "is required, since the group has a surface");
+    }
+  }
+}
+
+bool same_shape(Size a, Size b) {
+  constexpr double tolerance = 0.02;
+  return std::abs(static_cast<double>(a.width) * b.height / a.height / b.width - 1) < tolerance;
+}
+
+Sight read_sight(Section& section, const DeviceFactory& devices, const RigCamera& camera) {
+  Sight sight{camera.source ? camera.source->info().format.size : Size{}};
+  const auto check_shape = [&](std::string_view key, Size size) {
+    if (camera.source && !same_shape(size, sight.frame)) {
+      section.refuse(
+          key, fmt::format("is for {}×{}, and the frames are {}×{}: they may be scaled, but not cropped or turned",
+                           size.width, size.height, sight.frame.width, sight.frame.height));
+    }
+  };
+  if (camera.spec.lens && camera.spec.pose) {
+    sight.optics = {*camera.spec.lens, *camera.spec.pose};
+    check_shape("lens", camera.spec.lens->size);
+  }
+  std::filesystem::path path;
+  if (section.path({"mask", "A picture of any size that is black where the frame shows bodywork, and white elsewhere."},
+                   path)) {
+    load_or_refuse(section, "mask", [&] { sight.mask = std::make_shared<const Image>(devices.read_picture(path)); });
+  }
+  return sight;
+}
+
+std::shared_ptr<const ControlSettings> read_control(Section& section, const CameraSpec& spec, Size frame) {
+  ControlSettings control{default_tuning(spec.sensor.get())};
+  section.table({"tuning", "What is known of the sensor behind its lens."},
+                [&](Section& s) { read_tuning(s, control.tuning, frame); });
+  section.table({"ae", "Exposure of a raw camera."}, [&](Section& s) { read_ae(s, control.ae); });
+  section.table({"awb", "White balance of a raw camera."}, [&](Section& s) { read_awb(s, control.awb); });
+  return std::make_shared<const ControlSettings>(std::move(control));
+}
+
+CameraInfo info_of(const RigCamera& camera) {
+  CameraInfo info{.name = camera.spec.name,
+                  .sensor = camera.spec.sensor ? camera.spec.sensor->name : "",
+                  .fps = 1 / camera.spec.period.count(),
+                  .calibrated = camera.spec.lens && camera.spec.pose};
+  if (camera.source) {
+    const SourceInfo& source = camera.source->info();
+    info.format = source.format;
+    info.least_exposure = info.most_exposure = source.fixed_exposure;
+    if (const auto& mode = source.mode) {
+      info.controls_exposure = true;
+      info.least_exposure = {mode->line_time, mode->gain_table.front()};
+      info.most_exposure = {mode->line_time * (mode->frame_lines - mode->margin_lines), mode->gain_table.back()};
+    }
+  }
+  return info;
+}
+
+}  // namespace
+
+void read_camera(Section& section, const DeviceFactory& devices, const DeviceFactory::SourceReader& read_source,
+                 RigSpec& rig) {
+  RigCamera camera;
+  read_identity(section, rig, camera.spec);
+  read_timing(section, rig, camera);
+  read_optics(section, rig, camera.spec);
+  section.table({"source", "Where its frames come from.", true},
+                [&](Section& s) { camera.source = read_source(s, camera.spec); });
+  rig.sights.push_back(read_sight(section, devices, camera));
+  camera.control = read_control(section, camera.spec, rig.sights.back().frame);
+  rig.infos.push_back(info_of(camera));
+  rig.cameras.push_back(std::move(camera));
+}
+
+}  // namespace chorus

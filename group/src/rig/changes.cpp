@@ -1,0 +1,88 @@
+#include "group/src/rig/changes.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "chorus/core/error.hpp"
+#include "core/src/io/text.hpp"
+#include "core/src/settings/toml.hpp"
+#include "sync/src/isp/isp_spec.hpp"
+
+namespace chorus {
+namespace {
+
+using Kind = SettingValue::Kind;
+
+// The `left = {...}` of `camera.left...=`, or null if the change does not go by name.
+const SettingValue* named_part(const SettingValue& change) {
+  const SettingValue& top = change.items.front();
+  const bool by_name = (top.key == "camera" || top.key == "isp") && top.kind == Kind::table && top.items.size() == 1;
+  return by_name ? &top.items.front() : nullptr;
+}
+
+// The ISP that a rig without any gets can be changed like one that is written out.
+bool is_implied_isp(const SettingValue& rig, const SettingValue& change) {
+  return change.items.front().key == "isp" && rig.find("isp") == nullptr && named_part(change)->key == IspSpec{}.name;
+}
+
+void apply_change(SettingValue& rig, const SettingValue& change) {
+  const SettingValue* part = named_part(change);
+  if (part == nullptr) {
+    rig.overwrite_with(change);
+    return;
+  }
+  const std::string& array = change.items.front().key;
+  if (is_implied_isp(rig, change)) {
+    SettingValue isp{.source = change.source};
+    isp.items.push_back({.kind = Kind::text, .key = "name", .text = part->key, .source = change.source});
+    rig.items.push_back({.kind = Kind::array, .key = array, .items = {isp}, .source = change.source});
+  }
+  const std::vector<std::string> names = names_in(rig, array);
+  const auto found = std::ranges::find(names, part->key);
+  if (found == names.end()) {
+    throw InputError(fmt::format("{}: {} has no {} {}{}", change.place(), printable(rig.source->label), array,
+                                 in_quotes(part->key), did_you_mean(part->key, names)));
+  }
+  if (part->kind != Kind::table) {
+    throw InputError(fmt::format("{}: must name a key, as in {}.NAME.KEY=VALUE", change.place(), array));
+  }
+  rig.find(array)->items[static_cast<std::size_t>(found - names.begin())].overwrite_with(*part);
+}
+
+}  // namespace
+
+std::vector<std::string> names_in(const SettingValue& rig, std::string_view array) {
+  std::vector<std::string> names;
+  if (const SettingValue* tables = rig.find(array); tables != nullptr && tables->kind == Kind::array) {
+    for (const SettingValue& table : tables->items) {
+      names.push_back(table.text_of("name"));
+    }
+  }
+  return names;
+}
+
+void apply_changes(SettingValue& rig, std::span<const std::string> changes) {
+  for (const std::string& change : changes) {
+    apply_change(rig, parse_assignment(change));
+  }
+}
+
+bool concerns(const SettingValue& rig, const std::string& change) {
+  const SettingValue parsed = parse_assignment(change);
+  const SettingValue* part = named_part(parsed);
+  return part == nullptr || is_implied_isp(rig, parsed) ||
+         std::ranges::count(names_in(rig, parsed.items.front().key), part->key) > 0;
+}
+
+SettingValue with_defaults(SettingValue rig) {
+  const SettingValue* defaults = rig.find("defaults");
+  if (SettingValue* cameras = rig.find("camera"); cameras != nullptr && defaults != nullptr) {
+    for (SettingValue& camera : cameras->items) {
+      camera.fill_from(*defaults);
+    }
+  }
+  return rig;
+}
+
+}  // namespace chorus

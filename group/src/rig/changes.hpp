@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+
+#include "core/src/settings/value.hpp"
+
+namespace chorus {
+
+/// Applies assignments such as `camera.left.fps=15` to a rig file. Throws `InputError`.
+void apply_changes(SettingValue& rig, std::span<const std::string> changes);
+
+/// Whether an assignment is for a rig: it names no camera or ISP, or one that the rig has.
+[[nodiscard]] bool concerns(const SettingValue& rig, const std::string& change);
+
+/// The names in an array of tables, such as `camera`.
+[[nodiscard]] std::vector<std::string> names_in(const SettingValue& rig, std::string_view array);
+
+/// The rig with `[defaults]` filled into every camera.
+[[nodiscard]] SettingValue with_defaults(SettingValue rig);
+
+}  // namespace chorus

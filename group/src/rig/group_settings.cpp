@@ -1,0 +1,121 @@
+#include <fmt/core.h>
+
+#include "chorus/core/error.hpp"
+#include "core/src/io/text.hpp"
+#include "core/src/settings/toml.hpp"
+#include "group/src/rig/rig_settings.hpp"
+
+namespace chorus {
+namespace {
+
+const std::initializer_list<std::pair<std::string_view, GroupMode>> modes{{"independent", GroupMode::independent},
+                                                                          {"shared", GroupMode::shared},
+                                                                          {"follow", GroupMode::follow},
+                                                                          {"stitch", GroupMode::stitch}};
+
+void read_stitch(Section& section, RigSpec& rig) {
+  StitchSettings& stitch = rig.stitch;
+  section.number({"max_spread_ev", "How far the sensors' exposures may lie apart."}, stitch.max_spread_ev, {0, 6});
+  section.number({"max_gain_ev", "The largest plain gain, either way, that may match a camera."}, stitch.max_gain_ev,
+                 {0, 6});
+  section.size({"mesh", "The nodes of each camera's gain mesh."}, stitch.mesh, {2, 65});
+  section.number({"stiffness", "Higher values give smoother meshes that match less closely."}, stitch.stiffness,
+                 {0.01, 1e4});
+  std::filesystem::path path;
+  if (section.path({"learned", "A file from `--save-learned`, so that the first set is already matched."}, path)) {
+    load_or_refuse(section, "learned", [&] {
+      read_settings(read_toml(path), [&](Section& file) { read_learned(file, rig.names, stitch.learned); });
+    });
+  }
+}
+
+void read_group(Section& section, RigSpec& rig, GivenOverlaps& given) {
+  read_name(section, {"name", "By default the file's."}, rig.name);
+  section.number({"fps", "The frame rate of cameras that give none."}, rig.fps, frame_rate);
+  section.choice(
+      {"mode",
+       "Each camera for itself; one exposure and white balance for all; all copy `leader`; or matched without seams."},
+      rig.mode, modes);
+  std::string leader;
+  if (section.text({"leader", "The camera that `follow` copies. By default the first."}, leader)) {
+    rig.leader = camera_named(section, "leader", leader, rig).value_or(0);
+  }
+  section.choice(
+      {"sync", "Sensors run free, start on one hardware trigger, or are held in phase by their frame length."},
+      rig.sync,
+      {{"free", Synchronisation::free}, {"trigger", Synchronisation::trigger}, {"lock", Synchronisation::lock}});
+  section.flag({"strict", "Fails the run when a frame is lost."}, rig.strict);
+  section.choice({"blend", "Whether the stitched view cuts hard from camera to camera, which hides nothing."},
+                 rig.feathered, {{"cut", false}, {"feather", true}});
+  section.table({"surface", "Where views are matched and shown."},
+                [&](Section& s) { read_surface(s, rig.surface.emplace()); });
+  section.table({"stitch", "How `stitch` mode matches cameras."}, [&](Section& s) { read_stitch(s, rig); });
+  read_given_overlaps(section, rig, given);
+}
+
+void read_isps(Section& file, RigSpec& rig) {
+  constexpr std::size_t most_isps = 64;
+  file.tables({"isp", "With none, there is one named `isp0` that fits all cameras."}, most_isps, [&](Section& section) {
+    IspSpec isp;
+    if (read_name(section, {"name", "ISPs of one name in several rigs are one ISP.", true}, isp.name) &&
+        std::ranges::count(rig.isps, isp.name, &IspSpec::name) > 0) {
+      section.refuse("name", "is taken by an earlier ISP");
+    }
+    read_isp(section, isp);
+    rig.isps.push_back(isp);
+  });
+}
+
+}  // namespace
+
+std::string_view to_string(GroupMode mode) { return modes.begin()[static_cast<int>(mode)].first; }
+
+bool read_name(Section& section, const Key& key, std::string& name) {
+  constexpr std::size_t longest = 200;
+  std::string given;
+  if (!section.text(key, given)) {
+    return false;
+  }
+  name = given;
+  if (name.size() > longest || name.front() == '.' || name.find_first_of("/\\") != std::string::npos) {
+    section.refuse(key.name,
+                   fmt::format("must be able to name a file: no slash, no dot in front, at most {} bytes", longest));
+    return false;
+  }
+  return true;
+}
+
+std::optional<std::size_t> camera_named(Section& section, std::string_view key, const std::string& name,
+                                        const RigSpec& rig) {
+  const auto found = std::ranges::find(rig.names, name);
+  if (found == rig.names.end()) {
+    section.refuse(
+        key, fmt::format("must name a camera, and there is no {}{}", in_quotes(name), did_you_mean(name, rig.names)));
+    return std::nullopt;
+  }
+  return found - rig.names.begin();
+}
+
+void read_rig(Section& file, const DeviceFactory& devices, RigSpec& rig) {
+  read_version(file, 1);
+  GivenOverlaps given;
+  file.table({"group", "The cameras as one."}, [&](Section& section) { read_group(section, rig, given); });
+  read_isps(file, rig);
+  file.table({"defaults", "Keys of `[[camera]]` that apply to every camera, table by table and key by key."},
+             [](Section& section) { section.skip_rest(); });
+  const DeviceFactory::SourceReader read_source = devices.read_rig(file, rig.names);
+  file.tables({"camera", "One for each camera.", true}, most_cameras,
+              [&](Section& section) { read_camera(section, devices, read_source, rig); });
+  if (file.sound() && rig.cameras.empty()) {
+    file.refuse("camera", "must hold at least one camera");
+  }
+  if (file.sound()) {
+    try {
+      settle_overlaps(given, rig);
+    } catch (const InputError& error) {
+      file.refuse("group", error.what());
+    }
+  }
+}
+
+}  // namespace chorus

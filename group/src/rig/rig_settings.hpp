@@ -1,0 +1,37 @@
+#pragma once
+
+#include "group/src/rig/rig_spec.hpp"
+
+// The parts that `read_rig` is made of.
+namespace chorus {
+
+inline constexpr Range frame_rate{0.1, 1000};
+
+/// Reads `name`, which must be able to name a file.
+bool read_name(Section& section, const Key& key, std::string& name);
+
+/// The camera that a key names, if there is one.
+std::optional<std::size_t> camera_named(Section& section, std::string_view key, const std::string& name,
+                                        const RigSpec& rig);
+
+/// Reads one `[[camera]]`, and appends it to the rig.
+void read_camera(Section& section, const DeviceFactory& devices, const DeviceFactory::SourceReader& read_source,
+                 RigSpec& rig);
+
+/// Overlaps that a rig gives outright. They are read with `[group]`, and laid out once the cameras are known.
+struct GivenOverlaps {
+  struct Rectangles {
+    std::array<std::size_t, 2> cameras{};
+    std::vector<std::vector<double>> pixels;
+  };
+
+  std::vector<Rectangles> rectangles;
+  std::vector<std::size_t> order;  ///< Of the cameras in the rig's overlap map.
+};
+
+void read_given_overlaps(Section& group, RigSpec& rig, GivenOverlaps& given);
+
+/// Fills in `overlaps` and warns of cameras without any. Throws `InputError` if a stitched rig has none at all.
+void settle_overlaps(const GivenOverlaps& given, RigSpec& rig);
+
+}  // namespace chorus

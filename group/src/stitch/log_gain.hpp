@@ -1,0 +1,25 @@
+#pragma once
+
+#include "core/src/colour/colour.hpp"
+#include "core/src/values/fast_math.hpp"
+
+namespace chorus {
+
+[[nodiscard]] inline Quad quad_of(Rgb colour) { return Quad{colour.r, colour.g, colour.b, 1}; }
+[[nodiscard]] inline Rgb rgb_of(Quad quad) { return {quad[0], quad[1], quad[2]}; }
+
+/// A gain in EV: brightness, red over green, blue over green, and zero. Parallax mostly disturbs the first,
+/// while the eye is keenest on the other two, so they are weighed apart.
+using LogGain = Quad;
+
+[[nodiscard]] inline LogGain log_of(Quad gain) {
+  const Quad logs = fast_log2(gain);
+  return LogGain{luma(rgb_of(logs)), logs[0] - logs[1], logs[2] - logs[1], 0};
+}
+
+[[nodiscard]] inline Quad gain_of(LogGain log) {
+  const float green = log[0] - luma_weights.r * log[1] - luma_weights.b * log[2];
+  return fast_exp2(Quad{green + log[1], green, green + log[2], 0});
+}
+
+}  // namespace chorus

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "chorus/core/isp.hpp"
+#include "core/src/values/grid.hpp"
+#include "group/src/stitch/evidence.hpp"
+#include "group/src/stitch/least_squares.hpp"
+
+namespace chorus {
+
+/// The gain meshes of all cameras, fitted jointly to the remembered residuals. With m the meshes and p the change
+/// of the plain gains, it lowers
+///
+///   Σ confidence · ρ(residual) + stiffness · Σ (second differences of m)² + Σ fade(node) · m²,
+///
+/// where ρ is Cauchy's loss. Each step solves the problem with ρ replaced by a parabola that lies above it. That
+/// problem's matrix never changes, so it is factorised once, and no step can make the cost worse.
+class MeshFit {
+ public:
+  MeshFit(const Overlaps& overlaps, std::size_t cameras, Size nodes, double stiffness);
+
+  /// One step. `tolerance` widens the loss. Moves the remembered residuals along, and returns p.
+  [[nodiscard]] std::vector<LogGain> step(std::span<const Link> links, std::span<PatchEvidence> evidence,
+                                          float tolerance);
+
+  /// The meshes' gains at both sides of each patch, as of the last `publish`.
+  [[nodiscard]] std::span<const std::array<Quad, 2>> patch_gains() const { return patch_gains_; }
+  /// The mean of a camera's mesh over its patches, the same.
+  [[nodiscard]] LogGain mean(std::size_t camera) const { return means_[camera]; }
+  /// Null for a camera that overlaps none.
+  [[nodiscard]] const std::shared_ptr<const GainMesh>& mesh(std::size_t camera) const { return meshes_[camera]; }
+  void publish(std::span<const Link> links);
+
+  void start_from(std::size_t camera, const GainMesh& mesh);
+
+ private:
+  /// Nodes far from every patch are no unknowns: they stay at a gain of 1.
+  static constexpr int fixed = -1;
+
+  [[nodiscard]] int& unknown_at(std::size_t camera, int x, int y) {
+    return unknowns_[camera * nodes_.area() + nodes_.index(x, y)];
+  }
+  void add_nodes(std::size_t camera, const std::vector<float>& distances, double stiffness);
+  void sample();
+
+  Size nodes_;
+  std::size_t cameras_;
+  std::vector<int> unknowns_;                            ///< For each camera and node.
+  std::vector<std::array<std::array<Tap, 4>, 2>> taps_;  ///< For each patch and side, into the unknowns.
+  SparseLeastSquares problem_;
+  std::vector<LogGain> values_;  ///< First p, then the nodes.
+  std::vector<std::array<LogGain, 2>> patch_logs_;
+  std::vector<std::array<Quad, 2>> patch_gains_;
+  std::vector<LogGain> means_;
+  std::vector<std::shared_ptr<const GainMesh>> meshes_;
+};
+
+}  // namespace chorus

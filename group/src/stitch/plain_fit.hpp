@@ -1,0 +1,12 @@
+#pragma once
+
+#include "group/src/stitch/evidence.hpp"
+
+namespace chorus {
+
+/// The change of each camera's plain gain that brings the residuals back to what is remembered of them.
+/// It follows a camera that changes as a whole, and not what passes through a part of an overlap.
+[[nodiscard]] std::vector<LogGain> fit_plain_change(std::span<const Link> links,
+                                                    std::span<const PatchEvidence> evidence, std::size_t cameras);
+
+}  // namespace chorus
