@@ -1,0 +1,36 @@
+find_package(doctest 2.4 REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support ${support})
+chorus_configure(test_support)
+target_link_libraries(test_support PUBLIC chorus::apps doctest::doctest rapidcheck fmt::fmt nlohmann_json::nlohmann_json hwy::hwy)
+target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  PRIVATE CHORUS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CHORUS_PROGRAM="$<TARGET_FILE:chorus>")
+
+# Each file is one CTest test. `_long_test` files take too long under a sanitizer, and carry the label `long`.
+function(chorus_tests target label)
+  file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${ARGN})
+  add_executable(${target} main.cpp ${sources})
+  chorus_configure(${target})
+  # Tests compile in half the time, and their own code is not what takes long to run.
+  target_compile_options(${target} PRIVATE -O1)
+  target_link_libraries(${target} PRIVATE test_support)
+  foreach(source IN LISTS sources)
+    string(REGEX REPLACE "_test.cpp$" "" name ${source})
+    add_test(NAME ${name} COMMAND ${target} --source-file=*/tests/${source})
+    set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1"
+      SKIP_RETURN_CODE 77 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+    if(name MATCHES "_long$")
+      set_tests_properties(${name} PROPERTIES LABELS long)
+    endif()
+  endforeach()
+endfunction()
+
+chorus_tests(unit_tests unit core/*_test.cpp sync/*_test.cpp hw/*_test.cpp group/*_test.cpp apps/*_test.cpp)
+add_dependencies(unit_tests chorus)
+chorus_tests(concurrency_tests concurrency concurrency/*_test.cpp)
+
+if(CHORUS_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

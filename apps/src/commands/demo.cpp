@@ -7,7 +7,7 @@ namespace chorus {
 namespace {
 
 void demo(const Arguments& arguments) {
-  constexpr std::int64_t sets_in_the_drive = 180;
+  constexpr std::int64_t sets_in_the_drive = 120;
   const SessionOptions options{arguments.integer("frames", 1, 1'000'000).value_or(sets_in_the_drive),
                                arguments.text("out", "chorus-demo")};
   const Rig rig = Rig::parse(app_file("demo.toml"), "demo.toml", devices_for(arguments), arguments.all("set"));
@@ -27,7 +27,7 @@ Command demo_command() {
           0,
           "Drives a simulated car from the sun into a lamp-lit car park.",
           {{"out", "DIR", "Where to write the pictures and the report; by default chorus-demo."},
-           {"frames", "N", "Ends the drive early, or stays longer. It takes 180 sets."},
+           {"frames", "N", "Ends the drive early, or stays longer. It takes 120 sets."},
            set_option(),
            threads_option()},
           demo};

@@ -5,7 +5,7 @@
 namespace chorus {
 
 /// Levels above this are rolled off when a processed picture is brightened.
-inline constexpr float highlight_knee = 0.5F;
+inline constexpr float highlight_knee = 0.7F;
 /// From this level up to white, a processed pixel may have clipped, so its colour says less and less.
 inline constexpr float nearly_clipped = 0.85F;
 

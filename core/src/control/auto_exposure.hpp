@@ -12,10 +12,11 @@ struct AeSettings {
   double bias_ev = 0;
   double speed = 0.5;
   double tolerance_ev = 0.1;
-  double headroom_ev = 1.5;
+  double headroom_ev = 1;
   double max_exposure_us = 1e6;
   double max_analog_gain = 64;
   double max_digital_gain = 16;
+  ZoneWeights weights;
 };
 
 void read_ae(Section& section, AeSettings& settings);

@@ -47,7 +47,10 @@ Observation Context::observe(std::shared_ptr<const Statistics> statistics, const
   if (seen.raw) {
     const CoarseZones zones = coarsen(*seen.statistics, metering_grid);
     seen.luminance_per_signal = 1 / (exposure.total().count() * settings_->tuning.sensitivity);
-    seen.metering = meter(zones, *seen.statistics, seen.luminance_per_signal);
+    if (weights_.size() != zones.zones.size()) {
+      weights_ = settings_->ae.weights.spread_over(zones.grid);
+    }
+    seen.metering = meter(zones, weights_, *seen.statistics, seen.luminance_per_signal);
     seen.colours = usable_colours(zones);
     seen.limits = limits();
     proposal_.exposure = exposure_.update(settings_->ae, seen.metering, seen.limits);

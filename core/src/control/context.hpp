@@ -71,6 +71,7 @@ class Context {
 
   SourceInfo source_;
   std::shared_ptr<const ControlSettings> settings_;
+  std::vector<float> weights_;  ///< For each zone that is metered.
   AutoExposure exposure_;
   AutoWhite white_;
   Decision proposal_;

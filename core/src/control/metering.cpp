@@ -37,15 +37,34 @@ double highlight_signal(const CoarseZones& coarse, const Statistics& statistics)
 
 }  // namespace
 
-Metering meter(const CoarseZones& zones, const Statistics& statistics, double luminance_per_signal) {
+std::vector<float> ZoneWeights::spread_over(Size zones) const {
+  std::vector<float> spread(zones.area(), values.empty() ? 1 : 0);
+  // Each pair of cells shares as much weight as it shares area, so even the smallest spot counts.
+  const auto shared = [](int a, int as, int b, int bs) {
+    return std::max(0, std::min((a + 1) * bs, (b + 1) * as) - std::max(a * bs, b * as));
+  };
+  for (int from = 0; from < std::ssize(values); ++from) {
+    for (int to = 0; to < std::ssize(spread); ++to) {
+      spread[to] +=
+          values[from] * static_cast<float>(shared(from % grid.width, grid.width, to % zones.width, zones.width) *
+                                            shared(from / grid.width, grid.height, to / zones.width, zones.height));
+    }
+  }
+  return spread;
+}
+
+Metering meter(const CoarseZones& zones, std::span<const float> weights, const Statistics& statistics,
+               double luminance_per_signal) {
   // The mean of square roots gives sky and lamps less say than a plain mean would, and black bodywork less than a log.
   float roots = 0;
   float clipped = 0;
-  for (const Zone& zone : zones.zones) {
-    roots += std::sqrt(std::max(zone.mean.g, 0.F));
-    clipped += zone.clipped;
+  float total = 0;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    roots += weights[i] * std::sqrt(std::max(zones.zones[i].mean.g, 0.F));
+    clipped += weights[i] * zones.zones[i].clipped;
+    total += weights[i];
   }
-  const auto count = static_cast<double>(zones.zones.size());
+  const double count = total;
   const double level = std::max(roots / count * roots / count, darkest_signal);
   // Clipped pixels are brighter than they look. The more there are, the further past clipping they tend to be.
   const double share = clipped / count;

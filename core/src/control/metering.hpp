@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "core/src/control/zones.hpp"
 
 namespace chorus {
@@ -10,7 +12,17 @@ struct Metering {
   double highlight = 0;  ///< What only the brightest hundredth of the view exceeds.
 };
 
-/// `luminance_per_signal` takes a zone's value to cd/m².
-[[nodiscard]] Metering meter(const CoarseZones& zones, const Statistics& statistics, double luminance_per_signal);
+/// How much each part of a frame counts. Empty if all count alike.
+struct ZoneWeights {
+  Size grid;
+  std::vector<float> values;  ///< Row by row; some are above zero.
+
+  /// For each zone of another grid.
+  [[nodiscard]] std::vector<float> spread_over(Size zones) const;
+};
+
+/// There is a weight for each zone. `luminance_per_signal` takes a zone's value to cd/m².
+[[nodiscard]] Metering meter(const CoarseZones& zones, std::span<const float> weights, const Statistics& statistics,
+                             double luminance_per_signal);
 
 }  // namespace chorus

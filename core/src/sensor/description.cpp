@@ -6,6 +6,7 @@
 
 #include "chorus/core/error.hpp"
 #include "core/src/control/tuning.hpp"
+#include "core/src/geometry/optics_settings.hpp"
 #include "core/src/geometry/vector.hpp"
 #include "core/src/io/embedded.hpp"
 #include "core/src/io/text.hpp"
@@ -108,6 +109,8 @@ void read_sensor(Section& file, SensorDescription& sensor) {
   file.integer({"margin_lines", "The fewest lines between exposure and frame length."}, sensor.margin_lines, {0, 1000});
   file.integer({"bad_first_frames", "Frames to discard when the stream starts."}, sensor.bad_first_frames, {0, 30});
   file.integer({"bits", "Bits per pixel."}, sensor.bits, {8, 16});
+  file.size({"size", "All its pixels. The simulator bins them, up to four by four, into smaller frames."}, sensor.size,
+            frame_side);
   file.number({"line_time_us", "The time of one line, which is the step of the shutter."}, sensor.line_time_us,
               {1, 500});
   file.number({"sensitivity", "Green signal, as a share of full scale, per cd/m² and second at a gain of 1."},

@@ -19,6 +19,7 @@ struct SensorDescription {
   int margin_lines = 4;
   int bad_first_frames = 0;
   int bits = 12;
+  Size size{1920, 1080};
   double line_time_us = 15;
   double sensitivity = 0.25;
   Rgb daylight_white{0.5F, 1, 0.62F};

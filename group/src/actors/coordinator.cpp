@@ -21,6 +21,14 @@ std::vector<std::unique_ptr<CameraActor>> make_cameras(const GroupHome& home, co
   return cameras;
 }
 
+std::vector<ZoneLayout> layouts_of(const GroupHome& home, const Rig& rig) {
+  std::vector<ZoneLayout> layouts;
+  for (const CameraInfo& camera : rig.cameras()) {
+    layouts.push_back({camera.format, home.isps.plan().placements[home.first_camera + layouts.size()].zones});
+  }
+  return layouts;
+}
+
 std::vector<Decision> openings_of(const std::vector<std::unique_ptr<CameraActor>>& cameras) {
   std::vector<Decision> openings(cameras.size());
   std::ranges::transform(cameras, openings.begin(), &CameraActor::opening);
@@ -48,7 +56,7 @@ Coordinator::Coordinator(const GroupHome& home, Rig rig, std::vector<CameraDevic
       mailbox_(home.runtime, arrivals_per_camera * devices.size()),
       cameras_(make_cameras(home, rig_.spec(), std::move(devices), *this)),
       leads_(leads_of(rig_.spec())),
-      policy_(rig_, openings_of(cameras_)),
+      policy_(rig_, layouts_of(home, rig_), openings_of(cameras_)),
       ledger_(cameras_.size()),
       dissenting_(cameras_.size()) {
   std::ranges::transform(rig_.spec().cameras, std::back_inserter(joined_), &RigCamera::joined);

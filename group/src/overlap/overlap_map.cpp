@@ -149,18 +149,14 @@ OverlapMap draw_overlap_map(const Surface& surface, std::span<const Sight> sight
     if (!sight.optics) {
       continue;
     }
-    const Pose pose = sight.optics->pose.with_position();
+    const auto points = shown_points(surface, sight, {side * steps, side * steps});
     std::array<int, OverlapMap::zones.area()> counts{};
-    for (int y = 0; y < side * steps; ++y) {
-      for (int x = 0; x < side * steps; ++x) {
-        const auto ray = sight.optics->lens.unproject({cell_position(x, side * steps), cell_position(y, side * steps)});
-        const auto point = ray ? surface.met_by(pose.position, transform(pose.rotation, *ray)) : std::nullopt;
-        const auto sees = [&](const Sight& other) { return other.find(*point).has_value(); };
-        counts[OverlapMap::zones.index(x / steps, y / steps)] +=
-            point && sees(sight) && std::ranges::count_if(sights, sees) > 1 ? 1 : 0;
-      }
+    for (int i = 0; i < std::ssize(points); ++i) {
+      const auto sees = [&point = points[i]](const Sight& any) { return point && any.find(*point); };
+      counts[OverlapMap::zones.index(i / steps % side, i / steps / side / steps)] +=
+          std::ranges::count_if(sights, sees) > 1 ? 1 : 0;
     }
-    map.tiles[camera].turns = turns_to_upright(pose);
+    map.tiles[camera].turns = turns_to_upright(sight.optics->pose.with_position());
     std::ranges::transform(counts, map.tiles[camera].weights.begin(),
                            [](int count) { return count * 255 / (steps * steps); });
   }

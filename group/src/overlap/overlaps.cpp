@@ -90,6 +90,22 @@ Overlaps find_overlaps(const Surface& surface, std::span<const Sight> sights) {
   }
 }
 
+std::vector<std::optional<ScenePoint>> shown_points(const Surface& surface, const Sight& sight, Size grid) {
+  std::vector<std::optional<ScenePoint>> points(grid.area());
+  if (!sight.optics) {
+    return points;
+  }
+  const Optics& optics = *sight.optics;
+  const Pose pose = optics.pose.with_position();
+  for (int i = 0; i < grid.width * grid.height; ++i) {
+    const auto ray =
+        optics.lens.unproject({cell_position(i % grid.width, grid.width), cell_position(i / grid.width, grid.height)});
+    const auto point = ray ? surface.met_by(pose.position, transform(pose.rotation, *ray)) : std::nullopt;
+    points[i] = point && sight.find(*point) ? point : std::nullopt;
+  }
+  return points;
+}
+
 std::vector<Patch> cut_into_patches(std::array<std::size_t, 2> cameras, std::span<const Sight> sights, Size grid,
                                     const OverlapLayout& layout) {
   std::vector<Patch> patches;

@@ -27,6 +27,10 @@ inline constexpr int patch_side = 8;
 /// Cuts the surface into patches, and keeps those that two cameras see whole.
 [[nodiscard]] Overlaps find_overlaps(const Surface& surface, std::span<const Sight> sights);
 
+/// For a grid over a camera's frame, row by row: the point of the surface that it shows there, if any.
+[[nodiscard]] std::vector<std::optional<ScenePoint>> shown_points(const Surface& surface, const Sight& sight,
+                                                                  Size grid);
+
 /// A part of a frame, in shares of its width and height.
 struct FrameRectangle {
   FramePoint from;

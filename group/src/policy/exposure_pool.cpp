@@ -6,34 +6,43 @@ namespace chorus {
 
 ExposureGoal ExposurePool::update(std::span<const Observation* const> voters) {
   constexpr double fading = 0.99;
-  constexpr double returning = 0.1;
+  constexpr double leaving = 0.15;
+  constexpr double returning = 0.08;
   const auto root_level = [](const Observation& seen) {
     return 1 / std::sqrt(seen.proposal.exposure.brightness.count());
   };
   double before = 0;
   double now = 0;
   for (std::size_t camera = 0; camera < voters.size(); ++camera) {
-    if (voters[camera] != nullptr) {
-      before += members_[camera].say * members_[camera].root_level;
-      now += members_[camera].say * root_level(*voters[camera]);
+    if (voters[camera] != nullptr && members_[camera].trust > 0.5) {
+      before += members_[camera].root_level;
+      now += root_level(*voters[camera]);
     }
   }
-  Member sum;
+  double root_levels = 0;
+  double headrooms_ev = 0;
+  double says = 0;
   for (std::size_t camera = 0; camera < voters.size(); ++camera) {
     Member& member = members_[camera];
+    member.root_level *= before > 0 ? now / before : 1;
     if (const Observation* seen = voters[camera]) {
+      // One that returns needs some frames to find the light again.
+      member.trust = before > 0 && member.say > 0 ? std::min(1.0, member.trust + returning) : 1;
+      const double share = std::pow(member.trust, 4);
       const ExposureGoal& goal = seen->proposal.exposure;
-      member = {root_level(*seen), std::log2(goal.brightness / goal.capture),
-                before > 0 ? std::min(1.0, member.say + returning) : 1};
+      member.root_level = std::lerp(member.root_level, root_level(*seen), share);
+      member.headroom_ev = std::lerp(member.headroom_ev, std::log2(goal.brightness / goal.capture), share);
+      member.say = before > 0 ? std::min(1.0, member.say + returning) : 1;
     } else {
-      member.root_level *= before > 0 ? now / before : 1;
+      member.trust = std::max(0.0, member.trust - leaving);
       member.say *= fading;
     }
-    sum = {sum.root_level + member.say * member.root_level, sum.headroom_ev + member.say * member.headroom_ev,
-           sum.say + member.say};
+    root_levels += member.say * member.root_level;
+    headrooms_ev += member.say * member.headroom_ev;
+    says += member.say;
   }
-  const TotalExposure brightness{std::pow(sum.say / sum.root_level, 2)};
-  return {brightness, brightness * std::exp2(-sum.headroom_ev / sum.say)};
+  const TotalExposure brightness{std::pow(says / root_levels, 2)};
+  return {brightness, brightness * std::exp2(-headrooms_ev / says)};
 }
 
 std::vector<TotalExposure> spread_captures(const ExposureGoal& pooled, std::span<const Observation* const> own,

@@ -22,6 +22,7 @@ class ExposurePool {
     double root_level = 0;  ///< The square root of the scene's level, in any unit.
     double headroom_ev = 0;
     double say = 0;
+    double trust = 0;  ///< In its own metering; below 1 for a while after it was away.
   };
 
   std::vector<Member> members_;

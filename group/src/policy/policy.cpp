@@ -13,15 +13,16 @@ void relate_colours(Observations set, Kelvin temperature, std::span<View> views)
   Matrix3 mean{};
   double count = 0;
   bool processed = false;
+  const auto raw = [&](std::size_t camera) { return is_present(set[camera]) && set[camera]->raw; };
   for (std::size_t camera = 0; camera < set.size(); ++camera) {
-    if (views[camera].raw) {
+    if (raw(camera)) {
       matrices[camera] = set[camera]->settings->tuning.colour.matrix(temperature);
       mean = blend(mean, matrices[camera], 1 / ++count);
     }
-    processed = processed || (is_present(set[camera]) && !views[camera].raw);
+    processed = processed || (is_present(set[camera]) && !raw(camera));
   }
   for (std::size_t camera = 0; camera < set.size(); ++camera) {
-    if (views[camera].raw && (processed || matrices[camera] != mean)) {
+    if (raw(camera) && (processed || matrices[camera] != mean)) {
       views[camera].to_common = processed ? matrices[camera] : multiply(inverted(mean), matrices[camera]);
     }
   }
@@ -29,11 +30,11 @@ void relate_colours(Observations set, Kelvin temperature, std::span<View> views)
 
 }  // namespace
 
-Policy::Policy(Rig rig, std::vector<Decision> opening)
+Policy::Policy(Rig rig, std::span<const ZoneLayout> layouts, std::vector<Decision> opening)
     : rig_(std::move(rig)), decisions_(std::move(opening)), exposure_(decisions_.size()) {
   const RigSpec& spec = rig_.spec();
   if (spec.mode == GroupMode::stitch) {
-    matcher_.emplace(spec.overlaps, decisions_.size(), spec.stitch);
+    matcher_.emplace(*spec.overlaps, layouts, spec.stitch);
     take_corrections();
   }
 }
@@ -128,7 +129,7 @@ void Policy::match(Observations set) {
     if (const Observation* seen = set[camera]) {
       const Tuning& tuning = seen->settings->tuning;
       const auto brightness = static_cast<float>(seen->luminance_per_signal * rendering.exposure.brightness.count());
-      views[camera] = {seen->statistics.get(), seen->raw, tuning.colour.grey(rendering.white).gains() * brightness,
+      views[camera] = {seen->statistics.get(), tuning.colour.grey(rendering.white).gains() * brightness,
                        tuning.shading};
     }
   }

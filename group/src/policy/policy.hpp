@@ -9,7 +9,7 @@ namespace chorus {
 class Policy {
  public:
   /// `opening` is what each camera proposes before its first frame.
-  Policy(Rig rig, std::vector<Decision> opening);
+  Policy(Rig rig, std::span<const ZoneLayout> layouts, std::vector<Decision> opening);
 
   /// `set` has one entry for each camera, null if it is missing.
   void decide(std::span<const Observation* const> set);

@@ -3,6 +3,7 @@
 #include "core/src/geometry/optics_settings.hpp"
 #include "core/src/io/text.hpp"
 #include "core/src/sensor/description.hpp"
+#include "core/src/values/grid.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
 namespace chorus {
@@ -97,10 +98,27 @@ Sight read_sight(Section& section, const DeviceFactory& devices, const RigCamera
   return sight;
 }
 
-std::shared_ptr<const ControlSettings> read_control(Section& section, const CameraSpec& spec, Size frame) {
+// What is shown is what should be exposed well. The rest has a small say, so that it stays usable, and a mask none.
+ZoneWeights weights_for(const std::optional<Surface>& surface, const Sight& sight) {
+  constexpr Size grid{16, 16};
+  constexpr float unshown = 0.05F;
+  const auto shown =
+      surface ? shown_points(*surface, sight, grid) : std::vector<std::optional<ScenePoint>>(grid.area());
+  ZoneWeights weights{grid};
+  for (int i = 0; i < grid.width * grid.height; ++i) {
+    const bool open =
+        sight.unmasked({cell_position(i % grid.width, grid.width), cell_position(i / grid.width, grid.height)});
+    weights.values.push_back(shown[i] ? 1 : open ? unshown : 1e-6F);
+  }
+  return weights;
+}
+
+std::shared_ptr<const ControlSettings> read_control(Section& section, const CameraSpec& spec, const RigSpec& rig) {
+  const Sight& sight = rig.sights.back();
   ControlSettings control{default_tuning(spec.sensor.get())};
+  control.ae.weights = weights_for(rig.surface, sight);
   section.table({"tuning", "What is known of the sensor behind its lens."},
-                [&](Section& s) { read_tuning(s, control.tuning, frame); });
+                [&](Section& s) { read_tuning(s, control.tuning, sight.frame); });
   section.table({"ae", "Exposure of a raw camera."}, [&](Section& s) { read_ae(s, control.ae); });
   section.table({"awb", "White balance of a raw camera."}, [&](Section& s) { read_awb(s, control.awb); });
   return std::make_shared<const ControlSettings>(std::move(control));
@@ -135,7 +153,7 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   section.table({"source", "Where its frames come from.", true},
                 [&](Section& s) { camera.source = read_source(s, camera.spec); });
   rig.sights.push_back(read_sight(section, devices, camera));
-  camera.control = read_control(section, camera.spec, rig.sights.back().frame);
+  camera.control = read_control(section, camera.spec, rig);
   rig.infos.push_back(info_of(camera));
   rig.cameras.push_back(std::move(camera));
 }

@@ -4,7 +4,6 @@
 
 #include "group/src/overlap/overlaps.hpp"
 #include "group/src/stitch/log_gain.hpp"
-#include "group/src/stitch/tune.hpp"
 
 namespace chorus {
 
@@ -51,8 +50,8 @@ struct Link {
 
 /// Near 1 for a residual that noise and parallax explain, and falling steeply for one that they do not.
 [[nodiscard]] inline float agreement(LogGain residual) {
-  const Quad scaled = residual * Quad{1 / TUNE(AY, 0.25F), 1 / TUNE(AC, 0.25F), 1 / TUNE(AC, 0.25F), 0};
-  const Quad squares = scaled * scaled;
+  constexpr float explained_ev = 0.25F;
+  const Quad squares = residual * residual * (1 / (explained_ev * explained_ev));
   const float spread = 1 + squares[0] + squares[1] + squares[2];
   return 1 / (spread * spread);
 }

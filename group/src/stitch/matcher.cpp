@@ -19,6 +19,19 @@ LogGain median_of(std::span<const LogGain> values) {
   return middle;
 }
 
+// A raw camera differs from its neighbours by little more than its lens, while a processed one has been through a
+// pipeline that may treat each part of the picture differently. And no mesh can be finer than the zones that show it.
+std::vector<double> stiffness_of(std::span<const ZoneLayout> layouts, double stiffness) {
+  constexpr double raw_factor = 20;
+  constexpr double fine_grid = 96 * 72;
+  std::vector<double> each(layouts.size());
+  std::ranges::transform(layouts, each.begin(), [&](const ZoneLayout& layout) {
+    const double coarseness = fine_grid / static_cast<double>(layout.grid.area());
+    return stiffness * (layout.raw() ? raw_factor * std::sqrt(std::max(1.0, coarseness)) : std::max(1.0, coarseness));
+  });
+  return each;
+}
+
 // Small changes are mostly noise, and are taken slowly. Large ones are taken at once.
 LogGain eased(LogGain change) {
   constexpr float slowest = 0.3F;
@@ -29,22 +42,22 @@ LogGain eased(LogGain change) {
 
 }  // namespace
 
-Matcher::Matcher(const std::shared_ptr<const Overlaps>& overlaps, std::size_t cameras, const StitchSettings& settings)
+Matcher::Matcher(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, const StitchSettings& settings)
     : max_gain_ev_(static_cast<float>(settings.max_gain_ev)),
-      links_(links_of(*overlaps)),
-      pieces_(cameras),
-      patch_counts_(cameras),
-      meter_(overlaps),
-      mesh_(*overlaps, cameras, settings.mesh, settings.stiffness),
-      dissent_(links_.size(), cameras),
+      links_(links_of(overlaps)),
+      pieces_(layouts.size()),
+      patch_counts_(layouts.size()),
+      meter_(overlaps, layouts),
+      mesh_(overlaps, settings.mesh, stiffness_of(layouts, settings.stiffness)),
+      dissent_(links_.size(), layouts.size()),
       evidence_(mesh_.patch_gains().size()),
-      plain_(cameras) {
+      plain_(layouts.size()) {
   for (const Link& link : links_) {
     patch_counts_[link.cameras[0]] += static_cast<float>(link.count);
     patch_counts_[link.cameras[1]] += static_cast<float>(link.count);
   }
-  const std::vector<std::size_t> pieces = pieces_of(*overlaps, cameras);
-  for (std::size_t camera = 0; camera < cameras; ++camera) {
+  const std::vector<std::size_t> pieces = pieces_of(overlaps, layouts.size());
+  for (std::size_t camera = 0; camera < layouts.size(); ++camera) {
     pieces_[pieces[camera]].push_back(camera);
   }
   std::erase_if(pieces_, [](const auto& piece) { return piece.size() < 2; });
@@ -62,7 +75,7 @@ Matcher::Matcher(const std::shared_ptr<const Overlaps>& overlaps, std::size_t ca
 }
 
 void Matcher::update(std::span<const View> views) {
-  meter_.measure(views, plain_, mesh_.patch_gains(), evidence_);
+  meter_.measure(links_, views, plain_, mesh_.patch_gains(), evidence_);
   if (std::ranges::none_of(evidence_, [](const PatchEvidence& patch) { return patch.quality > 0; })) {
     return;
   }
@@ -126,7 +139,8 @@ std::vector<LogGain> Matcher::change_without_dissenters() {
 }
 
 void Matcher::remember(std::span<const LogGain> change) {
-  const float rate = std::max(TUNE(RATE, 0.1F), 1 / static_cast<float>(age_ + 1));
+  constexpr float slowest = 0.1F;
+  const float rate = std::max(slowest, 1 / static_cast<float>(age_ + 1));
   for (const Link& link : links_) {
     const LogGain shift = link.difference(change);
     for (PatchEvidence& patch : link.of(evidence_)) {
@@ -143,10 +157,10 @@ void Matcher::remember(std::span<const LogGain> change) {
 }
 
 void Matcher::refine_meshes() {
-  constexpr int steps_in_youth = 3;
+  constexpr int steps_in_youth = 2;
   constexpr std::int64_t sets_per_step = 4;
   const int steps = age_ < youth ? steps_in_youth : age_ % sets_per_step == 0 ? 1 : 0;
-  const float tolerance = 1 + TUNE(ANNEAL, 3) * std::max(0.F, 1 - 2 * static_cast<float>(age_) / youth);
+  const float tolerance = 1 + 2 * std::max(0.F, 1 - 2 * static_cast<float>(age_) / youth);
   for (int step = 0; step < steps; ++step) {
     const std::vector<LogGain> change = mesh_.step(links_, evidence_, tolerance);
     for (std::size_t camera = 0; camera < plain_.size(); ++camera) {

@@ -8,9 +8,9 @@
 namespace chorus {
 
 struct StitchSettings {
-  double max_spread_ev = 2;
+  double max_spread_ev = 1;
   double max_gain_ev = 2.5;
-  Size mesh{17, 17};
+  Size mesh{25, 25};
   double stiffness = 1;
   std::vector<Correction> learned;  ///< One for each camera, or none.
 };
@@ -19,7 +19,8 @@ struct StitchSettings {
 /// docs/stitching.md has the method.
 class Matcher {
  public:
-  Matcher(const std::shared_ptr<const Overlaps>& overlaps, std::size_t cameras, const StitchSettings& settings);
+  /// There is a layout for each camera.
+  Matcher(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, const StitchSettings& settings);
 
   /// Takes one view for each camera.
   void update(std::span<const View> views);

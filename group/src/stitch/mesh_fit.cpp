@@ -6,7 +6,11 @@ namespace chorus {
 namespace {
 
 // How far from its overlaps a mesh has faded to the plain gain, as a share of the frame.
-#define fade_distance TUNE(FD, 0.25F)
+constexpr float fade_distance = 0.2F;
+// The penalties, against a patch's weight of 1: on bending, and on any mesh at all near the overlaps and far away.
+constexpr double bending = 1e-4;
+constexpr double near_fade = 6;
+constexpr double far_fade = 30;
 
 // For each node of a camera, how far away its nearest patch is, in shares of the frame.
 std::vector<float> distances_to_patches(const Overlaps& overlaps, std::size_t camera, Size nodes) {
@@ -30,29 +34,27 @@ std::vector<float> distances_to_patches(const Overlaps& overlaps, std::size_t ca
   return distances;
 }
 
-// The slope of Cauchy's loss. A patch far off in brightness shows something else, so its colour counts less too.
+// The slope of Cauchy's loss. Its scales are about equally visible, and a patch that is far off in any counts less in
+// all.
 LogGain influence(LogGain residual, float tolerance) {
-  const Quad scaled = residual * Quad{1 / TUNE(SY, 0.2F), 1 / TUNE(SC, 0.1F), 1 / TUNE(SC, 0.1F), 0} / tolerance;
+  const Quad scaled = residual * (Quad{1 / 0.3F, 1 / 0.15F, 1 / 0.15F, 0} / tolerance);
   const Quad squares = scaled * scaled;
-  const float colour = squares[1] + squares[2];
-  const float cross = TUNE(CROSS, 0.1F);
-  return residual /
-         (1 + Quad{squares[0] + cross * colour, colour + cross * squares[0], colour + cross * squares[0], 0});
+  return residual / (1 + squares[0] + squares[1] + squares[2]);
 }
 
 }  // namespace
 
-MeshFit::MeshFit(const Overlaps& overlaps, std::size_t cameras, Size nodes, double stiffness)
+MeshFit::MeshFit(const Overlaps& overlaps, Size nodes, std::span<const double> stiffness)
     : nodes_(nodes),
-      cameras_(cameras),
-      unknowns_(cameras * nodes.area(), fixed),
-      values_(cameras),
-      means_(cameras),
-      meshes_(cameras) {
-  for (std::size_t camera = 0; camera < cameras; ++camera) {
+      cameras_(stiffness.size()),
+      unknowns_(cameras_ * nodes.area(), fixed),
+      values_(cameras_),
+      means_(cameras_),
+      meshes_(cameras_) {
+  for (std::size_t camera = 0; camera < cameras_; ++camera) {
     constexpr double pull_to_zero = 0.05;
     problem_.add(std::array{Term{static_cast<int>(camera), 1}}, pull_to_zero);
-    add_nodes(camera, distances_to_patches(overlaps, camera, nodes), stiffness);
+    add_nodes(camera, distances_to_patches(overlaps, camera, nodes), stiffness[camera]);
   }
   for (const Overlap& overlap : overlaps) {
     for (const Patch& patch : overlap.patches) {
@@ -85,12 +87,12 @@ void MeshFit::add_nodes(std::size_t camera, const std::vector<float>& distances,
     if (const double remoteness = distances[i] / fade_distance; remoteness < 1) {
       const int unknown = unknowns_[camera * nodes_.area() + i] = static_cast<int>(values_.size());
       values_.emplace_back();
-      problem_.add(std::array{Term{unknown, 1}}, cell * (TUNE(RIDGE, 3) + TUNE(FADE, 30) * remoteness * remoteness));
+      problem_.add(std::array{Term{unknown, 1}}, cell * (near_fade + far_fade * remoteness * remoteness));
     }
   }
   const auto penalise = [&](std::vector<Term> terms, double weight) {
     std::erase_if(terms, [](const Term& term) { return term.unknown == fixed; });
-    problem_.add(terms, TUNE(BEND, 0.001F) * stiffness * cell * weight);
+    problem_.add(terms, bending * stiffness * cell * weight);
   };
   for (int y = 0; y < nodes_.height; ++y) {
     for (int x = 0; x < nodes_.width; ++x) {

@@ -16,7 +16,8 @@ namespace chorus {
 /// problem's matrix never changes, so it is factorised once, and no step can make the cost worse.
 class MeshFit {
  public:
-  MeshFit(const Overlaps& overlaps, std::size_t cameras, Size nodes, double stiffness);
+  /// There is a stiffness for each camera.
+  MeshFit(const Overlaps& overlaps, Size nodes, std::span<const double> stiffness);
 
   /// One step. `tolerance` widens the loss. Moves the remembered residuals along, and returns p.
   [[nodiscard]] std::vector<LogGain> step(std::span<const Link> links, std::span<PatchEvidence> evidence,

@@ -1,61 +1,43 @@
 #include "group/src/stitch/patch_meter.hpp"
 
-#include <map>
-
-#include "core/src/colour/highlights.hpp"
+#include "core/src/geometry/vector.hpp"
 
 namespace chorus {
 namespace {
 
-// Zones are rounded to even pixels, which puts their edges up to two pixels early: too little to matter here.
-std::vector<Tap> taps_of(const Footprint& footprint, Size grid) {
-  constexpr float least_share = 0.01F;
-  std::map<std::uint32_t, float> weights;
-  for (const FramePoint point : footprint) {
-    const float sharp = TUNE(SHARP, 1);
-    const auto steep = [&](float share, int cells) {
-      const float at = share * static_cast<float>(cells) - 0.5F;
-      const float base = std::floor(at);
-      return base + std::clamp((at - base - 0.5F) * sharp + 0.5F, 0.F, 1.F);
-    };
-    for (const Tap& tap : bilinear_taps(grid, steep(point.u, grid.width), steep(point.v, grid.height))) {
-      weights[tap.index] += tap.weight / static_cast<float>(footprint.size());
-    }
-  }
-  const float heaviest = std::ranges::max_element(weights, {}, [](const auto& entry) { return entry.second; })->second;
-  std::vector<Tap> taps;
-  float total = 0;
-  for (const auto& [index, weight] : weights) {
-    if (weight >= TUNE(LS, 5) * least_share * heaviest) {
-      taps.push_back({index, weight});
-      total += weight;
-    }
-  }
-  for (Tap& tap : taps) {
-    tap.weight /= total;
-  }
-  return taps;
-}
+/// How quickly a patch loses its say.
+struct Caution {
+  float noise_floor;
+  float clipping;
+  float texture;
+};
+
+// Raw cameras agree closely, so any doubt matters. What clipped in a processed one is shown just as it was measured.
+constexpr Caution raw_caution{0.0004F, 10, 100};
+constexpr Caution processed_caution{0.001F, 0.9F, 10};
 
 }  // namespace
 
-PatchMeter::PatchMeter(std::shared_ptr<const Overlaps> overlaps)
-    : overlaps_(std::move(overlaps)), sides_(overlaps_->size()) {}
-
-void PatchMeter::lay_over(const Overlap& overlap, std::size_t which, const View& view, Side& side) {
-  if (side.grid != view.statistics->grid) {
-    side = {view.statistics->grid};
-    for (const Patch& patch : overlap.patches) {
-      const std::vector<Tap> taps = taps_of(patch[which], side.grid);
-      side.taps.insert(side.taps.end(), taps.begin(), taps.end());
-      side.ends.push_back(static_cast<std::uint32_t>(side.taps.size()));
+PatchMeter::PatchMeter(const Overlaps& overlaps, std::span<const ZoneLayout> layouts) : sides_(overlaps.size()) {
+  for (std::size_t index = 0; index < overlaps.size(); ++index) {
+    for (std::size_t which = 0; which < 2; ++which) {
+      const ZoneLayout& layout = layouts[overlaps[index].cameras[which]];
+      Side& side = sides_[index][which];
+      side.raw = layout.raw();
+      for (const Patch& patch : overlaps[index].patches) {
+        std::ranges::copy(zone_taps(patch[which], layout), std::back_inserter(side.taps));
+        side.ends.push_back(static_cast<std::uint32_t>(side.taps.size()));
+        side.centres.push_back(centre_of(patch[which]));
+      }
     }
   }
+}
+
+void PatchMeter::shade(Side& side, const View& view) {
   if (side.shading != view.shading || side.shading_gains.empty()) {
     side.shading = view.shading;
     side.shading_gains.clear();
-    for (const Patch& patch : overlap.patches) {
-      const FramePoint centre = centre_of(patch[which]);
+    for (const FramePoint centre : side.centres) {
       side.shading_gains.push_back(quad_of(view.shading ? view.shading->at(centre.u, centre.v) : Rgb::all(1)));
     }
   }
@@ -66,24 +48,26 @@ inline PatchMeter::Reading PatchMeter::read(const Side& side, const View& view, 
   Quad mean{};
   Quad squares{};
   for (std::uint32_t tap = patch > 0 ? side.ends[patch - 1] : 0; tap < side.ends[patch]; ++tap) {
-    const auto zone = std::bit_cast<Quad>(zones[side.taps[tap].index]);
-    mean += zone * side.taps[tap].weight;
-    squares += zone * zone * side.taps[tap].weight;
+    const auto zone = std::bit_cast<Quad>(zones[side.taps[tap].zone]);
+    const Quad weighted = zone * side.taps[tap].weights;
+    mean += weighted;
+    squares += zone * weighted;
   }
-  const float noise_floor = view.raw ? 0.0004F : 0.001F;
+  const Caution& caution = side.raw ? raw_caution : processed_caution;
+  const float noise_floor = caution.noise_floor;
   const float signal = darkest(rgb_of(mean));
   if (!(signal > noise_floor)) {
     return {Quad{1, 1, 1, 1}, 0};
   }
-  const float unclipped = std::max(0.F, 1 - mean[3] * (view.raw ? 10 : TUNE(CLIP, 2)));
+  const float unclipped = std::max(0.F, 1 - mean[3] * caution.clipping);
   // Where the zones of a patch differ much, its mean depends on just where it lies.
   const float green_squared = mean[1] * mean[1];
   const float evenness =
-      green_squared / (green_squared + TUNE(EVEN, 1) * std::max(0.F, squares[1] - green_squared) + 1e-12F);
+      green_squared / (green_squared + caution.texture * std::max(0.F, squares[1] - green_squared) + 1e-12F);
   const float quality = unclipped * evenness * std::min(1.F, signal / noise_floor / 2 - 0.5F);
   gain *= side.shading_gains[patch];
-  if (!view.raw) {
-    return {TUNE(ROLL, 1) > 0 ? quad_of(corrected(rgb_of(mean), rgb_of(gain))) : quad_of(rgb_of(mean * gain)), quality};
+  if (!side.raw) {
+    return {quad_of(rgb_of(mean * gain)), quality};
   }
   Rgb colour = rgb_of(mean * gain) * view.scale;
   if (view.to_common) {
@@ -93,20 +77,20 @@ inline PatchMeter::Reading PatchMeter::read(const Side& side, const View& view, 
   return {quad_of(colour), quality};
 }
 
-void PatchMeter::measure(std::span<const View> views, std::span<const LogGain> plain,
+void PatchMeter::measure(std::span<const Link> links, std::span<const View> views, std::span<const LogGain> plain,
                          std::span<const std::array<Quad, 2>> mesh, std::span<PatchEvidence> evidence) {
   std::size_t at = 0;
   for (std::size_t index = 0; index < sides_.size(); ++index) {
-    const Overlap& overlap = (*overlaps_)[index];
-    const View& first = views[overlap.cameras[0]];
-    const View& second = views[overlap.cameras[1]];
+    const Link& link = links[index];
+    const View& first = views[link.cameras[0]];
+    const View& second = views[link.cameras[1]];
     const bool seen = first.statistics != nullptr && second.statistics != nullptr;
     if (seen) {
-      lay_over(overlap, 0, first, sides_[index][0]);
-      lay_over(overlap, 1, second, sides_[index][1]);
+      shade(sides_[index][0], first);
+      shade(sides_[index][1], second);
     }
-    const std::array gains{gain_of(plain[overlap.cameras[0]]), gain_of(plain[overlap.cameras[1]])};
-    for (std::size_t patch = 0; patch < overlap.patches.size(); ++patch, ++at) {
+    const std::array gains{gain_of(plain[link.cameras[0]]), gain_of(plain[link.cameras[1]])};
+    for (std::size_t patch = 0; patch < link.count; ++patch, ++at) {
       evidence[at].quality = 0;
       if (seen) {
         const Reading a = read(sides_[index][0], first, patch, gains[0] * mesh[at][0]);

@@ -1,16 +1,15 @@
 #pragma once
 
 #include "chorus/core/isp.hpp"
-#include "core/src/values/grid.hpp"
 #include "group/src/stitch/evidence.hpp"
+#include "group/src/stitch/zone_taps.hpp"
 
 namespace chorus {
 
 /// One camera's frame, and what its ISP makes of it before the group's correction.
 struct View {
   const Statistics* statistics = nullptr;  ///< Null if the camera is missing from the set.
-  bool raw = false;
-  Rgb scale = Rgb::all(1);  ///< From its zones to the group's brightness and white.
+  Rgb scale = Rgb::all(1);                 ///< From its zones to the group's brightness and white.
   std::shared_ptr<const GainMesh> shading;
   std::optional<Matrix3> to_common;  ///< To the colours that the group compares, where sensors differ.
 };
@@ -18,19 +17,20 @@ struct View {
 /// Predicts, from statistics alone, how each patch comes out in both of its cameras.
 class PatchMeter {
  public:
-  explicit PatchMeter(std::shared_ptr<const Overlaps> overlaps);
+  PatchMeter(const Overlaps& overlaps, std::span<const ZoneLayout> layouts);
 
   /// Sets each patch's residual and quality. `plain` is per camera, and `mesh` per patch and side.
-  void measure(std::span<const View> views, std::span<const LogGain> plain, std::span<const std::array<Quad, 2>> mesh,
-               std::span<PatchEvidence> evidence);
+  void measure(std::span<const Link> links, std::span<const View> views, std::span<const LogGain> plain,
+               std::span<const std::array<Quad, 2>> mesh, std::span<PatchEvidence> evidence);
 
  private:
   /// One camera's side of an overlap, laid over its zones.
   struct Side {
-    Size grid;
-    std::shared_ptr<const GainMesh> shading;
-    std::vector<Tap> taps;
+    bool raw = false;
+    std::vector<FramePoint> centres;
+    std::vector<ZoneTap> taps;
     std::vector<std::uint32_t> ends;  ///< Of each patch's taps.
+    std::shared_ptr<const GainMesh> shading;
     std::vector<Quad> shading_gains;
   };
 
@@ -39,10 +39,9 @@ class PatchMeter {
     float quality;
   };
 
-  static void lay_over(const Overlap& overlap, std::size_t which, const View& view, Side& side);
+  static void shade(Side& side, const View& view);
   [[nodiscard]] static Reading read(const Side& side, const View& view, std::size_t patch, Quad gain);
 
-  std::shared_ptr<const Overlaps> overlaps_;
   std::vector<std::array<Side, 2>> sides_;
 };
 

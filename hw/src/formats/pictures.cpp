@@ -54,10 +54,17 @@ Image to_rgb(const Image& picture) {
   Image rgb({PixelLayout::rgb, size});
   for (int y = 0; y < size.height; ++y) {
     const std::uint8_t* luma_row = picture.row(y);
-    const std::uint8_t* chroma_row = picture.row(size.height + y / 2);
+    // Chroma lies in the middle of each two by two pixels, so a pixel has three quarters of the nearest each way.
+    const std::uint8_t* near = picture.row(size.height + y / 2);
+    const std::uint8_t* far = picture.row(size.height + std::clamp(y / 2 + y % 2 * 2 - 1, 0, size.height / 2 - 1));
     std::uint8_t* out = rgb.row(y);
     for (int x = 0; x < size.width; ++x) {
-      for (const std::uint8_t code : codes_of_nv12(luma_row[x], chroma_row[x & ~1], chroma_row[x | 1])) {
+      const int own = x & ~1;
+      const int next = std::clamp(own + x % 2 * 4 - 2, 0, size.width - 2);
+      const auto chroma = [&](int i) {
+        return (9 * near[own + i] + 3 * (near[next + i] + far[own + i]) + far[next + i] + 8) / 16;
+      };
+      for (const std::uint8_t code : codes_of_nv12(luma_row[x], chroma(0), chroma(1))) {
         *out++ = code;
       }
     }

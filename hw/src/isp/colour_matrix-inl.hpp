@@ -13,13 +13,15 @@ HWY_BEFORE_NAMESPACE();
 namespace chorus::HWY_NAMESPACE {
 
 HWY_INLINE Pixels apply_colour_matrix(const RawConstants& constants, const Pixels& in) {
-  const auto row = [&](std::size_t own, Levels level, Levels next, Levels last) HWY_ATTR {
+  const auto row = [&](std::size_t own, Levels level, Levels to_next, Levels from_last) HWY_ATTR {
     const auto& half = constants.half_matrix[own];
-    const Levels half_step = hn::SaturatedAdd(times(next - level, levels(half[(own + 1) % 3])),
-                                              times(last - level, levels(half[(own + 2) % 3])));
+    const Levels half_step = hn::SaturatedAdd(times(to_next, levels(half[0])), times(from_last, levels(half[1])));
     return stepped(hn::SaturatedAdd(level, half_step), half_step);
   };
-  return {row(0, in.r, in.g, in.b), row(1, in.g, in.b, in.r), row(2, in.b, in.r, in.g)};
+  const Levels r_to_g = in.g - in.r;
+  const Levels g_to_b = in.b - in.g;
+  const Levels b_to_r = in.r - in.b;
+  return {row(0, in.r, r_to_g, b_to_r), row(1, in.g, g_to_b, r_to_g), row(2, in.b, b_to_r, g_to_b)};
 }
 
 }  // namespace chorus::HWY_NAMESPACE

@@ -42,16 +42,20 @@ RawConstants::RawConstants(const IspParameters& parameters, int bits)
   gain_scale = stretch * std::min(std::ldexp(1.F, 15 - gain_shift), 32760 / largest);
 
   for (std::size_t row = 0; row < 3; ++row) {
-    for (std::size_t column = 0; column < 3; ++column) {
-      half_matrix[row][column] = q15(std::clamp(parameters.colour_matrix[row][column] / 2, -0.9999, 0.9999));
-    }
+    const auto half = [](double entry) { return q15(std::clamp(entry / 2, -0.9999, 0.9999)); };
+    half_matrix[row] = {half(parameters.colour_matrix[row][(row + 1) % 3]),
+                        half(-parameters.colour_matrix[row][(row + 2) % 3])};
   }
   const auto output = [&](std::size_t knot) {
     return rounded(std::min(parameters.tone.output[knot], 1.F) * 255 * 128);
   };
-  for (std::size_t segment = 0; segment < tone_base.size(); ++segment) {
+  for (std::size_t segment = 0; segment < ToneCurve::segments; ++segment) {
     tone_base[segment] = output(segment);
     tone_rise[segment] = rounded(output(segment + 1) - output(segment));
+    for (std::size_t byte = 0; byte < 4; ++byte) {
+      tone_bytes[byte][segment] =
+          static_cast<std::uint8_t>((byte < 2 ? tone_base : tone_rise)[segment] >> (byte % 2 * 8));
+    }
   }
 }
 

@@ -22,10 +22,16 @@ struct RawConstants {
   float gain_scale;    ///< From a gain to its stored form.
   std::uint16_t clip;
 
-  /// Half of each matrix entry off the diagonal, in Q15. Rows sum to 1, which gives the diagonal.
-  std::array<std::array<std::int16_t, 3>, 3> half_matrix{};
-  alignas(64) std::array<std::uint16_t, ToneCurve::segments> tone_base{};
-  alignas(64) std::array<std::uint16_t, ToneCurve::segments> tone_rise{};
+  /// For each channel, in Q15: half of what it takes of the step to the next, and of the step from the one before.
+  std::array<std::array<std::int16_t, 2>, 3> half_matrix{};
+
+  /// For each segment of the tone curve: where it starts, and how far it rises.
+  alignas(64) std::array<std::uint16_t, 32> tone_base{};
+  alignas(64) std::array<std::uint16_t, 32> tone_rise{};
+  /// The same as bytes: low and high of the base, low and high of the rise.
+  alignas(64) std::array<std::array<std::uint8_t, 32>, 4> tone_bytes{};
+  /// Stretches the dark end, so that all knots lie 2048 apart. As a literal, compilers would turn it into more shifts.
+  std::uint16_t tone_stretch = 15;
 };
 
 [[nodiscard]] constexpr std::int16_t q15(double value) {

@@ -161,7 +161,7 @@ class RawPass {
     if constexpr (bayer_channel(order, 0, y) == 2 || bayer_channel(order, 1, y) == 2) {
       pixels = {pixels.b, pixels.g, pixels.r};
     }
-    return apply_tone_curve(constants, apply_colour_matrix(constants, pixels));
+    return apply_colour_matrix(constants, pixels);
   }
 
   /// Demosaic, colour matrix, tone curve and NV12 for the rows `y` and `y + 1`.
@@ -187,12 +187,14 @@ class RawPass {
         }
       };
       const int at = quad - first_quad;
-      const Pixels top_left = render<order, 0, 0>(constants, rows.data(), at);
-      const Pixels top_right = render<order, 1, 0>(constants, rows.data(), at);
+      Pixels top_left = render<order, 0, 0>(constants, rows.data(), at);
+      Pixels top_right = render<order, 1, 0>(constants, rows.data(), at);
+      apply_tone_curve(constants, top_left, top_right);
       const Words top_luma = luma_bytes(top_left, top_right);
       const Pixels top = mean(top_left, top_right);
-      const Pixels bottom_left = render<order, 0, 1>(constants, rows.data(), at);
-      const Pixels bottom_right = render<order, 1, 1>(constants, rows.data(), at);
+      Pixels bottom_left = render<order, 0, 1>(constants, rows.data(), at);
+      Pixels bottom_right = render<order, 1, 1>(constants, rows.data(), at);
+      apply_tone_curve(constants, bottom_left, bottom_right);
       const Words bottom_luma = luma_bytes(bottom_left, bottom_right);
       const Words chroma = chroma_bytes(mean(top, mean(bottom_left, bottom_right)));
       store(0, top_luma);

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstring>
 #include <numeric>
+#include <utility>
 
 namespace chorus {
 namespace {
@@ -27,6 +28,7 @@ RawStatistics::RawStatistics(const Stripe& stripe, const RawConstants& constants
       length_(static_cast<std::size_t>(quads) + row_slack),
       columns_(planes * length_),
       totals_(static_cast<std::size_t>(stripe.job.end_zone_column - stripe.job.first_zone_column)),
+      quads_(static_cast<std::size_t>(quads)),
       zone_row_(stripe.first_zone_row),
       zone_bottom_(stripe.row_of(zone_row_ + 1)) {
   edges_.reserve(totals_.size() + 1);
@@ -67,17 +69,19 @@ void RawStatistics::sample_histogram(int y) {
 }
 
 void RawStatistics::fold_columns() {
-  const std::uint16_t* columns = columns_.data();
+  const int red = static_cast<int>(stripe_.job.input->format().bayer);
+  const std::array<const std::uint16_t*, planes> from{plane(red), plane(red ^ 1), plane(red ^ 2), plane(red ^ 3),
+                                                      clipped()};
+  // Written as floats, so that the compiler vectorises along the row.
+  auto* to = reinterpret_cast<float*>(quads_.data());
+  for (std::size_t quad = 0, end = quads_.size(); quad < end; ++quad) {
+    to[4 * quad] = from[0][quad];
+    to[4 * quad + 1] = static_cast<float>(from[1][quad] + from[2][quad]);
+    to[4 * quad + 2] = from[3][quad];
+    to[4 * quad + 3] = from[4][quad];
+  }
   for (std::size_t zone = 0; zone < totals_.size(); ++zone) {
-    std::array<std::uint32_t, planes> sums{};
-    for (int quad = edges_[zone]; quad < edges_[zone + 1]; ++quad) {
-      for (std::size_t index = 0; index < planes; ++index) {
-        sums[index] += columns[index * length_ + static_cast<std::size_t>(quad)];
-      }
-    }
-    for (std::size_t index = 0; index < planes; ++index) {
-      totals_[zone][index] += sums[index];
-    }
+    totals_[zone] += std::accumulate(quads_.begin() + edges_[zone], quads_.begin() + edges_[zone + 1], Quad{});
   }
   std::ranges::fill(columns_, 0);
   rows_summed_ = 0;
@@ -85,20 +89,16 @@ void RawStatistics::fold_columns() {
 
 void RawStatistics::end_zone_row() {
   Statistics& statistics = *stripe_.job.statistics;
-  const auto red = static_cast<std::size_t>(stripe_.job.input->format().bayer);
   const int quad_rows = (zone_bottom_ - stripe_.row_of(zone_row_)) / 2;
   // Black is taken from the mean and not from each pixel, which would cut off the lower half of the noise.
   const float mean_dropped = static_cast<float>(std::max(0, (1 << dropped_bits) - (1 << constants_.alignment))) / 2;
-  const Rgb offset = Rgb::all(mean_dropped - static_cast<float>(constants_.black));
+  const Quad offset = Quad{1, 1, 1, 0} * ((mean_dropped - static_cast<float>(constants_.black)) / constants_.range);
+  const float step = (1 << dropped_bits) / constants_.range;
+  const Quad scale = Quad{step, step / 2, step, 0.25F} / static_cast<float>(quad_rows);
   Zone* zones = &statistics.zones[statistics.grid.index(stripe_.job.first_zone_column, zone_row_)];
   for (std::size_t zone = 0; zone < totals_.size(); ++zone) {
-    const float share = 1 / static_cast<float>(quad_rows * (edges_[zone + 1] - edges_[zone]));
-    const auto mean = [&](std::size_t index) {
-      return static_cast<float>(static_cast<std::int64_t>(totals_[zone][index])) * share;
-    };
-    const Rgb codes{mean(red), (mean(red ^ 1) + mean(red ^ 2)) / 2, mean(red ^ 3)};
-    zones[zone] = {(codes * (1 << dropped_bits) + offset) / constants_.range, mean(4) / 4};
-    totals_[zone] = {};
+    const auto width = static_cast<float>(edges_[zone + 1] - edges_[zone]);
+    zones[zone] = std::bit_cast<Zone>(std::exchange(totals_[zone], Quad{}) * scale / width + offset);
   }
   if (++zone_row_ < stripe_.end_zone_row) {
     zone_bottom_ = stripe_.row_of(zone_row_ + 1);

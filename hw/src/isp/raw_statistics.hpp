@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/src/values/fast_math.hpp"
 #include "hw/src/isp/raw_constants.hpp"
 #include "hw/src/isp/stripe.hpp"
 
@@ -32,8 +33,9 @@ class RawStatistics {
   const RawConstants& constants_;
   std::size_t length_;
   std::vector<std::uint16_t> columns_;
-  std::vector<int> edges_;  ///< Of the zones, within the sums.
-  std::vector<std::array<std::uint64_t, planes>> totals_;
+  std::vector<int> edges_;    ///< Of the zones, within the sums.
+  std::vector<Quad> totals_;  ///< For each zone: red, both greens, blue and clipped pixels.
+  std::vector<Quad> quads_;   ///< The same for each column of quads.
   std::array<std::uint32_t, Statistics::histogram_bins> histogram_{};
   int zone_row_;
   int zone_bottom_;

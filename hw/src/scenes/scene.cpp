@@ -36,7 +36,7 @@ void read_stage(Section& section, Stage& stage) {
   });
   section.when(!panorama, "procedural", [&](Section& s) {
     Street::Drive drive;
-    s.flag({"drive", "Whether the vehicle drives into the car park, which takes six seconds."}, drive.moving);
+    s.flag({"drive", "Whether the vehicle drives into the car park, which takes four seconds."}, drive.moving);
     s.number({"start", "How many seconds into that drive it begins, or stands."}, drive.start,
              {0, Street::drive_seconds});
     stage.scene = std::make_shared<const Street>(drive, luminance);

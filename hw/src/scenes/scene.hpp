@@ -20,6 +20,7 @@ class Scene {
  public:
   virtual ~Scene() = default;
 
+  [[nodiscard]] virtual bool moves() const { return false; }
   /// How far things have moved by a time. The scene looks the same at all times with the same answer.
   [[nodiscard]] virtual double progress(Seconds /*time*/) const { return 0; }
   /// The light along each ray: linear sRGB, in cd/m².

@@ -111,8 +111,8 @@ class World {
 }  // namespace street
 
 double Street::progress(Seconds time) const {
-  constexpr double from = 2;
-  constexpr double to = 33.4;
+  constexpr double from = 7;
+  constexpr double to = 27.9;
   const double share = std::clamp((drive_.start + (drive_.moving ? time.count() : 0)) / drive_seconds, 0.0, 1.0);
   return std::lerp(from, to, std::sin(radians(90 * share)));
 }

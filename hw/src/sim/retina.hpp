@@ -5,6 +5,9 @@
 namespace chorus {
 
 /// The light that a scene puts on each pixel, through the lens and the pixel's colour filter.
+///
+/// The lens is a little soft, as real ones are; a sharp one would alias in the Bayer mosaic. A scene that stands
+/// still gets a ray per pixel. One that moves gets a ray per Bayer quad, and the same softness from interpolation.
 class Retina {
  public:
   explicit Retina(const Unit& unit);
@@ -15,14 +18,17 @@ class Retina {
  private:
   void aim_row(int y);
   void trace_tile(int left, int top, double progress);
+  void filter_rows(int first, int end);
 
   const Unit& unit_;
   Size size_;
+  int step_;  ///< Pixels from one ray to the next.
+  Size rays_;
   Pose pose_;
-  std::array<Rgb, 3> filters_;
   Rgb left_light_;
   Rgb right_light_;
   std::vector<std::array<float, 3>> directions_;  ///< Zero outside the lens's image circle.
+  std::vector<Rgb> traced_;
   std::vector<float> light_;
   std::optional<double> progress_;
 };

@@ -94,6 +94,11 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
             std::move(script),
             seed,
             std::move(workers)};
+  // A small frame with the whole field of view is binned, so each of its pixels gathers the light of several.
+  const int binning =
+      std::clamp(std::min(sensor.size.width / format.size.width, sensor.size.height / format.size.height), 1, 4);
+  unit.sensor.full_well *= binning * binning;
+  unit.sensor.read_noise *= binning;
   // Where the rig names no sensor, its tuning knows of no black level either.
   unit.sensor.black_level = camera.sensor ? sensor.black_level : 0;
   return std::make_shared<const SimSource>(std::move(unit));

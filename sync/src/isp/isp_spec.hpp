@@ -17,7 +17,7 @@ struct IspSpec {
   double context_switch_us = 0;
   int max_inputs = 1024;
   int max_width = 16384;
-  Size zones{64, 48};
+  Size zones{128, 96};
   Mode mode = Mode::offline;
   Overload overload = Overload::refuse;
   Pipeline pipeline = Pipeline::basic;

@@ -22,15 +22,11 @@ struct GainMesh {
 
 /// Takes linear light to encoded output, both from 0 to 1, in straight lines between fixed knots.
 struct ToneCurve {
-  static constexpr int segments = 32;
+  static constexpr int segments = 31;
 
   /// Where a knot lies on the input axis. They crowd towards black, where curves bend most.
   [[nodiscard]] static constexpr float knot(int index) {
-    const int steps = index <= 8    ? index
-                      : index <= 14 ? 8 + (index - 8) * 4
-                      : index <= 20 ? 32 + (index - 14) * 16
-                                    : 128 + (index - 20) * 32;
-    return static_cast<float>(steps) / 512;
+    return index <= 16 ? static_cast<float>(index) / 256 : static_cast<float>(index - 15) / 16;
   }
   [[nodiscard]] float operator()(float linear) const;
 

@@ -87,14 +87,14 @@ Rgb car_park(const Textures& textures, const Spot& s) {
   const float bays =
       band(std::abs(across_bay) - bay_width / 2, 0.11, s.pixel) * inside(aisle_half_width - aside, s.pixel);
   const float walkway =
-      band(s.x - 29.4, 1.5, s.pixel) * band(wrapped(s.y, 0.8), 0.4, s.pixel) * inside(aside - 2, s.pixel);
-  const float lines = bays + band(aside - aisle_half_width, 0.11, s.pixel) + s.arrow(wrapped(s.x - 26.3, 13)) + walkway;
+      band(s.x - 24.2, 1.5, s.pixel) * band(wrapped(s.y, 0.8), 0.4, s.pixel) * inside(aside - 2, s.pixel);
+  const float lines = bays + band(aside - aisle_half_width, 0.11, s.pixel) + s.arrow(wrapped(s.x - 33.3, 13)) + walkway;
   albedo = s.painted(albedo, white_paint, std::min(lines, 1.F));
   albedo = s.painted(albedo, yellow_paint, band(aside - aisle_half_width + 0.3, 0.13, s.pixel));
   const float drain =
       band(s.x - entrance - 0.4, 0.3, s.pixel) * (0.6F + 0.35F * band(wrapped(s.y, 0.08), 0.04, s.pixel));
   const float joint = band(wrapped(s.x - first_bay, 3 * bay_width), 0.015, s.pixel);
-  return s.with_manhole(albedo, 36.2, -1.6) * (s.tyre_marks() * (1 - drain) * (1 - 0.5F * joint));
+  return s.with_manhole(albedo, 31.2, -1.6) * (s.tyre_marks() * (1 - drain) * (1 - 0.5F * joint));
 }
 
 }  // namespace

@@ -60,6 +60,12 @@ LightMap::LightMap(std::span<const Solid> solids, const Textures& textures) : ce
       });
     }
   }
+  // The sun is a disc, so its shadows are soft.
+  for (const std::size_t step : {std::size_t{1}, std::size_t{grid.width}}) {
+    for (std::size_t cell = 0; cell + step < cells_.size(); ++cell) {
+      cells_[cell].sun = (cells_[cell].sun + cells_[cell + step].sun) / 2;
+    }
+  }
 }
 
 LightMap::Light LightMap::at(double x, double y) const {

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "core/src/values/fast_math.hpp"
+#include "group/src/overlap/overlaps.hpp"
+
+namespace chorus {
+
+/// How one camera's frames are measured.
+struct ZoneLayout {
+  ImageFormat frame;
+  Size grid;
+
+  [[nodiscard]] bool raw() const { return frame.layout == PixelLayout::bayer; }
+};
+
+/// A zone, and how much each of its four figures counts.
+struct ZoneTap {
+  Quad weights;
+  std::uint32_t zone;
+};
+
+/// The zones that measure a footprint, with weights that sum to 1.
+[[nodiscard]] std::vector<ZoneTap> zone_taps(const Footprint& footprint, const ZoneLayout& layout);
+
+}  // namespace chorus

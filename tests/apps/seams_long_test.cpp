@@ -1,0 +1,83 @@
+#include <sstream>
+
+#include <nlohmann/json.hpp>
+
+#include "tests/support/checks.hpp"
+#include "tests/support/program.hpp"
+
+namespace chorus::test {
+namespace {
+
+struct RealRig {
+  const char* name;
+  double channels;  ///< The median seam that OpenCV's compensators leave.
+  double blocks_channels;
+};
+constexpr std::array real_rigs{RealRig{"cart", 2.89, 1.881}, RealRig{"cloth", 4.22, 3.052},
+                               RealRig{"garage", 4.29, 3.104}};
+
+Verdict run_and_judge(const std::string& name, const std::string& change) {
+  const Folder folder;
+  const auto rig = data_path("rigs/" + name + ".toml");
+  CHECK_EQ(chorus({"run", rig, "--frames", "45", "--out", folder / "", "--set", change}).status, 0);
+  const Verdict verdict = judge_seams(rig, folder / "");
+  MESSAGE(name, " with ", change.substr(change.rfind('/') + 1), ": median ", verdict.median, ", p90 ", verdict.p90,
+          ", bend ", verdict.bend_p99_ev, ", texture ", verdict.texture_kept, ", clipped ", verdict.newly_clipped,
+          ", level ", verdict.level, " from ", verdict.input_level);
+  return verdict;
+}
+
+void check_limits(const Verdict& verdict) {
+  CHECK_LE(verdict.bend_p99_ev, 0.4);
+  CHECK_GE(verdict.texture_kept, 0.95);
+  CHECK_LE(verdict.newly_clipped, 0.02);
+  CHECK_NEAR(std::log2(verdict.level / verdict.input_level), 0, 0.25);
+}
+
+TEST_CASE("on real rigs the seam is well below that of OpenCV's best compensator, within all limits") {
+  NEEDS_DATA();
+  double product = 1;
+  for (const RealRig& rig : real_rigs) {
+    const Verdict verdict = run_and_judge(rig.name, "group.mode=stitch");
+    CHECK_LE(verdict.median / rig.blocks_channels, 0.85);
+    check_limits(verdict);
+    product *= verdict.median / rig.blocks_channels;
+  }
+  CHECK_LE(std::cbrt(product), 0.72);
+}
+
+TEST_CASE("from 15×15 statistics it is no worse than OpenCV's Channels") {
+  NEEDS_DATA();
+  for (const RealRig& rig : real_rigs) {
+    const Verdict verdict = run_and_judge(rig.name, "isp.isp0.zones=[15, 15]");
+    CHECK_LE(verdict.median, rig.channels);
+    check_limits(verdict);
+  }
+}
+
+TEST_CASE("the simulated car shows no seam in any panorama") {
+  NEEDS_DATA();
+  for (const auto& file : std::filesystem::directory_iterator(data_path("data/panoramas"))) {
+    const Verdict verdict = run_and_judge("sim-car", "scene.path=" + file.path().string());
+    CHECK_LE(verdict.median, 1);
+    // This one misses the aim of 2, as even flawless cameras do there: see docs/figures.md.
+    CHECK_LE(verdict.p90, file.path().filename() == "aerodynamics_workshop_1k.hdr" ? 2.6 : 2);
+  }
+}
+
+TEST_CASE("through the demo's drive the seam stays at or under 2 after the tenth set") {
+  const Folder folder;
+  REQUIRE_EQ(chorus({"demo", "--out", folder / ""}).status, 0);
+  CHECK(std::filesystem::exists(folder / "before-after.png"));
+  std::istringstream lines(contents(folder / "sets.jsonl"));
+  std::vector<double> seams;
+  for (std::string line; std::getline(lines, line);) {
+    seams.push_back(nlohmann::json::parse(line).at("seam"));
+  }
+  REQUIRE_EQ(seams.size(), 120);
+  MESSAGE("worst seam ", *std::max_element(seams.begin() + 10, seams.end()));
+  CHECK_LE(*std::max_element(seams.begin() + 10, seams.end()), 2);
+}
+
+}  // namespace
+}  // namespace chorus::test

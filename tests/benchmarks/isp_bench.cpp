@@ -1,0 +1,72 @@
+#include <fmt/core.h>
+#include <opencv2/imgproc.hpp>
+
+#include "hw/src/isp/software_isp.hpp"
+#include "sync/src/isp/isp_spec.hpp"
+#include "tests/benchmarks/bench.hpp"
+#include "tests/support/isp.hpp"
+#include "tests/support/rigs.hpp"
+
+namespace chorus::test {
+namespace {
+
+// The same steps in OpenCV: subtract, multiply, demosaic, transform, scale, table, to YUV. It measures no statistics.
+std::function<void()> opencv_chain(const Image& frame) {
+  struct Buffers {
+    cv::Mat raw, gains, table, signal, gained, colour, corrected, narrow, toned, yuv;
+  };
+  const auto b = std::make_shared<Buffers>();
+  const Size size = frame.size();
+  const int bits = frame.format().bits;
+  cv::Mat(size.height, size.width, bits > 8 ? CV_16U : CV_8U, const_cast<std::uint8_t*>(frame.row(0)))
+      .convertTo(b->raw, CV_16U);
+  b->gains = cv::Mat(size.height, size.width, CV_16U, cv::Scalar(1500));
+  b->table = cv::Mat(1, 256, CV_8U);
+  for (int code = 0; code < 256; ++code) {
+    b->table.data[code] = srgb_code(static_cast<float>(code) / 255);
+  }
+  return [b, bits] {
+    const cv::Matx33f matrix{1.6F, -0.45F, -0.15F, -0.3F, 1.55F, -0.25F, 0, -0.55F, 1.55F};
+    cv::subtract(b->raw, cv::Scalar(4), b->signal);
+    cv::multiply(b->signal, b->gains, b->gained, 1.0 / 1024);
+    cv::demosaicing(b->gained, b->colour, cv::COLOR_BayerRG2RGB);
+    cv::transform(b->colour, b->corrected, matrix);
+    b->corrected.convertTo(b->narrow, CV_8U, 1.0 / (1 << (bits - 8)));
+    cv::LUT(b->narrow, b->table, b->toned);
+    cv::cvtColor(b->toned, b->yuv, cv::COLOR_RGB2YUV_I420);
+  };
+}
+
+}  // namespace
+
+std::shared_ptr<const Image> frame_1080p() {
+  return real_raw("ColorCheckerRAW_1920x1080_12bit_BGGR.raw", {PixelLayout::bayer, {1920, 1080}, 12, BayerOrder::bggr});
+}
+
+std::function<void()> basic_pipeline(std::shared_ptr<const Image> frame, int threads) {
+  const auto isp = std::make_shared<SoftwareIsp>(std::make_shared<const Workers>(threads));
+  return [isp, job = job_for(std::move(frame), lively_parameters(0.01F, 1), IspSpec{}.zones)] {
+    isp->process(job, [] {});
+  };
+}
+
+void bench_isp() {
+  constexpr double target = 3;
+  const auto frame = frame_1080p();
+  const auto times = race(60, {opencv_chain(*frame), basic_pipeline(frame)});
+  show("OpenCV's chain, 1080p, one thread", times[0], "ms");
+  show("basic pipeline", times[1], "ms");
+  at_least("basic pipeline, times as fast as OpenCV", times[0] / times[1], target, "×");
+  for_each_target([&](const char* name) {
+    const auto pair = race(15, {opencv_chain(*frame), basic_pipeline(frame)});
+    show(fmt::format("  with {}", name), pair[0] / pair[1], "×");
+  });
+
+  Engine engine({data_rig("cvr-box")}, {.keep_inputs = true});
+  start_all(engine);
+  const auto chain = opencv_chain(*engine.next_set().value().cameras.front().input);
+  const auto run = race(30, {chain, [&] { static_cast<void>(engine.next_set()); }});
+  at_least("cvr-box through the whole engine, times as fast as OpenCV", 4 * run[0] / run[1], target, "×");
+}
+
+}  // namespace chorus::test

@@ -1,0 +1,144 @@
+#include <fmt/core.h>
+
+#include "chorus/hw/pictures.hpp"
+#include "core/src/colour/colour.hpp"
+#include "tests/support/checks.hpp"
+#include "tests/support/dice.hpp"
+#include "tests/support/rigs.hpp"
+#include "tests/support/scenes.hpp"
+
+namespace chorus::test {
+namespace {
+
+/// Processed cameras in a row along a textured wall, each sharing its outer quarters with its neighbours.
+class Wall {
+ public:
+  /// What a camera does to the light at a place in its frame, in one frame of its sequence.
+  using Flaw = std::function<Rgb(int camera, int frame, float u, float v, Rgb light)>;
+
+  Wall(int cameras, const std::vector<std::array<int, 2>>& links, const Flaw& flaw, int frames = 1)
+      : text_("group.mode = 'stitch'\n") {
+    for (const auto& [a, b] : links) {
+      text_ += fmt::format(
+          "[[group.overlap]]\ncameras = ['c{}', 'c{}']\nrectangles = [[96, 0, 32, 96], [0, 0, 32, 96]]\n", a, b);
+    }
+    for (int camera = 0; camera < cameras; ++camera) {
+      for (int frame = 0; frame < frames; ++frame) {
+        write_png(folder_ / fmt::format("c{}-{}.png", camera, frame), painted({128, 96}, [&](float u, float v) {
+                    const float x = 2 * std::numbers::pi_v<float> * u / 0.75F;
+                    return flaw(camera, frame, u, v,
+                                Rgb{0.2F, 0.18F, 0.15F} * (1 + 0.3F * std::sin(3 * x) * std::cos(14 * v)));
+                  }));
+      }
+      text_ += fmt::format("[[camera]]\nname = 'c{0}'\nsource = {{ type = 'files', path = '{1}{0}-%d.png' }}\n", camera,
+                           (folder_ / "c").string());
+    }
+  }
+
+  [[nodiscard]] Rig rig(const Changes& changes = {}) const { return rig_of(text_, changes); }
+
+ private:
+  Folder folder_;
+  std::string text_;
+};
+
+const std::vector<std::array<int, 2>> ring{{0, 1}, {1, 2}, {2, 3}, {3, 0}};
+const std::vector<std::array<int, 2>> chain{{0, 1}, {1, 2}, {2, 3}};
+
+Rgb unit_errors(int camera, int /*frame*/, float u, float v, Rgb light) {
+  Dice dice(static_cast<std::uint32_t>(camera));
+  return light * Rgb::of(dice.real(0.7, 1.3), dice.real(0.7, 1.3), dice.real(0.7, 1.3)) *
+         (1 - 0.4F * (u - 0.3F) * (u - v));
+}
+
+double middle_ev(const FrameSet& set, std::size_t camera) {
+  return std::log2(luma(mean_light(*set.cameras[camera].picture, 0.4F, 0, 0.6F, 1)));
+}
+
+TEST_CASE("rings, chains and graphs in pieces are matched, and keep their level and colour") {
+  for (const auto& links : {ring, chain, {{0, 1}, {2, 3}}}) {
+    const Wall wall(4, links, unit_errors);
+    const auto sets = run(wall.rig(), 30);
+    CHECK_GT(sets.front().seam.value().median, 5);
+    CHECK_LT(sets.back().seam.value().p90, 0.6);
+    const FrameSet last = last_set(wall.rig(), 30);
+    Rgb change = Rgb::all(1);
+    for (const auto& [a, b] : links) {
+      change = change * mean_light(*last.cameras[a].picture, 0.75F) / mean_light(*last.cameras[a].input, 0.75F);
+      change =
+          change * mean_light(*last.cameras[b].picture, 0, 0, 0.25F) / mean_light(*last.cameras[b].input, 0, 0, 0.25F);
+    }
+    CHECK_LT(std::log2(std::max(brightest(change), 1 / darkest(change))) / static_cast<double>(2 * links.size()), 0.02);
+  }
+}
+
+TEST_CASE("a mesh fades to the plain gain away from the overlaps") {
+  const GainMesh mesh = *last_set(Wall(4, chain, unit_errors).rig(), 30).cameras[0].parameters.mesh;
+  CHECK_GT(std::abs(mesh.at(1, 0).g - 1), 0.03);
+  CHECK(mesh.at(0.3F, 0.1F) == Rgb::all(1));
+}
+
+TEST_CASE("an object that fills a third of a camera's overlap shifts its picture elsewhere by at most 0.05 EV") {
+  for (const Rgb object : {Rgb::all(0.02F), Rgb::all(0.7F), Rgb{0.4F, 0.05F, 0.05F}, Rgb::all(0.1F)}) {
+    for (const auto& links : {ring, chain}) {
+      const auto with_object_from = [&](int first) {
+        const auto flaw = [&](int camera, int frame, float u, float v, Rgb light) {
+          return camera == 1 && frame >= first && u > 0.75F && v > 1.F / 3 ? object
+                                                                           : unit_errors(camera, frame, u, v, light);
+        };
+        return middle_ev(last_set(Wall(4, links, flaw, first > 0 && first < 99 ? 70 : 1).rig(), 70), 1);
+      };
+      const double clear = with_object_from(99);
+      INFO(object.r, " in a graph of ", links.size());
+      CHECK_NEAR(with_object_from(30), clear, 0.05);
+      CHECK_NEAR(with_object_from(0), clear, 0.05);
+    }
+  }
+}
+
+TEST_CASE("a camera whose own exposure leaps is caught in the next set, and the others do not jump") {
+  const Wall wall(
+      4, ring,
+      [](int camera, int frame, float u, float v, Rgb light) {
+        return unit_errors(camera, frame, u, v, light) * (camera == 2 && frame >= 30 ? 2.F : 1.F);
+      },
+      33);
+  const auto sets = run(wall.rig(), 33);
+  CHECK_LT(sets[31].seam.value().p90, 1);
+  CHECK_NEAR(total_ev(sets[31].cameras[0]), total_ev(sets[29].cameras[0]), 0.04);
+}
+
+TEST_CASE("a covered or knocked camera is reported, and does not pull its neighbours") {
+  for (const bool covered : {true, false}) {
+    const Wall wall(
+        4, ring,
+        [&](int camera, int frame, float u, float v, Rgb light) {
+          const Rgb spoilt = covered ? Rgb::all(0.006F) : Rgb{0.3F, 0.2F, 0.1F} * (1.05F + std::sin(9 * v + 4 * u));
+          return camera == 1 && frame >= 30 ? spoilt : unit_errors(camera, frame, u, v, light);
+        },
+        60);
+    const auto sets = run(wall.rig(), 60);
+    for (std::size_t camera = 0; camera < 4; ++camera) {
+      CHECK_EQ(sets.back().cameras[camera].dissents, camera == 1);
+      CHECK_NEAR(total_ev(sets.back().cameras[camera]), total_ev(sets[29].cameras[camera]), 0.01);
+    }
+    CHECK_HAS(sets[44].notices.at(0).text, "covered, dirty or knocked");
+  }
+}
+
+TEST_CASE("what was learned matches the next start from its first set") {
+  Folder folder;
+  const std::string text = car_rig({160, 120});
+  Engine engine({rig_of(text)});
+  start_all(engine, 40);
+  while (engine.next_set()) {
+  }
+  engine.group().save_learned(folder / "learned.toml");
+  const std::string learned = "group.stitch.learned=" + (folder / "learned.toml").string();
+  CHECK_GT(run(rig_of(text), 1)[0].seam.value().median, 5);
+  CHECK_LT(run(rig_of(text, {learned}), 1)[0].seam.value().median, 1.3);
+  CHECK_HAS(refusal_of(text, {learned, "camera.left.name=port"}), "names no camera of the rig");
+}
+
+}  // namespace
+}  // namespace chorus::test

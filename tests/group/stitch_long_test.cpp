@@ -1,0 +1,105 @@
+#include "tests/support/checks.hpp"
+#include "tests/support/rigs.hpp"
+
+namespace chorus::test {
+namespace {
+
+std::string scene(std::string_view name) {
+  return "scene.path=" + data_path("data/panoramas").append(name).concat("_1k.hdr").string();
+}
+
+double worst_seam(std::span<const Trace> sets) {
+  double worst = 0;
+  for (const Trace& set : sets) {
+    worst = std::max(worst, set.seam.value().median);
+  }
+  return worst;
+}
+
+TEST_CASE("on a still scene no gain ripples by more than 0.01 EV") {
+  NEEDS_DATA();
+  for (const char* name : {"sim-car", "cloth"}) {
+    const auto sets = run(data_rig(name), 120);
+    double ripple = 0;
+    for (std::size_t camera = 0; camera < 4; ++camera) {
+      const CameraFrame& first = sets[45].cameras[camera];
+      for (const Trace& set : std::span(sets).subspan(45)) {
+        const CameraFrame& frame = set.cameras[camera];
+        for (std::size_t node = 0; node < frame.parameters.mesh->gains.size(); ++node) {
+          const Rgb ratio =
+              frame.wb_gains * frame.parameters.mesh->gains[node] / first.wb_gains / first.parameters.mesh->gains[node];
+          for (const float part : {brightest(ratio), darkest(ratio)}) {
+            ripple = std::max(ripple, std::abs(std::log2(part) + total_ev(frame) - total_ev(first)));
+          }
+        }
+      }
+    }
+    MESSAGE(std::string(name), ": ripple ", ripple, " EV");
+    CHECK_LE(ripple, 0.01);
+  }
+}
+
+TEST_CASE("no seam shows under mixed light, or with mixed sensors") {
+  NEEDS_DATA();
+  const Changes mixed_light{"scene.kelvin=2800", "scene.kelvin_right=6500"};
+  CHECK_LT(run(data_rig("sim-car", mixed_light), 30).back().seam.value().median, 1);
+  CHECK_LT(run(data_rig("sim-faults", mixed_light), 30).back().seam.value().median, 1);
+}
+
+TEST_CASE("the seam stays at or under 2 through a step of 4 EV") {
+  NEEDS_DATA();
+  const auto up = run(data_rig("sim-car", {"event=[{at=1, light_ev=4}]"}), 50);
+  CHECK_LE(worst_seam(std::span(up).subspan(11)), 2);
+  // Three frames are exposed before any control can answer a fall. What differs in those is shot noise.
+  const auto down = run(data_rig("sim-car", {"event=[{at=1, light_ev=-4}]"}), 50);
+  MESSAGE("worst seam after a rise ", worst_seam(std::span(up).subspan(11)), ", after a fall ",
+          worst_seam(std::span(down).subspan(11)));
+  CHECK_LE(worst_seam(std::span(down).subspan(11, 19)), 2);
+  CHECK_LE(worst_seam(std::span(down).subspan(33)), 2);
+}
+
+TEST_CASE("facing a low sun, stitch clips less than shared in the sunward camera, and is no noisier in the darkest") {
+  NEEDS_DATA();
+  for (const char* name : {"rooitou_park", "modern_buildings_2"}) {
+    const auto frames = [&](const char* mode) {
+      return last_set(data_rig("sim-car", {scene(name), mode}), 40).cameras;
+    };
+    const auto shared = frames("group.mode=shared");
+    const auto stitched = frames("group.mode=stitch");
+    const auto mean_of = [](const CameraFrame& frame, const auto& figure) {
+      double sum = 0;
+      for (const Zone& zone : frame.statistics->zones) {
+        sum += figure(zone);
+      }
+      return sum / static_cast<double>(frame.statistics->zones.size());
+    };
+    const auto clipped = [&](const CameraFrame& frame) {
+      return mean_of(frame, [](const Zone& zone) { return zone.clipped; });
+    };
+    const auto signal = [&](const CameraFrame& frame) {
+      return mean_of(frame, [](const Zone& zone) { return zone.mean.g; });
+    };
+    const auto sunward = std::ranges::max_element(shared, {}, clipped) - shared.begin();
+    const auto darkest = std::ranges::min_element(shared, {}, signal) - shared.begin();
+    MESSAGE(std::string(name), ": clipped ", clipped(stitched[sunward]), " against ", clipped(shared[sunward]),
+            "; darkest camera's light ×", stitched[darkest].exposure.time / shared[darkest].exposure.time);
+    CHECK_LT(clipped(stitched[sunward]), clipped(shared[sunward]));
+    CHECK_GE(stitched[darkest].exposure.time.count(), shared[darkest].exposure.time.count());
+  }
+}
+
+TEST_CASE("the sensors' exposures stay within max_spread_ev") {
+  NEEDS_DATA();
+  for (const double spread : {0.0, 0.5, 2.0}) {
+    const auto frames = last_set(data_rig("sim-car", {scene("aerodynamics_workshop"), "scene.luminance=10",
+                                                      "group.stitch.max_spread_ev=" + std::to_string(spread)}),
+                                 30)
+                            .cameras;
+    const auto [least, most] =
+        std::ranges::minmax(frames, {}, [](const CameraFrame& frame) { return frame.exposure.total(); });
+    CHECK_NEAR(std::log2(most.exposure.total() / least.exposure.total()), spread, 0.06);
+  }
+}
+
+}  // namespace
+}  // namespace chorus::test

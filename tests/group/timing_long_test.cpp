@@ -1,0 +1,171 @@
+#include <fmt/core.h>
+
+#include "tests/support/chaos.hpp"
+#include "tests/support/checks.hpp"
+#include "tests/support/dice.hpp"
+#include "tests/support/heap.hpp"
+
+namespace chorus::test {
+namespace {
+
+std::vector<std::string> random_rigs(Dice& dice) {
+  std::vector<std::string> rigs(static_cast<std::size_t>(dice.pick({1, 1, 2})));
+  double asked = 0;
+  for (std::size_t group = 0; group < rigs.size(); ++group) {
+    rigs[group] = fmt::format("group.name = 'g{}'\n", group);
+    const double common_fps = dice.pick({15.0, 25.0, 30.0, 60.0});
+    for (int camera = dice.whole(1, 5); camera > 0; --camera) {
+      const double fps = dice.chance(0.6) ? common_fps : dice.real(5, 60);
+      const Size size{2 * dice.whole(4, 32), 2 * dice.whole(4, 12)};
+      const int passes = dice.pick({1, 1, 1, 2, 3});
+      asked += static_cast<double>(size.area()) * fps * passes * 1e-6;
+      rigs[group] += fmt::format("[[camera]]\nname = 'c{}'\nfps = {}\nhdr_exposures = {}\npriority = {}\n", camera, fps,
+                                 passes, dice.whole(0, 2));
+      rigs[group] +=
+          fmt::format("source = {{ type = 'sim', size = [{}, {}], truth = {{ clock_ppm = {}, phase_us = {} }} }}\n",
+                      size.width, size.height, dice.real(-900, 900), dice.chance(0.5) ? 0 : dice.real(0, 1e6 / fps));
+      rigs[group] += dice.chance(0.3) ? fmt::format("deadline_ms = {}\n", dice.real(500, 4000) / fps) : "";
+    }
+  }
+  const int isps = dice.whole(1, 3);
+  for (int isp = 0; isp < isps; ++isp) {
+    const std::string table =
+        fmt::format("[[isp]]\nname = 'i{}'\nmegapixels_per_second = {}\ncontext_switch_us = {}\nmax_width = {}\n{}\n",
+                    isp, std::max(0.001, asked / isps / dice.real(0.5, 1.1)), dice.pick({0, 50, 800}),
+                    dice.pick({48, 64, 64}), dice.pick({"", "", "", "overload = 'shed'", "mode = 'online'"}));
+    for (std::string& rig : rigs) {
+      rig += table;
+    }
+  }
+  return rigs;
+}
+
+TEST_CASE("what is admitted never misses a deadline, and never exceeds the latency that was promised") {
+  int admitted = 0;
+  int refused = 0;
+  int tight = 0;
+  for (std::uint32_t seed = 0; admitted < 1000; ++seed) {
+    Dice dice(seed);
+    std::vector<Rig> rigs;
+    for (const std::string& text : random_rigs(dice)) {
+      rigs.push_back(rig_of(text));
+    }
+    std::unique_ptr<Engine> engine;
+    if (!thrown_by([&] { engine = std::make_unique<Engine>(rigs); }).empty()) {
+      ++refused;
+      continue;
+    }
+    ++admitted;
+    INFO("seed ", seed);
+    start_all(*engine, 150);
+    while (const auto set = engine->next_set()) {
+      for (const CameraFrame& frame : set->cameras) {
+        REQUIRE((!frame.arrived || !frame.loss || frame.loss == Loss::shed));
+      }
+    }
+    for (std::size_t isp = 0; isp < engine->budgets().size(); ++isp) {
+      const IspUsage usage = engine->usage(isp);
+      const IspBudget& budget = engine->budgets()[isp];
+      REQUIRE_EQ(usage.deadline_misses, 0);
+      for (const IspJobRecord& job : usage.timeline) {
+        REQUIRE_LE((job.end - job.arrival).count(), budget.cameras[job.camera].worst_latency.count());
+      }
+      tight += usage.utilisation > 0.9 ? 1 : 0;
+    }
+  }
+  MESSAGE(admitted, " admitted, ", refused, " refused, ", tight, " ISPs over 90 % busy");
+  CHECK_GT(refused, 100);
+  CHECK_GT(tight, 100);
+}
+
+TEST_CASE("the recorder box is admitted and clean at 95 % load") {
+  NEEDS_DATA();
+  Engine engine({data_rig("cvr-box", {"isp.isp0.megapixels_per_second=419.08", "group.strict=true"})});
+  CHECK_NEAR(engine.budgets()[0].load, 0.95, 1e-4);
+  start_all(engine, 50);
+  while (engine.next_set()) {
+  }
+  CHECK_NEAR(engine.usage(0).utilisation, 0.95, 1e-3);
+  CHECK_EQ(engine.usage(0).deadline_misses, 0);
+}
+
+// The largest difference between two timestamps of a set, from a set on, over ten minutes at 30.000 and 30.0125 fps.
+double largest_skew(Changes changes, std::int64_t from, std::int64_t least_pairs) {
+  changes.insert(changes.begin(), "camera.c1.source.truth.clock_ppm=416.667");
+  Engine engine({rig_of(plain_rig(2, {8, 8}), changes)});
+  start_all(engine, 18'000);
+  double skew = 0;
+  std::int64_t pairs = 0;
+  while (const auto set = engine.next_set()) {
+    if (set->cameras[0].picture && set->cameras[1].picture) {
+      ++pairs;
+      skew = set->number < from
+                 ? 0
+                 : std::max(skew, std::abs(to_seconds(set->cameras[0].timestamp - set->cameras[1].timestamp)));
+    }
+  }
+  CHECK_GE(pairs, least_pairs);
+  return skew;
+}
+
+TEST_CASE("the software lock holds drifting sensors within 50 µs, by lengthening frames alone") {
+  const double skew = largest_skew({"group.sync=lock"}, 30, 18'000);
+  MESSAGE("locked skew ", skew * 1e6, " µs; from the first set ", largest_skew({"group.sync=lock"}, 0, 18'000) * 1e6);
+  CHECK_LE(skew, 50e-6);
+  CHECK_LE(
+      largest_skew({"group.sync=lock", "camera.c0.source.truth.phase_us=11000", "camera.c1.sensor=imx219"}, 30, 18'000),
+      50e-6);
+  CHECK_LE(largest_skew({"group.sync=lock", "camera.c1.source.truth={clock_ppm=-300, phase_us=15000, jitter_us=10}"},
+                        60, 18'000),
+           50e-6);
+}
+
+TEST_CASE("triggered sensors do not drift") {
+  CHECK_LT(largest_skew({"group.sync=trigger", "camera.c1.source.truth.phase_us=9000"}, 0, 18'000), 1e-8);
+}
+
+TEST_CASE("free-running sensors are always paired with the nearest frame") {
+  CHECK_NEAR(largest_skew({}, 0, 18'000), 1.0 / 60, 2e-5);
+  CHECK_NEAR(largest_skew({"camera.c1.source.truth.clock_ppm=-416.667"}, 0, 17'990), 1.0 / 60, 2e-5);
+  CHECK_NEAR(largest_skew({"defaults.source.truth.jitter_us=200"}, 0, 17'990), 1.0 / 60, 2e-3);
+}
+
+TEST_CASE("100,000 sets under random faults: no hang, flat memory, and counts that add up") {
+  constexpr std::int64_t sets = 100'000;
+  const std::string events = random_events(7, {"front", "right", "back", "left"}, sets / 30.0, 0.5);
+  Engine engine({rig_of(car_rig({32, 24}) + events,
+                        {"group.sync=lock", "camera.left.source.truth.clock_ppm=300", "camera.back.sensor=imx219"})});
+  start_all(engine, sets);
+  std::array<std::int64_t, 4> pictures{};
+  std::int64_t next = 0;
+  double early_heap = 0;
+  while (const auto set = engine.next_set()) {
+    REQUIRE_EQ(set->number, next++);
+    for (std::size_t camera = 0; camera < 4; ++camera) {
+      pictures[camera] += set->cameras[camera].picture ? 1 : 0;
+      REQUIRE(std::isfinite(set->cameras[camera].digital_gain));
+    }
+    early_heap = next == 5000 ? static_cast<double>(heap_in_use()) : early_heap;
+  }
+  CHECK_EQ(next, sets);
+  CHECK_LT(static_cast<double>(heap_in_use()), early_heap + 200e3);
+  const GroupStatus status = engine.group().status();
+  CHECK(adds_up(status));
+  for (std::size_t camera = 0; camera < 4; ++camera) {
+    CHECK_EQ(status.cameras[camera].delivered, pictures[camera]);
+    CHECK_GT(pictures[camera], 0.9 * sets);
+    CHECK_GE(status.cameras[camera].dropped.size(), 4);
+  }
+}
+
+TEST_CASE("no frame buffer is allocated after warm-up") {
+  Engine engine({rig_of(car_rig({640, 480}))}, {.keep_inputs = true});
+  start_all(engine, 60);
+  CHECK_GE(take_largest_allocation(), 640 * 480);
+  while (engine.next_set()) {
+  }
+  CHECK_LT(take_largest_allocation(), 640 * 480 / 8);
+}
+
+}  // namespace
+}  // namespace chorus::test

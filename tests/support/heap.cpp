@@ -1,0 +1,29 @@
+#include "tests/support/heap.hpp"
+
+#include <atomic>
+#include <cstdlib>
+#include <new>
+
+namespace {
+
+std::atomic<std::size_t> largest{0};
+
+}  // namespace
+
+std::size_t chorus::test::take_largest_allocation() { return largest.exchange(0); }
+
+// The sanitizers bring their own operators, which check more.
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+
+void* operator new(std::size_t size) {
+  if (size > largest.load(std::memory_order_relaxed)) {
+    largest = size;
+  }
+  void* memory = std::malloc(size);
+  return memory != nullptr ? memory : throw std::bad_alloc();
+}
+
+void operator delete(void* memory) noexcept { std::free(memory); }
+void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
+
+#endif

@@ -1,0 +1,66 @@
+#include "tests/support/program.hpp"
+
+#include <csignal>
+#include <utility>
+
+#include <fcntl.h>
+#include <nlohmann/json.hpp>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "chorus/core/error.hpp"
+
+namespace chorus::test {
+
+Process::Process(std::vector<std::string> words) {
+  std::vector<char*> pointers(words.size() + 1);
+  std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, (logs_ / "out").c_str(), O_WRONLY | O_CREAT, 0600);
+  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, (logs_ / "err").c_str(), O_WRONLY | O_CREAT, 0600);
+  const int failure = posix_spawnp(&id_, words.front().c_str(), &actions, nullptr, pointers.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (failure != 0) {
+    throw Error("cannot start " + words.front());
+  }
+}
+
+Process::~Process() {
+  if (id_ != 0) {
+    signal(SIGKILL);
+    waitpid(id_, nullptr, 0);
+  }
+}
+
+void Process::signal(int number) const { kill(id_, number); }
+
+Outcome Process::wait() {
+  int status = 0;
+  waitpid(std::exchange(id_, 0), &status, 0);
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), contents(logs_ / "out"),
+          contents(logs_ / "err")};
+}
+
+std::string program_path() { return CHORUS_PROGRAM; }
+
+Outcome chorus(std::vector<std::string> words) {
+  words.insert(words.begin(), program_path());
+  return Process(std::move(words)).wait();
+}
+
+Verdict judge_seams(const std::filesystem::path& rig, const std::filesystem::path& pictures) {
+  const Outcome outcome = Process({"/usr/bin/python3", data_path("tools/seam-judge"), rig, pictures}).wait();
+  if (outcome.status != 0) {
+    throw Error(outcome.err);
+  }
+  const auto json = nlohmann::json::parse(outcome.out);
+  const auto figure = [&](const char* name) { return json.at("output").value(name, 0.0); };
+  return {figure("median"),       figure("p90"),
+          figure("level"),        json.contains("input") ? json["input"].value("level", 0.0) : 0,
+          figure("bend_p99_ev"),  figure("texture_kept"),
+          figure("newly_clipped")};
+}
+
+}  // namespace chorus::test

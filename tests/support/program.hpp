@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include <sys/types.h>
+
+#include "tests/support/files.hpp"
+
+namespace chorus::test {
+
+struct Outcome {
+  int status = 0;  ///< 128 plus the signal, if one ended it.
+  std::string out;
+  std::string err;
+};
+
+/// A running program, with no shell between.
+class Process {
+ public:
+  explicit Process(std::vector<std::string> words);
+  ~Process();
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+
+  void signal(int number) const;
+  Outcome wait();
+
+ private:
+  Folder logs_;
+  pid_t id_ = 0;
+};
+
+[[nodiscard]] std::string program_path();
+/// Runs `chorus` to its end.
+Outcome chorus(std::vector<std::string> words);
+
+/// What the test data's own judge says of the pictures in a folder, such as `median` or `texture_kept`.
+struct Verdict {
+  double median, p90, level, input_level, bend_p99_ev, texture_kept, newly_clipped;
+};
+[[nodiscard]] Verdict judge_seams(const std::filesystem::path& rig, const std::filesystem::path& pictures);
+
+}  // namespace chorus::test

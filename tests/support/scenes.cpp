@@ -1,0 +1,53 @@
+#include "tests/support/scenes.hpp"
+
+#include <fmt/core.h>
+
+#include "apps/src/view/canvas.hpp"
+#include "core/src/values/grid.hpp"
+
+namespace chorus::test {
+
+std::string panorama(Folder& folder, const Painter& paint) {
+  constexpr Size size{256, 128};
+  std::string bytes = fmt::format("#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {} +X {}\n", size.height, size.width);
+  for (int i = 0; i < size.width * size.height; ++i) {
+    const Rgb light = paint(cell_position(i % size.width, size.width), cell_position(i / size.width, size.height));
+    int exponent = 0;
+    std::frexp(brightest(light), &exponent);
+    for (int channel = 0; channel < 3; ++channel) {
+      bytes += static_cast<char>(static_cast<int>(std::ldexp(light[channel], 8 - exponent)));
+    }
+    bytes += static_cast<char>(exponent + 128);
+  }
+  return "scene.path=" + folder.write("scene.hdr", bytes).string();
+}
+
+std::string grey_world(Folder& folder) {
+  return panorama(folder, [](float /*u*/, float /*v*/) { return Rgb::all(1); });
+}
+
+Image painted(Size size, const Painter& paint) {
+  Image picture({PixelLayout::rgb, size});
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) {
+      set_light(picture, x, y, paint(cell_position(x, size.width), cell_position(y, size.height)));
+    }
+  }
+  return picture;
+}
+
+Rgb mean_light(const Image& picture, float left, float top, float right, float bottom) {
+  const auto column = [&](float share) { return static_cast<int>(share * static_cast<float>(picture.size().width)); };
+  const auto row = [&](float share) { return static_cast<int>(share * static_cast<float>(picture.size().height)); };
+  Rgb sum;
+  for (int y = row(top); y < row(bottom); ++y) {
+    Rgb of_row;
+    for (int x = column(left); x < column(right); ++x) {
+      of_row += light_at(picture, x, y);
+    }
+    sum += of_row;
+  }
+  return sum / static_cast<float>((row(bottom) - row(top)) * (column(right) - column(left)));
+}
+
+}  // namespace chorus::test

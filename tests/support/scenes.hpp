@@ -1,0 +1,21 @@
+#pragma once
+
+#include <functional>
+
+#include "chorus/core/image.hpp"
+#include "tests/support/files.hpp"
+
+namespace chorus::test {
+
+/// Linear light at shares of a picture's width and height.
+using Painter = std::function<Rgb(float u, float v)>;
+
+/// Writes a panorama, and returns the change that makes it a rig's scene.
+[[nodiscard]] std::string panorama(Folder& folder, const Painter& paint);
+[[nodiscard]] std::string grey_world(Folder& folder);
+
+[[nodiscard]] Image painted(Size size, const Painter& paint);
+/// The mean linear light of a part of a picture, given in shares of it.
+[[nodiscard]] Rgb mean_light(const Image& picture, float left = 0, float top = 0, float right = 1, float bottom = 1);
+
+}  // namespace chorus::test
