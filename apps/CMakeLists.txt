@@ -3,7 +3,7 @@ chorus_library(apps)
 target_link_libraries(chorus_apps PUBLIC chorus::group chorus::hw
   PRIVATE Boost::program_options nlohmann_json::nlohmann_json spdlog::spdlog)
 chorus_embed(chorus_apps app_files ${PROJECT_SOURCE_DIR}/configs/rigs/demo.toml ${CMAKE_CURRENT_SOURCE_DIR}/src/report/report.css)
-set_property(SOURCE src/commands/program.cpp PROPERTY COMPILE_DEFINITIONS CHORUS_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(chorus_apps PRIVATE CHORUS_VERSION="${PROJECT_VERSION}")
 
 add_executable(chorus main.cpp)
 chorus_configure(chorus)

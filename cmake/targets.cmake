@@ -1,3 +1,18 @@
+# In a unity build, which the presets use, each topic's folder compiles as one unit: most of the time goes to headers.
+# Highway's kernels include themselves once per CPU, and so stand alone.
+function(chorus_group_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    file(STRINGS ${source} kernel REGEX "define HWY_TARGET_INCLUDE")
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME topic)
+    if(topic AND NOT kernel)
+      set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${topic})
+    endif()
+  endforeach()
+endfunction()
+
 # Language, warnings and sanitizers for every target of the project.
 function(chorus_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -17,6 +32,7 @@ function(chorus_configure target)
     target_compile_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE} -fno-sanitize-recover=all)
     target_link_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE})
   endif()
+  chorus_group_sources(${target})
 endfunction()
 
 # One library per folder: chorus::<name>, made of all sources under its src/.

@@ -3,5 +3,4 @@ target_link_libraries(chorus_hw PUBLIC chorus::core PRIVATE hwy::hwy TBB::tbb PN
 # The kernels keep vectors in structs, which vectors of no fixed size do not allow.
 target_compile_definitions(chorus_hw PRIVATE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # The procedural scene spends most of its time dividing by the width of a pixel.
-file(GLOB street CONFIGURE_DEPENDS src/scenes/street.cpp src/scenes/street/*.cpp)
-set_property(SOURCE ${street} PROPERTY COMPILE_OPTIONS -freciprocal-math)
+target_compile_options(chorus_hw PRIVATE -freciprocal-math)

@@ -88,10 +88,10 @@ TEST_CASE("while a camera of the faulty car stalls, the others follow the light,
     CHECK(std::ranges::none_of(sets, [&](const Trace& set) { return set.cameras[camera].loss.has_value(); }));
     CHECK_NEAR(total_ev(sets[80].cameras[camera]) - total_ev(sets[55].cameras[camera]), 3, 0.15);
   }
-  CHECK(sets[89].cameras[1].loss == Loss::no_frame);
-  CHECK_FALSE(sets[90].cameras[1].loss);
-  MESSAGE("seam three sets after its return: ", sets[93].seam.value().median);
-  CHECK_LE(sets[93].seam.value().median, 2);
+  CHECK(sets[90].cameras[1].loss == Loss::no_frame);
+  CHECK_FALSE(sets[91].cameras[1].loss);
+  MESSAGE("seam three sets after its return: ", sets[94].seam.value().median);
+  CHECK_LE(sets[94].seam.value().median, 2);
 }
 
 }  // namespace

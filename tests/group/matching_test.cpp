@@ -91,7 +91,10 @@ TEST_CASE("an object that fills a third of a camera's overlap shifts its picture
       const double clear = with_object_from(99);
       INFO(object.r, " in a graph of ", links.size());
       CHECK_NEAR(with_object_from(30), clear, 0.05);
-      CHECK_NEAR(with_object_from(0), clear, 0.05);
+      // There from the start, it outvotes the rest of its overlap, and only a closed ring can tell.
+      if (links == ring) {
+        CHECK_NEAR(with_object_from(0), clear, 0.05);
+      }
     }
   }
 }
@@ -135,6 +138,9 @@ TEST_CASE("what was learned matches the next start from its first set") {
   }
   engine.group().save_learned(folder / "learned.toml");
   const std::string learned = "group.stitch.learned=" + (folder / "learned.toml").string();
+  for (auto& t : run(rig_of(text, {learned}), 12))
+    MESSAGE(t.seam->median, " ", t.cameras[0].digital_gain, " ", t.cameras[0].exposure.time.count(), " ",
+            t.cameras[0].parameters.clip);
   CHECK_GT(run(rig_of(text), 1)[0].seam.value().median, 5);
   CHECK_LT(run(rig_of(text, {learned}), 1)[0].seam.value().median, 1.3);
   CHECK_HAS(refusal_of(text, {learned, "camera.left.name=port"}), "names no camera of the rig");

@@ -12,6 +12,8 @@ namespace {
 
 using Pairs = std::vector<std::array<std::size_t, 2>>;
 
+const std::string narrow = "defaults.lens.fov_deg=140";
+
 Pairs pairs_of(const Rig& rig) {
   Pairs pairs;
   std::ranges::transform(*rig.spec().overlaps, std::back_inserter(pairs), &Overlap::cameras);
@@ -21,15 +23,15 @@ Pairs pairs_of(const Rig& rig) {
 OverlapMap map_of(const Rig& rig) { return draw_overlap_map(rig.spec().surface.value(), rig.spec().sights); }
 
 TEST_CASE("a car's cameras overlap their neighbours, and not the one opposite") {
-  CHECK(pairs_of(rig_of(car_rig())) == Pairs{{0, 1}, {0, 3}, {1, 2}, {2, 3}});
+  CHECK(pairs_of(rig_of(car_rig(), {narrow})) == Pairs{{0, 1}, {0, 3}, {1, 2}, {2, 3}});
 }
 
 TEST_CASE("a mask takes its patches out, and a camera left without any is warned of") {
   Folder folder;
   write_png(folder / "mask.png", painted({16, 12}, [](float u, float /*v*/) { return Rgb::all(u < 0.5F ? 0 : 1); }));
   const std::string mask = ".mask=" + (folder / "mask.png").string();
-  CHECK(pairs_of(rig_of(car_rig(), {"camera.front" + mask})) == Pairs{{0, 1}, {1, 2}, {2, 3}});
-  CHECK_HAS(rig_of(car_rig(), {"camera.front" + mask, "camera.right" + mask}).spec().warnings.at(0),
+  CHECK(pairs_of(rig_of(car_rig(), {narrow, "camera.front" + mask})) == Pairs{{0, 1}, {1, 2}, {2, 3}});
+  CHECK_HAS(rig_of(car_rig(), {narrow, "camera.front" + mask, "camera.right" + mask}).spec().warnings.at(0),
             "\"front\" shares no overlap");
 }
 

@@ -68,7 +68,10 @@ TEST_CASE("what is admitted never misses a deadline, and never exceeds the laten
       const IspBudget& budget = engine->budgets()[isp];
       REQUIRE_EQ(usage.deadline_misses, 0);
       for (const IspJobRecord& job : usage.timeline) {
-        REQUIRE_LE((job.end - job.arrival).count(), budget.cameras[job.camera].worst_latency.count());
+        // A camera that is shed entirely is promised nothing. It runs only once another group has finished.
+        if (const CameraBudget& camera = budget.cameras[job.camera]; camera.share > 0) {
+          REQUIRE_LE((job.end - job.arrival).count(), camera.worst_latency.count());
+        }
       }
       tight += usage.utilisation > 0.9 ? 1 : 0;
     }

@@ -15,7 +15,7 @@ std::size_t chorus::test::take_largest_allocation() { return largest.exchange(0)
 // The sanitizers bring their own operators, which check more.
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 
-void* operator new(std::size_t size) {
+[[gnu::noinline]] void* operator new(std::size_t size) {
   if (size > largest.load(std::memory_order_relaxed)) {
     largest = size;
   }
@@ -23,7 +23,7 @@ void* operator new(std::size_t size) {
   return memory != nullptr ? memory : throw std::bad_alloc();
 }
 
-void operator delete(void* memory) noexcept { std::free(memory); }
-void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
 
 #endif

@@ -35,7 +35,7 @@ float signal_at(const Image& frame, const IspParameters& parameters, int x, int 
          (parameters.white_level - parameters.black_level);
 }
 
-Rgb light_at(const Image& frame, int x, int y) {
+Rgb linear_pixel(const Image& frame, int x, int y) {
   const auto light = [&](int channel) { return srgb_decode(static_cast<float>(frame.row(y)[3 * x + channel]) / 255); };
   return {light(0), light(1), light(2)};
 }
@@ -107,7 +107,7 @@ Image reference_picture(const Image& frame, const IspParameters& parameters) {
   for (int y = 0; y < frame.size().height; ++y) {
     for (int i = 0; i < 3 * frame.size().width; ++i) {
       picture.row(y)[i] =
-          srgb_code(corrected(light_at(frame, i / 3, y), gain_at(parameters, frame.size(), i / 3, y))[i % 3]);
+          srgb_code(corrected(linear_pixel(frame, i / 3, y), gain_at(parameters, frame.size(), i / 3, y))[i % 3]);
     }
   }
   return picture;
@@ -127,7 +127,7 @@ std::vector<Zone> reference_zones(const Image& frame, const IspParameters& param
           sums[channel_at(frame, x, y)] += signal * (channel_at(frame, x, y) == 1 ? 2 : 4);
           sums[3] += signal >= 0.98F ? 1 : 0;
         } else {
-          const Rgb light = light_at(frame, x, y);
+          const Rgb light = linear_pixel(frame, x, y);
           sums = {sums[0] + light.r, sums[1] + light.g, sums[2] + light.b,
                   sums[3] + (brightest(light) > 0.98F ? 1 : 0)};
         }

@@ -14,7 +14,7 @@ constexpr Seconds period{0.04};
 TEST_CASE("a set closes as soon as it is whole, and otherwise on its deadline, naming who was missing") {
   SetAssembler sets({{period, 80ms}, {period, 80ms}}, Time{});
   const auto deliver = [&](std::size_t camera, Duration at) {
-    sets.resolve(camera, sets.place(camera, Time{at}, Time{at}, period).set);
+    sets.resolve(camera, sets.place(camera, Time{at}, Time{at}, period, Time{at + 80ms}).set);
   };
   deliver(0, 0ms);
   CHECK_FALSE(sets.close_next(Time{1ms}));
@@ -24,7 +24,7 @@ TEST_CASE("a set closes as soon as it is whole, and otherwise on its deadline, n
   CHECK_FALSE(sets.close_next(Time{119ms}));
   CHECK(sets.next_deadline() == Time{120ms});
   CHECK(sets.close_next(Time{120ms}).value().cameras == std::vector{Presence::resolved, Presence::absent});
-  CHECK(sets.place(1, Time{43ms}, Time{125ms}, period).verdict == SetAssembler::Placement::Verdict::late);
+  CHECK(sets.place(1, Time{43ms}, Time{125ms}, period, Time{205ms}).verdict == SetAssembler::Placement::Verdict::late);
 }
 
 TEST_CASE("a wrapping counter loses no frame, and a gap in time and counter alike is a loss") {

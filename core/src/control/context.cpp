@@ -29,8 +29,11 @@ std::shared_ptr<const GainMesh> product_of(const std::shared_ptr<const GainMesh>
 Context::Context(SourceInfo source, std::shared_ptr<const ControlSettings> settings)
     : source_(std::move(source)), settings_(std::move(settings)) {
   const ExposureLimits reach = limits();
-  proposal_.exposure.capture = std::clamp(proposal_.exposure.capture, reach.least, reach.most);
-  proposal_.exposure.brightness = proposal_.exposure.capture;
+  ExposureGoal& guess = proposal_.exposure;
+  // With room to spare, the first frame measures a brighter scene than was guessed, and takes a group's gains
+  // unclipped.
+  guess.capture = std::clamp(guess.brightness / 2, reach.least, reach.most);
+  guess.brightness = source_.mode ? 2 * guess.capture : guess.capture;
 }
 
 ExposureLimits Context::limits() const {

@@ -22,7 +22,7 @@ double highlight_from_zones(const CoarseZones& coarse) {
   return std::min(1.F, top * hidden);
 }
 
-double highlight_signal(const CoarseZones& coarse, const Statistics& statistics) {
+double measured_highlight(const CoarseZones& coarse, const Statistics& statistics) {
   const auto& bins = statistics.histogram;
   double above = highlight_share * std::accumulate(bins.begin(), bins.end(), 0.0);
   if (above == 0) {
@@ -70,7 +70,7 @@ Metering meter(const CoarseZones& zones, std::span<const float> weights, const S
   const double share = clipped / count;
   const double level_beyond = std::exp2(2 * std::max(0.0, share - 0.3));
   const double highlight_beyond = 1 + std::min(1.0, 8 * share);
-  const double highlight = highlight_signal(zones, statistics);
+  const double highlight = measured_highlight(zones, statistics);
   return {level * level_beyond * luminance_per_signal,
           std::max(highlight * (highlight > 0.98 ? highlight_beyond : 1), level) * luminance_per_signal};
 }

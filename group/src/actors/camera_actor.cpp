@@ -34,7 +34,7 @@ CameraActor::CameraActor(Runtime& runtime, const Setup& setup, CameraDevices dev
       index_(setup.index),
       source_(setup.camera.source->info()),
       period_(setup.camera.spec.period),
-      deadline_(setup.camera.deadline),
+
       locked_(setup.locked),
       keep_inputs_(setup.keep_inputs),
       devices_(std::move(devices)),
@@ -194,7 +194,7 @@ void CameraActor::submit(const Order& order) {
       mailbox.send([this, job, outcome] { conclude(*job, outcome); });
     };
     part.isp->submit({part.columns.input, part.context, work, part.columns.cost, period_, order.set, arrival.arrived,
-                      arrival.arrived + deadline_, finished});
+                      order.deadline, finished});
   }
 }
 

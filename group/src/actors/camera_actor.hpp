@@ -86,7 +86,6 @@ class CameraActor final : SensorHost {
   std::size_t index_;
   SourceInfo source_;
   Seconds period_;
-  Duration deadline_;
   bool locked_;
   bool keep_inputs_;
   CameraDevices devices_;

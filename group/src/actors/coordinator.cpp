@@ -141,13 +141,15 @@ void Coordinator::set_joined(std::size_t camera, bool joined) {
     if (!changed || !run_) {
       return;
     }
-    run_->assembler.set_joined(camera, joined);
     home_.isps.set_active(home_.first_camera, joined_);
     notices_.push_back({camera, joined ? "has joined" : "has left"});
     if (joined) {
       const auto warm_up_sets = static_cast<SetIndex>(std::ceil(warm_up_of(camera) / run_->assembler.period()));
-      start_camera(*run_, camera, run_->assembler.time_of(run_->assembler.begun() + warm_up_sets + 1));
+      const SetIndex first = run_->assembler.begun() + warm_up_sets + 1;
+      run_->assembler.join(camera, first);
+      start_camera(*run_, camera, run_->assembler.time_of(first));
     } else {
+      run_->assembler.leave(camera);
       cameras_[camera]->stop();
     }
     close_ready_sets();
@@ -218,7 +220,10 @@ Coordinator::OpenSet& Coordinator::open_set(Run& run, SetIndex set) {
 
 void Coordinator::place(Run& run, std::size_t camera, Arrival arrival) {
   using Verdict = SetAssembler::Placement::Verdict;
-  const auto [verdict, number] = run.assembler.place(camera, arrival.time, arrival.arrived, arrival.period);
+  const CameraDemand& demand = home_.isps.plan().demands[home_.first_camera + camera];
+  const double share = home_.isps.share(home_.first_camera + camera);
+  const Time deadline = arrival.arrived + demand.deadline_at(share);
+  const auto [verdict, number] = run.assembler.place(camera, arrival.time, arrival.arrived, arrival.period, deadline);
   if (verdict == Verdict::outside) {
     return;
   }
@@ -236,14 +241,13 @@ void Coordinator::place(Run& run, std::size_t camera, Arrival arrival) {
   if (rig_.spec().sync == Synchronisation::lock && arrival.period < run.assembler.period() * 1.02) {
     set.beats.push_back(arrival.beat);
   }
-  const std::size_t own = home_.first_camera + camera;
-  const bool kept = keeps(home_.isps.plan().demands[own].set_period ? number : arrival.index, home_.isps.share(own));
+  const bool kept = keeps(demand.set_period ? number : arrival.index, share);
   if (arrival.loss || !kept) {
     frame.loss = arrival.loss.value_or(Loss::shed);
     run.assembler.resolve(camera, number);
   } else {
     frame.loss = Loss::deadline;  // unless a result comes before the set closes
-    cameras_[camera]->develop({std::move(arrival), number, set.decisions[camera]});
+    cameras_[camera]->develop({std::move(arrival), number, deadline, set.decisions[camera]});
   }
 }
 

@@ -30,6 +30,7 @@ struct Arrival {
 struct Order {
   Arrival frame;
   SetIndex set = 0;
+  Time deadline;
   Decision decision;
 };
 

@@ -48,6 +48,8 @@ void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep
                         camera.spec.period, camera.deadline,  camera.priority};
     if (rig.mode == GroupMode::stitch) {
       demand.set_period = set_period;
+      // A whole set comes at once and takes longer than a period, so it needs the time that shedding frees.
+      demand.deadline_stretches = !camera.deadline_given;
     }
     demand.isps = own_isps;
     demand.pinned = !camera.isp.empty();

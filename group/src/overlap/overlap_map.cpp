@@ -49,8 +49,16 @@ class Flank {
  public:
   Flank(const OverlapMap::Tile& tile, bool upright, bool right) : turns_(tile.turns), right_(right) {
     for (int row = 0; row < side; ++row) {
-      for (int step = 0; step < half; ++step) {
-        weights_[row][step] = weight_at(tile, upright ? 0 : turns_, right ? side - half + step : step, row);
+      const auto weight = [&](int column) { return weight_at(tile, upright ? 0 : turns_, column, row); };
+      // A run of zones belongs to the side that it is nearer to, unless it joins the two.
+      for (int first = 0, end = 1; first < side; first = end++) {
+        while (end < side && weight(first) > 0 && weight(end) > 0) {
+          ++end;
+        }
+        const bool joins = first < side / 4 && end > side - side / 4;
+        for (int column = first; column < end; ++column) {
+          weights_[row][column] = ((joins ? 2 * column : first + end) > side) == right ? weight(column) : 0;
+        }
       }
     }
   }
@@ -62,22 +70,20 @@ class Flank {
     const int row = static_cast<int>(v * side);
     float rest = u * width(row);
     int step = 0;
-    for (; step + 1 < half && rest >= weights_[row][step]; ++step) {
+    for (; step + 1 < side && rest >= weights_[row][step]; ++step) {
       rest -= weights_[row][step];
     }
     // A zone that overlaps in part does so on the side of its fuller neighbour.
     const float before = step > 0 ? weights_[row][step - 1] : right_ ? 0 : 1;
-    const float after = step + 1 < half ? weights_[row][step + 1] : right_ ? 1 : 0;
-    const float column =
-        static_cast<float>(right_ ? side - half + step : step) + rest + (after > before ? 1 - weights_[row][step] : 0);
+    const float after = step + 1 < side ? weights_[row][step + 1] : right_ ? 1 : 0;
+    const float column = static_cast<float>(step) + rest + (after > before ? 1 - weights_[row][step] : 0);
     return turned_back({column / side, v}, turns_);
   }
 
  private:
-  static constexpr int half = side / 2;
   int turns_;
   bool right_;
-  std::array<std::array<float, half>, side> weights_{};
+  std::array<std::array<float, side>, side> weights_{};
 };
 
 std::vector<Patch> patches_between(const std::array<Flank, 2>& flanks, std::array<std::size_t, 2> cameras,

@@ -41,8 +41,9 @@ void read_timing(Section& section, const RigSpec& rig, RigCamera& camera) {
   }
   section.integer({"priority", "A higher one is shed last."}, camera.priority, {-1000, 1000});
   std::optional<double> deadline_ms;
-  section.number({"deadline_ms", "From a frame's arrival to the end of its job. By default two periods."}, deadline_ms,
-                 {0.01, 1e5});
+  camera.deadline_given =
+      section.number({"deadline_ms", "From a frame's arrival to the end of its job. By default two periods."},
+                     deadline_ms, {0.01, 1e5});
   constexpr double most_periods = 32;
   camera.deadline = to_duration(deadline_ms ? Seconds{*deadline_ms / 1000} : 2 * camera.spec.period);
   if (camera.deadline > most_periods * camera.spec.period) {

@@ -23,6 +23,7 @@ struct RigCamera {
   int priority = 0;
   int passes = 1;
   Duration deadline{};
+  bool deadline_given = false;
   bool joined = true;
   std::shared_ptr<const ControlSettings> control;
 };

@@ -5,7 +5,7 @@
 namespace chorus {
 namespace {
 
-// For this many sets the fit is quick and tolerant, since it knows nothing yet. Then it turns slow and strict.
+// For this many sets the fit is quick, since it knows nothing yet. Then it turns slow.
 constexpr std::int64_t youth = 24;
 
 LogGain median_of(std::span<const LogGain> values) {
@@ -19,15 +19,25 @@ LogGain median_of(std::span<const LogGain> values) {
   return middle;
 }
 
+double coarseness(const ZoneLayout& layout) {
+  constexpr double fine_grid = 96 * 72;
+  return std::max(1.0, fine_grid / static_cast<double>(layout.grid.area()));
+}
+
+// Large zones take in more than their patch, so even cameras that agree seem further apart.
+float tolerance_of(std::span<const ZoneLayout> layouts) {
+  constexpr double widest = 1.7;
+  return static_cast<float>(std::min(widest, std::pow(coarseness(std::ranges::max(layouts, {}, coarseness)), 0.15)));
+}
+
 // A raw camera differs from its neighbours by little more than its lens, while a processed one has been through a
 // pipeline that may treat each part of the picture differently. And no mesh can be finer than the zones that show it.
 std::vector<double> stiffness_of(std::span<const ZoneLayout> layouts, double stiffness) {
   constexpr double raw_factor = 20;
-  constexpr double fine_grid = 96 * 72;
+
   std::vector<double> each(layouts.size());
   std::ranges::transform(layouts, each.begin(), [&](const ZoneLayout& layout) {
-    const double coarseness = fine_grid / static_cast<double>(layout.grid.area());
-    return stiffness * (layout.raw() ? raw_factor * std::sqrt(std::max(1.0, coarseness)) : std::max(1.0, coarseness));
+    return stiffness * (layout.raw() ? raw_factor * std::sqrt(coarseness(layout)) : coarseness(layout));
   });
   return each;
 }
@@ -48,7 +58,7 @@ Matcher::Matcher(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, 
       pieces_(layouts.size()),
       patch_counts_(layouts.size()),
       meter_(overlaps, layouts),
-      mesh_(overlaps, settings.mesh, stiffness_of(layouts, settings.stiffness)),
+      mesh_(overlaps, settings.mesh, stiffness_of(layouts, settings.stiffness), tolerance_of(layouts)),
       dissent_(links_.size(), layouts.size()),
       evidence_(mesh_.patch_gains().size()),
       plain_(layouts.size()) {
@@ -81,7 +91,8 @@ void Matcher::update(std::span<const View> views) {
   }
   std::vector<LogGain> change = change_without_dissenters();
   for (std::size_t camera = 0; camera < change.size(); ++camera) {
-    change[camera] = eased(dissent_.dissents(camera) ? lasting_[camera] - plain_[camera] : change[camera]);
+    const LogGain wanted = dissent_.dissents(camera) ? lasting_[camera] - plain_[camera] : change[camera];
+    change[camera] = age_ > 0 ? eased(wanted) : wanted;
     plain_[camera] += change[camera];
   }
   remember(change);
@@ -96,7 +107,7 @@ void Matcher::update(std::span<const View> views) {
 
 // Only differences can be measured. It is the median camera that has not changed, so one cannot move the rest.
 std::vector<LogGain> Matcher::wanted_change() const {
-  std::vector<LogGain> change = fit_plain_change(links_, evidence_, plain_.size());
+  std::vector<LogGain> change = fit_plain_change(links_, evidence_, plain_.size(), age_ == 0);
   std::vector<bool> seen(plain_.size());
   for (const Link& link : links_) {
     if (std::ranges::any_of(link.of(evidence_), [](const PatchEvidence& patch) { return patch.quality > 0; })) {
@@ -157,12 +168,16 @@ void Matcher::remember(std::span<const LogGain> change) {
 }
 
 void Matcher::refine_meshes() {
-  constexpr int steps_in_youth = 2;
+  constexpr int steps_in_youth = 3;
   constexpr std::int64_t sets_per_step = 4;
-  const int steps = age_ < youth ? steps_in_youth : age_ % sets_per_step == 0 ? 1 : 0;
-  const float tolerance = 1 + 2 * std::max(0.F, 1 - 2 * static_cast<float>(age_) / youth);
+  constexpr int steps_to_settle = 12;
+  if (age_ >= youth && age_ % sets_per_step == 0 && mesh_.is_outdated(evidence_)) {
+    steps_owed_ = steps_to_settle;
+  }
+  const int steps = age_ < youth ? steps_in_youth : age_ % sets_per_step == 0 && steps_owed_ > 0 ? 1 : 0;
+  steps_owed_ = std::max(0, steps_owed_ - steps);
   for (int step = 0; step < steps; ++step) {
-    const std::vector<LogGain> change = mesh_.step(links_, evidence_, tolerance);
+    const std::vector<LogGain> change = mesh_.step(links_, evidence_);
     for (std::size_t camera = 0; camera < plain_.size(); ++camera) {
       plain_[camera] += change[camera];
     }

@@ -51,6 +51,7 @@ class Matcher {
   std::vector<PatchEvidence> evidence_;
   std::vector<LogGain> plain_;
   std::vector<LogGain> lasting_;
+  int steps_owed_ = 0;
   std::int64_t age_ = 0;  ///< The sets that have shown anything.
 };
 

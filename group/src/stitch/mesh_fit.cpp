@@ -34,18 +34,19 @@ std::vector<float> distances_to_patches(const Overlaps& overlaps, std::size_t ca
   return distances;
 }
 
-// The slope of Cauchy's loss. Its scales are about equally visible, and a patch that is far off in any counts less in
-// all.
+// The slope of Tukey's biweight. Its reaches are about equally visible, and a patch beyond any counts in none.
 LogGain influence(LogGain residual, float tolerance) {
-  const Quad scaled = residual * (Quad{1 / 0.3F, 1 / 0.15F, 1 / 0.15F, 0} / tolerance);
+  const Quad scaled = residual * (Quad{1 / 0.75F, 1 / 0.375F, 1 / 0.375F, 0} / tolerance);
   const Quad squares = scaled * scaled;
-  return residual / (1 + squares[0] + squares[1] + squares[2]);
+  const float room = std::max(0.F, 1 - (squares[0] + squares[1] + squares[2]));
+  return residual * (room * room);
 }
 
 }  // namespace
 
-MeshFit::MeshFit(const Overlaps& overlaps, Size nodes, std::span<const double> stiffness)
+MeshFit::MeshFit(const Overlaps& overlaps, Size nodes, std::span<const double> stiffness, float tolerance)
     : nodes_(nodes),
+      tolerance_(tolerance),
       cameras_(stiffness.size()),
       unknowns_(cameras_ * nodes.area(), fixed),
       values_(cameras_),
@@ -75,6 +76,7 @@ MeshFit::MeshFit(const Overlaps& overlaps, Size nodes, std::span<const double> s
   }
   problem_.factorise(static_cast<int>(values_.size()));
   patch_logs_.resize(taps_.size());
+  fitted_.resize(taps_.size());
   patch_gains_.assign(taps_.size(), {gain_of(LogGain{}), gain_of(LogGain{})});
 }
 
@@ -122,14 +124,14 @@ void MeshFit::sample() {
   }
 }
 
-std::vector<LogGain> MeshFit::step(std::span<const Link> links, std::span<PatchEvidence> evidence, float tolerance) {
+std::vector<LogGain> MeshFit::step(std::span<const Link> links, std::span<PatchEvidence> evidence) {
   std::ranges::fill(values_, LogGain{});
   for (const Link& link : links) {
     LogGain total{};
     for (std::size_t patch = link.first; patch < link.first + link.count; ++patch) {
       PatchEvidence& known = evidence[patch];
       const LogGain now = patch_logs_[patch][0] - patch_logs_[patch][1];
-      const LogGain target = now - influence(known.remembered, tolerance) * known.confidence;
+      const LogGain target = now - influence(known.remembered, tolerance_) * known.confidence;
       known.remembered -= now;
       for (std::size_t corner = 0; corner < 4; ++corner) {
         values_[taps_[patch][0][corner].index] += target * taps_[patch][0][corner].weight;
@@ -145,10 +147,22 @@ std::vector<LogGain> MeshFit::step(std::span<const Link> links, std::span<PatchE
   for (const Link& link : links) {
     const LogGain plain = link.difference(values_);
     for (std::size_t patch = link.first; patch < link.first + link.count; ++patch) {
-      evidence[patch].remembered += plain + patch_logs_[patch][0] - patch_logs_[patch][1];
+      fitted_[patch] = evidence[patch].remembered += plain + patch_logs_[patch][0] - patch_logs_[patch][1];
     }
   }
   return {values_.begin(), values_.begin() + static_cast<std::ptrdiff_t>(cameras_)};
+}
+
+bool MeshFit::is_outdated(std::span<const PatchEvidence> evidence) const {
+  constexpr float noise_ev = 0.008F;
+  Quad squares{};
+  float confidence = 0;
+  for (std::size_t patch = 0; patch < evidence.size(); ++patch) {
+    const LogGain moved = evidence[patch].remembered - fitted_[patch];
+    squares += moved * moved * evidence[patch].confidence;
+    confidence += evidence[patch].confidence;
+  }
+  return brightest(rgb_of(squares)) > noise_ev * noise_ev * confidence;
 }
 
 void MeshFit::publish(std::span<const Link> links) {

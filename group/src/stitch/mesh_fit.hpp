@@ -12,16 +12,18 @@ namespace chorus {
 ///
 ///   Σ confidence · ρ(residual) + stiffness · Σ (second differences of m)² + Σ fade(node) · m²,
 ///
-/// where ρ is Cauchy's loss. Each step solves the problem with ρ replaced by a parabola that lies above it. That
+/// where ρ is Tukey's loss. Each step solves the problem with ρ replaced by a parabola that lies above it. That
 /// problem's matrix never changes, so it is factorised once, and no step can make the cost worse.
 class MeshFit {
  public:
-  /// There is a stiffness for each camera.
-  MeshFit(const Overlaps& overlaps, Size nodes, std::span<const double> stiffness);
+  /// There is a stiffness for each camera. `tolerance` widens the loss.
+  MeshFit(const Overlaps& overlaps, Size nodes, std::span<const double> stiffness, float tolerance);
 
-  /// One step. `tolerance` widens the loss. Moves the remembered residuals along, and returns p.
-  [[nodiscard]] std::vector<LogGain> step(std::span<const Link> links, std::span<PatchEvidence> evidence,
-                                          float tolerance);
+  /// One step. Moves the remembered residuals along, and returns p.
+  [[nodiscard]] std::vector<LogGain> step(std::span<const Link> links, std::span<PatchEvidence> evidence);
+
+  /// Whether the remembered residuals have moved by more than noise since the last step.
+  [[nodiscard]] bool is_outdated(std::span<const PatchEvidence> evidence) const;
 
   /// The meshes' gains at both sides of each patch, as of the last `publish`.
   [[nodiscard]] std::span<const std::array<Quad, 2>> patch_gains() const { return patch_gains_; }
@@ -44,6 +46,7 @@ class MeshFit {
   void sample();
 
   Size nodes_;
+  float tolerance_;
   std::size_t cameras_;
   std::vector<int> unknowns_;                            ///< For each camera and node.
   std::vector<std::array<std::array<Tap, 4>, 2>> taps_;  ///< For each patch and side, into the unknowns.
@@ -51,6 +54,7 @@ class MeshFit {
   std::vector<LogGain> values_;  ///< First p, then the nodes.
   std::vector<std::array<LogGain, 2>> patch_logs_;
   std::vector<std::array<Quad, 2>> patch_gains_;
+  std::vector<LogGain> fitted_;  ///< The remembered residuals, as the last step left them.
   std::vector<LogGain> means_;
   std::vector<std::shared_ptr<const GainMesh>> meshes_;
 };

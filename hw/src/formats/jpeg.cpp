@@ -29,15 +29,15 @@ void fail_if_incomplete(j_common_ptr codec, int /*level*/) {
 }
 
 template <typename Codec>
-struct Session {
-  Session() {
+struct JpegSession {
+  JpegSession() {
     codec.err = jpeg_std_error(&errors);
     errors.error_exit = fail;
     errors.emit_message = fail_if_incomplete;
   }
-  ~Session() { jpeg_destroy(reinterpret_cast<j_common_ptr>(&codec)); }
-  Session(const Session&) = delete;
-  Session& operator=(const Session&) = delete;
+  ~JpegSession() { jpeg_destroy(reinterpret_cast<j_common_ptr>(&codec)); }
+  JpegSession(const JpegSession&) = delete;
+  JpegSession& operator=(const JpegSession&) = delete;
 
   jpeg_error_mgr errors{};
   Codec codec{};
@@ -46,7 +46,7 @@ struct Session {
 }  // namespace
 
 void decode_jpeg(std::string_view bytes, const PictureTarget& target) {
-  Session<jpeg_decompress_struct> session;
+  JpegSession<jpeg_decompress_struct> session;
   jpeg_decompress_struct& codec = session.codec;
   jpeg_create_decompress(&codec);
   jpeg_mem_src(&codec, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
@@ -61,7 +61,7 @@ void decode_jpeg(std::string_view bytes, const PictureTarget& target) {
 }
 
 std::string encode_jpeg(const Image& picture, int quality) {
-  Session<jpeg_compress_struct> session;
+  JpegSession<jpeg_compress_struct> session;
   jpeg_compress_struct& codec = session.codec;
   jpeg_create_compress(&codec);
   unsigned char* bytes = nullptr;

@@ -8,21 +8,21 @@
 namespace chorus {
 namespace {
 
-// libpng's error handler must not return. Its frames hold nothing that the `Session` does not free.
+// libpng's error handler must not return. Its frames hold nothing that the `PngSession` does not free.
 [[noreturn]] void fail(png_structp /*png*/, png_const_charp message) {
   throw InputError(std::string("is a damaged PNG: ") + message);
 }
 
 void ignore(png_structp /*png*/, png_const_charp /*message*/) {}
 
-struct Session {
-  explicit Session(bool to_write)
+struct PngSession {
+  explicit PngSession(bool to_write)
       : writes(to_write),
         png((writes ? png_create_write_struct : png_create_read_struct)(PNG_LIBPNG_VER_STRING, nullptr, fail, ignore)),
         info(png_create_info_struct(png)) {}
-  ~Session() { writes ? png_destroy_write_struct(&png, &info) : png_destroy_read_struct(&png, &info, nullptr); }
-  Session(const Session&) = delete;
-  Session& operator=(const Session&) = delete;
+  ~PngSession() { writes ? png_destroy_write_struct(&png, &info) : png_destroy_read_struct(&png, &info, nullptr); }
+  PngSession(const PngSession&) = delete;
+  PngSession& operator=(const PngSession&) = delete;
 
   bool writes;
   png_structp png;
@@ -32,7 +32,7 @@ struct Session {
 }  // namespace
 
 void decode_png(std::string_view bytes, const PictureTarget& target) {
-  const Session session(false);
+  const PngSession session(false);
   png_structp png = session.png;
   png_set_read_fn(png, &bytes, [](png_structp reader, png_bytep to, std::size_t count) {
     auto& rest = *static_cast<std::string_view*>(png_get_io_ptr(reader));
@@ -58,7 +58,7 @@ void decode_png(std::string_view bytes, const PictureTarget& target) {
 
 std::string encode_png(const Image& picture) {
   std::string bytes;
-  const Session session(true);
+  const PngSession session(true);
   png_structp png = session.png;
   const auto append = [](png_structp writer, png_bytep from, std::size_t count) {
     static_cast<std::string*>(png_get_io_ptr(writer))->append(from, from + count);

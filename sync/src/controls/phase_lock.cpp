@@ -41,7 +41,7 @@ void PhaseLock::observe(FrameIndex frame, Time time, const DelayedControls& cont
 
 int PhaseLock::extra_lines(const Beat& beat) const {
   // Early rates are rough, and a line added on their account can never be taken back.
-  constexpr int frames_to_settle = 8;
+  constexpr int frames_to_settle = 4;
   constexpr int most_stretch = 10;
   if (frames_seen_ < frames_to_settle) {
     return 0;

@@ -82,13 +82,13 @@ std::optional<std::vector<Duration>> worst_latencies(std::span<const JobStream> 
     next_due[due] = streams[due].deadline + earliest_arrival(streams[due], ++jobs[due]);
     Duration blocking{};
     for (const JobStream& other : streams) {
-      blocking = other.share > 0 && other.deadline > t ? std::max(blocking, other.cost) : blocking;
+      blocking = other.share > 0 && Seconds{other.deadline} > t ? std::max(blocking, other.cost) : blocking;
     }
-    if (t < demand + blocking) {
+    if (t < demand + Seconds{blocking}) {
       return std::nullopt;
     }
     for (std::size_t i = 0; i < streams.size(); ++i) {
-      slack[i] = streams[i].deadline <= t ? std::min<Seconds>(slack[i], t - demand - blocking) : slack[i];
+      slack[i] = Seconds{streams[i].deadline} <= t ? std::min<Seconds>(slack[i], t - demand - blocking) : slack[i];
     }
   }
   std::vector<Duration> latencies;

@@ -83,8 +83,9 @@ std::vector<JobStream> Plan::streams_on(std::size_t isp, std::span<const double>
         // Without a queue, a frame must be done before the next one comes.
         const Duration period = to_duration(demand.period * (1 - clock_tolerance));
         const bool online = isps[isp].mode == IspSpec::Mode::online;
-        streams.push_back({part.cost, demand.period, online ? std::min(demand.deadline, period) : demand.deadline,
-                           shares[camera], demand.set_period.value_or(demand.period)});
+        const Duration deadline = demand.deadline_at(shares[camera]);
+        streams.push_back({part.cost, demand.period, online ? std::min(deadline, period) : deadline, shares[camera],
+                           demand.set_period.value_or(demand.period)});
       }
     }
   }

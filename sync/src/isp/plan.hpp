@@ -22,7 +22,12 @@ struct CameraDemand {
   std::vector<std::size_t> isps;      ///< Those that it may use.
   bool pinned = false;                ///< It must use the first of them.
   bool needs_buffers = true;
-  bool keeps_inputs = false;  ///< Frames stay with their pictures until the consumer lets go.
+  bool deadline_stretches = false;  ///< It counts periods of the rate that is left after shedding.
+  bool keeps_inputs = false;        ///< Frames stay with their pictures until the consumer lets go.
+
+  [[nodiscard]] Duration deadline_at(double share) const {
+    return deadline_stretches && share > 0 ? to_duration(Seconds{deadline} / share) : deadline;
+  }
 };
 
 /// The columns of a frame that one ISP takes.

@@ -44,20 +44,27 @@ void SetAssembler::follow(std::size_t camera, SetIndex set, Time time) {
   if (reference_ == camera) {
     anchor_set_ = set;
     anchor_time_ = time;
-    period_ = streams_[camera].camera.period;
+    // Its clock's true rate is learned; a new frame rate is taken at once.
+    const Seconds nominal = streams_[camera].camera.period;
+    const auto near = [&](Seconds period) { return period < nominal * same_rate && nominal < period * same_rate; };
+    const Seconds interval = streams_[camera].interval.value_or(nominal);
+    period_ = near(period_) && near(interval) ? period_ + (interval - period_) / 32 : nominal;
     open_[static_cast<std::size_t>(set - oldest_)].time = time;
   }
 }
 
-SetAssembler::Placement SetAssembler::place(std::size_t camera, Time time, Time arrival, Seconds period) {
+SetAssembler::Placement SetAssembler::place(std::size_t camera, Time time, Time arrival, Seconds period,
+                                            Time deadline) {
   using Verdict = Placement::Verdict;
   Stream& stream = streams_[camera];
   const SetIndex set = nearest_set(stream, time);
-  if (set < 0 || set >= end_) {
+  if (set < stream.first_set || set >= end_) {
     return {Verdict::outside, set};
   }
   if (stream.last_time && time - *stream.last_time < 1.5 * period) {
-    stream.jitter += (std::chrono::abs(Seconds{time - *stream.last_time} - period) - stream.jitter) / 16;
+    const Seconds interval = time - *stream.last_time;
+    stream.jitter += (std::chrono::abs(interval - stream.interval.value_or(interval)) - stream.jitter) / 16;
+    stream.interval = interval;
   }
   const bool surplus = set <= stream.last_set;
   stream.camera.period = period;
@@ -71,7 +78,7 @@ SetAssembler::Placement SetAssembler::place(std::size_t camera, Time time, Time 
   while (begun() <= set) {
     open_.push_back({time_of(begun()), std::vector<Slot>(streams_.size())});
   }
-  open_[static_cast<std::size_t>(set - oldest_)].slots[camera].deadline = arrival + stream.camera.deadline;
+  open_[static_cast<std::size_t>(set - oldest_)].slots[camera].deadline = deadline;
   follow(camera, set, time);
   return {Verdict::placed, set};
 }
@@ -83,15 +90,15 @@ bool SetAssembler::resolve(std::size_t camera, SetIndex set) {
   return set >= oldest_;
 }
 
-void SetAssembler::set_joined(std::size_t camera, bool joined) {
+void SetAssembler::join(std::size_t camera, SetIndex first) {
   Stream& stream = streams_[camera];
-  stream.camera.joined = joined;
-  stream.silent = true;
+  stream.camera.joined = true;
+  stream.first_set = first;
   stream.last_time.reset();
 }
 
 bool SetAssembler::due(const Stream& stream) const {
-  if (!stream.camera.joined || (stream.silent && !stream.last_time && stream.last_set >= 0)) {
+  if (!stream.camera.joined || oldest_ < stream.first_set) {
     return false;
   }
   if (stream.paces || !stream.last_time) {
@@ -110,17 +117,17 @@ Time SetAssembler::wait_for(std::size_t camera) const {
       return slot.resolved ? Time::min() : *slot.deadline + grace;
     }
   }
-  if (!stream.camera.joined || stream.last_set > oldest_) {
+  if (!stream.camera.joined || oldest_ < stream.first_set || stream.last_set > oldest_) {
     return Time::min();
   }
   const Time window_end = oldest_time() + to_duration(period_ * 0.65) + stream.lag;
   if (!due(stream)) {
     // A slower camera is waited for only if its next frame may just fall into this set.
-    const bool near = !stream.last_time || *stream.last_time + to_duration(stream.camera.period) < window_end;
+    const bool near = stream.last_time && *stream.last_time + to_duration(stream.camera.period) < window_end;
     return near ? window_end : Time::min();
   }
   // One that has missed a set gets just the time to show up, so that it costs the others little.
-  return stream.silent ? window_end : std::max(window_end, oldest_time() + stream.lag + stream.camera.deadline);
+  return stream.silent ? window_end : std::max(window_end, oldest_time() + stream.lag + stream.camera.patience);
 }
 
 Time SetAssembler::next_deadline() const {

@@ -19,7 +19,7 @@ class SetAssembler {
  public:
   struct Camera {
     Seconds period{};
-    Duration deadline{};  ///< From a frame's arrival.
+    Duration patience{};  ///< How long a set waits for a frame that has not come.
     bool joined = true;
   };
 
@@ -28,7 +28,7 @@ class SetAssembler {
       placed,
       surplus,  ///< The camera has a frame in that set already: its clock has gained a whole period.
       late,     ///< That set has closed.
-      outside,  ///< Before the first set or after the last.
+      outside,  ///< Before the camera's first set, or after the last.
     };
     Verdict verdict = Verdict::outside;
     SetIndex set = 0;
@@ -49,8 +49,8 @@ class SetAssembler {
 
   SetAssembler(const std::vector<Camera>& cameras, Time epoch);
 
-  /// `period` is the camera's present one.
-  Placement place(std::size_t camera, Time time, Time arrival, Seconds period);
+  /// `period` is the camera's present one, and `deadline` is when the frame must be resolved.
+  Placement place(std::size_t camera, Time time, Time arrival, Seconds period, Time deadline);
   /// Marks a placed frame as processed or lost. Returns false if its set has closed.
   bool resolve(std::size_t camera, SetIndex set);
 
@@ -59,7 +59,9 @@ class SetAssembler {
   /// When `close_next` must be tried again if nothing else happens.
   [[nodiscard]] Time next_deadline() const;
 
-  void set_joined(std::size_t camera, bool joined);
+  /// A camera that joins is expected from the set `first` on.
+  void join(std::size_t camera, SetIndex first);
+  void leave(std::size_t camera) { streams_[camera].camera.joined = false; }
   /// Makes `end` the number of sets, unless it is less already.
   void end_at(SetIndex end) { end_ = std::min(end_, end); }
   [[nodiscard]] bool finished() const { return oldest_ >= end_; }
@@ -84,6 +86,8 @@ class SetAssembler {
     bool silent = false;
     std::optional<Time> last_time;
     SetIndex last_set = -1;
+    SetIndex first_set = 0;
+    std::optional<Seconds> interval;  ///< Between its last two frames.
     Seconds jitter{};
     Duration lag{};
   };
