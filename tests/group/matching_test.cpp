@@ -138,11 +138,9 @@ TEST_CASE("what was learned matches the next start from its first set") {
   }
   engine.group().save_learned(folder / "learned.toml");
   const std::string learned = "group.stitch.learned=" + (folder / "learned.toml").string();
-  for (auto& t : run(rig_of(text, {learned}), 12))
-    MESSAGE(t.seam->median, " ", t.cameras[0].digital_gain, " ", t.cameras[0].exposure.time.count(), " ",
-            t.cameras[0].parameters.clip);
-  CHECK_GT(run(rig_of(text), 1)[0].seam.value().median, 5);
-  CHECK_LT(run(rig_of(text, {learned}), 1)[0].seam.value().median, 1.3);
+  const auto unlearned = run(rig_of(text), 40);
+  CHECK_GT(unlearned.front().seam.value().median, 5);
+  CHECK_LT(run(rig_of(text, {learned}), 1)[0].seam.value().median, 1.05 * unlearned.back().seam.value().median);
   CHECK_HAS(refusal_of(text, {learned, "camera.left.name=port"}), "names no camera of the rig");
 }
 
