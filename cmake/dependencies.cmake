@@ -13,3 +13,19 @@ find_package(tomlplusplus 3.3 REQUIRED)
 find_package(yaml-cpp 0.7 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
+
+# An optional library is used if it is there, unless -DCHORUS_WITH_<NAME>=OFF.
+function(chorus_find_optional name purpose)
+  pkg_check_modules(${name} IMPORTED_TARGET GLOBAL ${ARGN})
+  option(CHORUS_WITH_${name} "${purpose}, if its library is found" ON)
+endfunction()
+
+function(chorus_use_optional target name)
+  if(CHORUS_WITH_${name} AND TARGET PkgConfig::${name})
+    target_link_libraries(${target} PRIVATE PkgConfig::${name})
+    target_compile_definitions(${target} PRIVATE CHORUS_WITH_${name}=1)
+  endif()
+endfunction()
+
+chorus_find_optional(LIBRAW "Read DNG files" libraw_r)
+chorus_find_optional(GSTREAMER "Take and give video through GStreamer" gstreamer-app-1.0 gstreamer-video-1.0)

@@ -4,3 +4,4 @@ target_link_libraries(chorus_hw PUBLIC chorus::core PRIVATE hwy::hwy TBB::tbb PN
 target_compile_definitions(chorus_hw PRIVATE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # The procedural scene spends most of its time dividing by the width of a pixel.
 target_compile_options(chorus_hw PRIVATE -freciprocal-math)
+chorus_use_optional(chorus_hw LIBRAW)

@@ -68,6 +68,7 @@ class OneShot final : public SensorHost {
   [[nodiscard]] std::shared_ptr<Image> buffer() override { return std::make_shared<Image>(format_); }
   void on_frame(Frame frame) override { image = frame.image; }
   void on_unplugged() override {}
+  [[nodiscard]] std::shared_ptr<void> watch(int /*descriptor*/, std::function<void()> /*task*/) override { return {}; }
   [[nodiscard]] Registers on_restart() override { return {}; }
 
   ImageFormat format_;

@@ -16,7 +16,8 @@ double step_milliseconds(const Rig& rig, const FrameSet& set) {
   std::vector<ZoneLayout> layouts;
   for (const RigCamera& camera : rig.spec().cameras) {
     const CameraFrame& frame = set.cameras[observations.size()];
-    observations.push_back(Context(camera.source->info(), camera.control).observe(frame.statistics, frame.exposure));
+    observations.push_back(
+        Context(camera.spec, camera.source->info(), camera.control).observe(frame.statistics, {frame.exposure}));
     layouts.push_back({camera.source->info().format, frame.statistics->grid});
   }
   std::vector<const Observation*> seen(observations.size());

@@ -14,12 +14,11 @@ using namespace std::string_literals;
 using Codes = std::array<std::uint16_t, 4>;
 
 Codes first_codes(const std::string& start, int bits, RawLayout::Packing packing) {
-  Folder folder;
   std::string bytes = start;
   bytes.resize(std::size_t{32} * 8);
   const RawLayout layout{{PixelLayout::bayer, {8, 8}, bits}, packing, 32};
   Image frame(layout.format);
-  read_raw(folder.write("frame.raw", bytes), layout, frame);
+  unpack(layout, reinterpret_cast<const std::uint8_t*>(bytes.data()), frame);
   Codes codes{};
   std::memcpy(codes.data(), frame.row(0), sizeof codes);
   return codes;
@@ -43,15 +42,6 @@ TEST_CASE("both packings unpack their makers' examples") {
   CHECK(first_codes("\x23\xC1\xAB"s, 12, Packing::rockchip) == Codes{0x123, 0xABC});
   CHECK(first_codes("\x01\x02\x03\x04\x41\x00\xFC"s, 14, Packing::mipi) == Codes{0x41, 0x81, 0xC0, 0x13F});
   CHECK(first_codes("\x34\x02\xFF\x03"s, 10, Packing::none) == Codes{0x234, 0x3FF});
-}
-
-TEST_CASE("a raw file that contradicts its description is refused, with what it looks like") {
-  Folder folder;
-  const RawLayout layout{{PixelLayout::bayer, {8, 8}, 10}};
-  Image frame(layout.format);
-  CHECK_HAS(thrown_by([&] { read_raw(folder.write("a.raw", std::string(80, 'x')), layout, frame); }),
-            "10 bits a pixel");
-  CHECK_HAS(thrown_by([&] { read_raw(folder.write("a.raw", std::string(128, 'x')), layout, frame); }), "aligned high");
 }
 
 TEST_CASE("a PNG comes back as written and a JPEG nearly so, whatever their names say") {

@@ -12,13 +12,13 @@ bool missed = false;
 }  // namespace
 
 std::filesystem::path data_path(std::string_view relative) {
-  const char* given = std::getenv("CHORUS_SHARED");
+  const char* given = secure_getenv("CHORUS_SHARED");
   return (given != nullptr ? given : source_path("../shared")) / relative;
 }
 
 bool has_data() {
   const bool found = std::filesystem::exists(data_path("rigs"));
-  if (!found && std::getenv("CI") != nullptr) {
+  if (!found && secure_getenv("CI") != nullptr) {
     throw Error("the test data is missing; set CHORUS_SHARED");
   }
   missed = missed || !found;

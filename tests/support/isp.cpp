@@ -2,6 +2,7 @@
 
 #include <hwy/targets.h>
 
+#include "core/src/control/stages.hpp"
 #include "core/src/control/tone.hpp"
 #include "core/src/sensor/description.hpp"
 #include "core/src/values/grid.hpp"
@@ -11,7 +12,8 @@
 namespace chorus::test {
 
 IspJob job_for(std::shared_ptr<const Image> frame, const IspParameters& parameters, Size zones) {
-  const ImageFormat format = picture_format(frame->format());
+  const ImageFormat format = parameters.stages ? parameters.stages->settings->picture_format(frame->format())
+                                               : picture_format(frame->format());
   return {std::move(frame),
           parameters,
           std::make_shared<Image>(format),
@@ -38,7 +40,7 @@ IspParameters lively_parameters(float black_level, float gain) {
 
 std::shared_ptr<const Image> real_raw(std::string_view name, const ImageFormat& format) {
   Image frame(format);
-  read_raw(data_path("data/raw") / name, {format}, frame);
+  unpack({format}, reinterpret_cast<const std::uint8_t*>(contents(data_path("data/raw") / name).data()), frame);
   return std::make_shared<const Image>(std::move(frame));
 }
 

@@ -47,5 +47,9 @@ struct Command {
 [[nodiscard]] Command demo_command();
 [[nodiscard]] Command overlap_command();
 [[nodiscard]] Command reference_command();
+[[nodiscard]] Command probe_command();
+[[nodiscard]] Command develop_command();
+[[nodiscard]] Command import_command();
+[[nodiscard]] Command calibrate_command();
 
 }  // namespace chorus

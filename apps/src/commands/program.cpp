@@ -28,8 +28,9 @@ std::string overview(std::span<const Command> commands) {
 }
 
 void dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands{demo_command(), run_command(), check_command(), overlap_command(),
-                                      reference_command()};
+  const std::vector<Command> commands{demo_command(),    run_command(),       check_command(),
+                                      overlap_command(), probe_command(),     develop_command(),
+                                      import_command(),  calibrate_command(), reference_command()};
   if (words.empty()) {
     throw InputError(overview(commands));
   }

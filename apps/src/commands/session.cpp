@@ -88,8 +88,9 @@ class Session {
     const Rig& rig = groups_[set.group]->rig();
     for (const Notice& notice : set.notices) {
       progress.clear();
-      log_warning(fmt::format("{} at {:.2f} s: camera {} {}", printable(rig.name()), set.time.count(),
-                              in_quotes(rig.cameras()[notice.camera].name), notice.text));
+      log_warning(fmt::format("{} at {:.2f} s: {} {}", printable(rig.name()), set.time.count(),
+                              notice.camera ? "camera " + in_quotes(rig.cameras()[*notice.camera].name) : "the group",
+                              notice.text));
     }
     outputs_[set.group].add(set);
     progress.advance();

@@ -32,6 +32,25 @@ Json frame_json(const CameraFrame& frame) {
   if (frame.temperature) {
     json["kelvin"] = std::lround(frame.temperature->value);
   }
+  if (const auto& control = frame.control) {
+    json["lux"] = rounded(control->lux, 1e3);
+    json["ae_converged"] = control->exposure_converged;
+    json["awb_converged"] = control->white_converged;
+    if (control->mains_hz > 0) {
+      json["mains_hz"] = control->mains_hz;
+    }
+    if (control->night) {
+      json["night"] = true;
+    }
+    if (control->focus_state != FocusState::none) {
+      constexpr std::array states{"none", "held", "searching", "focused", "failed"};
+      json["focus"] = rounded(control->focus);
+      json["focus_state"] = states.at(static_cast<std::size_t>(control->focus_state));
+    }
+  }
+  if (frame.arrived && frame.exposure.iris < 1) {
+    json["iris"] = rounded(frame.exposure.iris);
+  }
   if (frame.loss) {
     json["reason"] = to_string(*frame.loss);
   }
@@ -60,13 +79,15 @@ bool name_is_shared(std::span<const Group* const> groups, const std::string& nam
 std::string set_line(const Rig& rig, const FrameSet& set, const std::optional<Seam>& seam) {
   Json json{{"set", set.number},
             {"time", seconds(set.time)},
+            {"revision", set.revision},
             {"seam", seam ? Json(rounded(seam->median, 1e3)) : Json()},
             {"seam_p90", seam ? Json(rounded(seam->p90, 1e3)) : Json()}};
   for (std::size_t camera = 0; camera < set.cameras.size(); ++camera) {
     json["cameras"][rig.cameras()[camera].name] = frame_json(set.cameras[camera]);
   }
   for (const Notice& notice : set.notices) {
-    json["notices"].push_back({{"camera", rig.cameras()[notice.camera].name}, {"text", notice.text}});
+    json["notices"].push_back(
+        {{"camera", notice.camera ? Json(rig.cameras()[*notice.camera].name) : Json()}, {"text", notice.text}});
   }
   return text_of(json);
 }

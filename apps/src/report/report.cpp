@@ -109,7 +109,8 @@ std::string report_page(const Engine& engine, const Group& group, const History&
   if (!history.events().empty()) {
     Table events{{"time", "camera", "notice"}};
     for (const History::Event& event : history.events()) {
-      events.push_back({fmt::format("{:.2f} s", event.time), rig.names[event.notice.camera], event.notice.text});
+      events.push_back({fmt::format("{:.2f} s", event.time), event.notice.camera ? rig.names[*event.notice.camera] : "",
+                        event.notice.text});
     }
     html += section("Notices", "", html_table(events));
   }

@@ -4,6 +4,7 @@
 
 #include "chorus/core/image.hpp"
 #include "core/src/colour/colour.hpp"
+#include "core/src/colour/yuv.hpp"
 #include "core/src/geometry/optics.hpp"
 
 // Reading and drawing pictures.
@@ -15,7 +16,7 @@ using Pictures = std::vector<std::shared_ptr<const Image>>;
 [[nodiscard]] inline std::array<std::uint8_t, 3> codes_at(const Image& picture, int x, int y) {
   if (picture.format().layout == PixelLayout::nv12) {
     const std::uint8_t* chroma = picture.row(picture.size().height + y / 2);
-    return codes_of_nv12(picture.row(y)[x], chroma[x & ~1], chroma[x | 1]);
+    return decoder_for(picture.format().encoding)(picture.row(y)[x], chroma[x & ~1], chroma[x | 1]);
   }
   const std::uint8_t* pixel = picture.row(y) + 3 * static_cast<std::size_t>(x);
   return {pixel[0], pixel[1], pixel[2]};

@@ -7,8 +7,6 @@
 namespace chorus {
 namespace {
 
-constexpr Matrix3 srgb_to_xyz{{{0.4124, 0.3576, 0.1805}, {0.2126, 0.7152, 0.0722}, {0.0193, 0.1192, 0.9505}}};
-
 // Krystek's approximation of the Planckian locus in CIE 1960 (u, v).
 Rgb black_body(double t) {
   const double u =

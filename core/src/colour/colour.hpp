@@ -8,6 +8,7 @@
 namespace chorus {
 
 inline constexpr Rgb luma_weights{0.2126F, 0.7152F, 0.0722F};
+inline constexpr Matrix3 srgb_to_xyz{{{0.4124, 0.3576, 0.1805}, {0.2126, 0.7152, 0.0722}, {0.0193, 0.1192, 0.9505}}};
 inline constexpr float mid_grey = 0.18F;
 
 [[nodiscard]] constexpr float luma(Rgb c) { return c.r * luma_weights.r + c.g * luma_weights.g + c.b * luma_weights.b; }
@@ -20,19 +21,6 @@ inline constexpr float mid_grey = 0.18F;
 /// The linear light of each 8-bit sRGB code.
 [[nodiscard]] const std::array<float, 256>& srgb_table();
 [[nodiscard]] std::uint8_t srgb_code(float linear);
-
-/// The sRGB codes of an NV12 pixel.
-[[nodiscard]] constexpr std::array<std::uint8_t, 3> codes_of_nv12(int y, int cb, int cr) {
-  constexpr int one = 1 << 16;
-  constexpr auto fixed = [](float factor) { return static_cast<int>(factor * one); };
-  constexpr Rgb w = luma_weights;
-  const auto code = [&](int offset) {
-    return static_cast<std::uint8_t>(std::clamp(y + ((offset + one / 2) >> 16), 0, 255));
-  };
-  return {code((cr - 128) * fixed(2 * (1 - w.r))),
-          code((128 - cr) * fixed(2 * (1 - w.r) * w.r / w.g) + (128 - cb) * fixed(2 * (1 - w.b) * w.b / w.g)),
-          code((cb - 128) * fixed(2 * (1 - w.b)))};
-}
 
 /// The colour of a black body in linear sRGB, with a luma of 1, scaled so that 6500 K is neutral.
 [[nodiscard]] Rgb light_colour(Kelvin temperature);

@@ -5,53 +5,66 @@
 namespace chorus {
 namespace {
 
-// Highlights are aimed a little below clipping, where they can still be measured.
-constexpr double highlight_signal = 0.85;
+TotalExposure wanted_brightness(const AeSettings& settings, const Metering& metering) {
+  constexpr double most_suppression = 8;
+  const double target =
+      settings.target_by_lux.empty() ? settings.target : settings.target_by_lux.at_log(metering.lux());
+  const double plain = target / (metering.level * std::pow(metering.shadows / metering.level, settings.backlight));
+  const double excess = std::clamp(plain * metering.highlight / highlight_signal, 1.0, most_suppression);
+  return TotalExposure{plain * std::exp2(settings.bias_ev) / std::pow(excess, settings.highlight_suppression)};
+}
 
 }  // namespace
 
-void read_ae(Section& section, AeSettings& settings) {
-  section.number({"target", "The linear level that the metered scene is rendered at."}, settings.target, {0.01, 0.9});
-  section.number({"bias_ev", "Brightens or darkens the target."}, settings.bias_ev, {-8, 8});
-  section.number({"speed", "The share of the error corrected per frame."}, settings.speed, {0.01, 1});
-  section.number({"tolerance_ev", "Changes of the scene smaller than this move nothing."}, settings.tolerance_ev,
-                 {0, 2});
-  section.number({"headroom_ev", "How far the sensor may be underexposed to save highlights."}, settings.headroom_ev,
-                 {0, 3});
-  section.number({"max_exposure_us", "The longest shutter time; the frame period limits it too."},
-                 settings.max_exposure_us, {1, 1e7});
-  section.number({"max_analog_gain", "The highest gain in the sensor."}, settings.max_analog_gain, {1, 4096});
-  section.number({"max_digital_gain", "The highest gain in the ISP, once the sensor is at its limits."},
-                 settings.max_digital_gain, {1, 64});
+double white_for(TotalExposure brightness, TotalExposure capture, double highlight, double reach) {
+  return std::clamp(std::min(reach * brightness / capture, highlight * brightness.count() / highlight_signal), 1.0,
+                    most_headroom * reach);
 }
 
-double white_for(TotalExposure brightness, TotalExposure capture, double highlight) {
-  return std::clamp(std::min(brightness / capture, highlight * brightness.count() / highlight_signal), 1.0,
-                    most_headroom);
-}
+ExposureGoal AutoExposure::update(const AeSettings& settings, const ExposureEvidence& seen,
+                                  const ExposureLimits& limits) {
+  const std::optional<double> last_ev = brightness_ev_.value();
+  if (settings.mode == ControlMode::locked && last_ev) {
+    converged_ = true;
+    return goal_;
+  }
+  const Metering& metering = seen.metering;
+  const double fixed_gain = settings.digital_gain.value_or(1);
+  const TotalExposure darkest = limits.least * fixed_gain;
+  double wanted_ev = std::log2(std::clamp(wanted_brightness(settings, metering), darkest, limits.brightest).count());
 
-ExposureGoal AutoExposure::update(const AeSettings& settings, const Metering& metering, const ExposureLimits& limits) {
-  const double level = std::exp2(level_ev_.step(std::log2(metering.level), settings.speed, settings.tolerance_ev));
+  // A frame that clips widely shows only that the scene is at least this bright.
+  const double blinded = std::clamp((metering.clipped - 0.15) / 0.6, 0.0, 1.0);
+  if (last_ev && blinded > 0 && seen.capture > 1.4 * goal_.brightness) {
+    wanted_ev = std::min(wanted_ev, *last_ev);
+  }
+
+  const double error = wanted_ev - last_ev.value_or(wanted_ev);
+  const double slowness = 1 - (error > 0 ? settings.speed_up : settings.speed_down);
+  const double brightness_ev =
+      brightness_ev_.step(wanted_ev, 1 - std::pow(slowness, 1 + std::abs(error)), settings.tolerance_ev,
+                          error > 0 ? settings.delay_up : settings.delay_down);
+  goal_.brightness = std::clamp(TotalExposure{std::exp2(brightness_ev)}, darkest, limits.brightest);
+  converged_ = last_ev && brightness_ev_.within(std::max(settings.tolerance_ev, 0.05));
+
   // Highlights come and go, and matter less than the level: follow them more loosely.
-  highlight_ = level * std::exp2(highlight_ev_.step(std::log2(metering.highlight / metering.level), settings.speed / 2,
-                                                    3 * settings.tolerance_ev));
-  ExposureGoal goal;
-  goal.brightness = std::clamp(TotalExposure{settings.target * std::exp2(settings.bias_ev) / level}, limits.least,
-                               limits.most * settings.max_digital_gain);
-  goal.capture = std::clamp(TotalExposure{highlight_signal / highlight_},
-                            goal.brightness * std::exp2(-settings.headroom_ev), goal.brightness);
-  goal.capture = std::clamp(goal.capture, limits.least, limits.most);
-  goal.white = white_for(goal.brightness, goal.capture, highlight_);
-  return goal;
-}
+  const double headroom_ev =
+      seen.glare && highlight_ev_.value() ? *highlight_ev_.value() : std::log2(metering.highlight) + wanted_ev;
+  highlight_ =
+      std::exp2(highlight_ev_.step(headroom_ev, settings.speed_down / 2, 3 * settings.tolerance_ev) - brightness_ev);
 
-Exposure split(const AeSettings& settings, const SensorMode& mode, TotalExposure total) {
-  const Seconds longest =
-      std::min(Seconds{settings.max_exposure_us * 1e-6}, mode.line_time * (mode.frame_lines - mode.margin_lines));
-  const double least_gain = mode.gain_table.front();
-  const double most_gain = std::clamp(settings.max_analog_gain, least_gain, mode.gain_table.back());
-  const Seconds time = std::max(std::min(total / least_gain, longest), mode.line_time);
-  return {time, std::clamp(total / time, least_gain, most_gain)};
+  TotalExposure capture = goal_.brightness / fixed_gain;
+  if (!settings.digital_gain) {
+    capture = std::clamp(TotalExposure{seen.reach * highlight_signal / highlight_},
+                         capture * std::exp2(-settings.headroom_ev), capture);
+  }
+  goal_.white = white_for(goal_.brightness, std::clamp(capture, limits.least, limits.most), highlight_, seen.reach);
+  // So the sensor overshoots, to find how bright it is in one try. Digital gain keeps that out of the picture.
+  if (!settings.digital_gain && seen.capture > 1.4 * goal_.brightness) {
+    capture = std::min(capture, goal_.brightness * std::exp2(-3 * blinded));
+  }
+  goal_.capture = std::clamp(capture, limits.least, limits.most);
+  return goal_;
 }
 
 }  // namespace chorus

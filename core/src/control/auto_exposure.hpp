@@ -1,25 +1,9 @@
 #pragma once
 
-#include "chorus/core/sensor.hpp"
-#include "chorus/core/settings.hpp"
+#include "core/src/control/ae_settings.hpp"
 #include "core/src/control/follower.hpp"
-#include "core/src/control/metering.hpp"
 
 namespace chorus {
-
-struct AeSettings {
-  double target = 0.16;
-  double bias_ev = 0;
-  double speed = 0.5;
-  double tolerance_ev = 0.1;
-  double headroom_ev = 1;
-  double max_exposure_us = 1e6;
-  double max_analog_gain = 64;
-  double max_digital_gain = 16;
-  ZoneWeights weights;
-};
-
-void read_ae(Section& section, AeSettings& settings);
 
 /// Capture and rendering, decided apart. Exposures are those of a sensor with a sensitivity of 1.
 struct ExposureGoal {
@@ -32,27 +16,39 @@ struct ExposureGoal {
 struct ExposureLimits {
   TotalExposure least{};
   TotalExposure most{};
+  TotalExposure brightest{};  ///< With all digital gain.
 };
 
-/// The highest `ExposureGoal::white`. Beyond it, the shadows would lose precision.
+/// The highest `ExposureGoal::white` of a single exposure. Beyond it, the shadows would lose precision.
 inline constexpr double most_headroom = 8;
+/// Highlights are aimed a little below clipping, where they can still be measured.
+inline constexpr double highlight_signal = 0.85;
 
-/// The white that shows all highlights which a capture holds.
-[[nodiscard]] double white_for(TotalExposure brightness, TotalExposure capture, double highlight);
+/// The white that shows all highlights which a capture holds. An HDR frame holds `reach` times as much.
+[[nodiscard]] double white_for(TotalExposure brightness, TotalExposure capture, double highlight, double reach);
+
+/// One frame as exposure control sees it.
+struct ExposureEvidence {
+  Metering metering;
+  TotalExposure capture{};  ///< What took it.
+  double reach = 1;
+  bool glare = false;  ///< A passing light is in view, so its highlights say nothing.
+};
 
 class AutoExposure {
  public:
-  ExposureGoal update(const AeSettings& settings, const Metering& metering, const ExposureLimits& limits);
+  ExposureGoal update(const AeSettings& settings, const ExposureEvidence& seen, const ExposureLimits& limits);
+
   /// The highlight level that the last goal allows for.
   [[nodiscard]] double highlight() const { return highlight_; }
+  [[nodiscard]] bool converged() const { return converged_; }
 
  private:
-  Follower level_ev_;
+  Follower brightness_ev_;
   Follower highlight_ev_;
-  double highlight_ = 0;
+  ExposureGoal goal_;
+  double highlight_ = 1;
+  bool converged_ = false;
 };
-
-/// Splits a total exposure into time and gain: time first, since it adds no noise.
-[[nodiscard]] Exposure split(const AeSettings& settings, const SensorMode& mode, TotalExposure total);
 
 }  // namespace chorus

@@ -4,6 +4,7 @@
 
 #include "core/src/colour/colour.hpp"
 #include "core/src/values/fast_math.hpp"
+#include "core/src/values/grid.hpp"
 #include "core/src/values/median.hpp"
 
 namespace chorus {
@@ -74,17 +75,64 @@ WhitePoint along_curve(std::span<const Chroma> colours, const ColourModel& model
 }  // namespace
 
 void read_awb(Section& section, AwbSettings& settings) {
+  std::vector<double> pair;
+  if (section.numbers({"gains", "Manual gains on red and blue."}, pair, {2, 2}, {0.1, 16})) {
+    settings.grey = Chroma::of(Rgb::of(1 / pair[0], 1, 1 / pair[1]));
+  }
+  double preset = 0;
+  std::optional<double> kelvin;
+  section.number({"kelvin", "A manual light."}, kelvin, {1000, 40000});
+  if (section.choice<double>({"preset", "A manual light by name: 2700, 3200, 4000, 5500, 6500 or 7500 K."}, preset,
+                             {{"incandescent", 2700},
+                              {"tungsten", 3200},
+                              {"fluorescent", 4000},
+                              {"daylight", 5500},
+                              {"cloudy", 6500},
+                              {"shade", 7500}}) ||
+      kelvin) {
+    settings.temperature = {kelvin.value_or(preset)};
+  }
+  const auto manual =
+      std::ranges::count_if(std::array{"gains", "kelvin", "preset"}, [&](const char* key) { return section.has(key); });
+  settings.mode = manual > 0 ? ControlMode::manual : ControlMode::automatic;
+  read_mode(section, "Giving `gains`, `kelvin` or `preset` chooses `manual`. `locked` holds what it has.",
+            settings.mode);
+  if (settings.mode == ControlMode::manual && manual != 1) {
+    section.refuse("", "needs exactly one of gains, kelvin and preset to be manual");
+  }
+  section.interval({"kelvin_range", "The lights that `auto` may choose."}, settings.kelvin_range, {1000, 40000});
+  pair = {1, 1};
+  section.numbers({"offset", "Factors on the gains of red and blue."}, pair, {2, 2}, {0.5, 2});
+  settings.offset = Chroma::of(Rgb::of(pair[0], 1, pair[1]));
+  section.number({"warmth", "The share of a warm light's colour that is left in the picture."}, settings.warmth,
+                 {0, 1});
   section.number({"speed", "The share of the error corrected per frame."}, settings.speed, {0.01, 1});
 }
 
-std::vector<Chroma> usable_colours(const CoarseZones& zones) {
+WhitePoint manual_white(const AwbSettings& settings, const ColourModel& model) {
+  return settings.grey ? model.locate(*settings.grey) : WhitePoint{settings.temperature.value_or(Kelvin{})};
+}
+
+Rgb balance_gains(const AwbSettings& settings, const ColourModel& model, const WhitePoint& light) {
+  constexpr double daylight = Kelvin{5500}.mired();
+  const double mired = light.temperature.mired();
+  const Kelvin undone = Kelvin::from_mired(mired - settings.warmth * std::max(0.0, mired - daylight));
+  return (model.grey(WhitePoint{undone, light.tint}) - settings.offset).gains();
+}
+
+std::vector<Chroma> usable_colours(const CoarseZones& zones, const GainMesh* shading) {
   constexpr float noise_floor = 0.001F;
   constexpr float most_clipped = 0.02F;
   std::vector<Chroma> colours;
   colours.reserve(zones.zones.size());
   for (const Zone& zone : zones.zones) {
     if (zone.clipped <= most_clipped && darkest(zone.mean) > noise_floor) {
-      const Quad logs = fast_log2(Quad{zone.mean.r, zone.mean.g, zone.mean.b, 1});
+      const auto at = static_cast<int>(&zone - zones.zones.data());
+      const Size grid = zones.grid;
+      const Rgb mean = shading == nullptr ? zone.mean
+                                          : zone.mean * shading->at(cell_position(at % grid.width, grid.width),
+                                                                    cell_position(at / grid.width, grid.height));
+      const Quad logs = fast_log2(Quad{mean.r, mean.g, mean.b, 1});
       colours.push_back({logs[0] - logs[1], logs[2] - logs[1]});
     }
   }
@@ -100,11 +148,19 @@ WhitePoint AutoWhite::update(const AwbSettings& settings, std::span<const Chroma
   constexpr std::size_t fewest_colours = 8;
   constexpr double mired_tolerance = 3;
   constexpr double tint_tolerance = 0.02;
-  if (colours.size() >= fewest_colours) {
-    const WhitePoint seen = estimate_white(colours, model, level);
+  converged_ = true;
+  if (settings.mode == ControlMode::manual) {
+    white_ = manual_white(settings, model);
+    mired_.rest_at(white_.temperature.mired());
+    red_.rest_at(white_.tint.red);
+    blue_.rest_at(white_.tint.blue);
+  } else if (colours.size() >= fewest_colours && (settings.mode == ControlMode::automatic || !mired_.value())) {
+    WhitePoint seen = estimate_white(colours, model, level);
+    seen.temperature.value = std::clamp(seen.temperature.value, settings.kelvin_range.low, settings.kelvin_range.high);
     white_ = {Kelvin::from_mired(mired_.step(seen.temperature.mired(), settings.speed, mired_tolerance)),
               {static_cast<float>(red_.step(seen.tint.red, settings.speed, tint_tolerance)),
                static_cast<float>(blue_.step(seen.tint.blue, settings.speed, tint_tolerance))}};
+    converged_ = mired_.within(mired_tolerance) && red_.within(tint_tolerance) && blue_.within(tint_tolerance);
   }
   return white_;
 }

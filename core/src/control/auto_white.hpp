@@ -2,7 +2,9 @@
 
 #include <span>
 
+#include "chorus/core/isp.hpp"
 #include "chorus/core/settings.hpp"
+#include "core/src/control/ae_settings.hpp"
 #include "core/src/control/colour_model.hpp"
 #include "core/src/control/follower.hpp"
 #include "core/src/control/zones.hpp"
@@ -10,13 +12,26 @@
 namespace chorus {
 
 struct AwbSettings {
+  ControlMode mode = ControlMode::automatic;
+  std::optional<Kelvin> temperature;
+  std::optional<Chroma> grey;  ///< What the manual gains turn grey.
+  Range kelvin_range{1000, 40000};
+  Chroma offset;
+  double warmth = 0;
   double speed = 0.2;
+  AlgorithmChoice algorithm;
 };
 
 void read_awb(Section& section, AwbSettings& settings);
 
-/// The colours of the zones that are neither clipped nor lost in noise.
-[[nodiscard]] std::vector<Chroma> usable_colours(const CoarseZones& zones);
+/// The light that manual settings name.
+[[nodiscard]] WhitePoint manual_white(const AwbSettings& settings, const ColourModel& model);
+
+/// The gains for a light, with the user's offset and warmth.
+[[nodiscard]] Rgb balance_gains(const AwbSettings& settings, const ColourModel& model, const WhitePoint& light);
+
+/// The colours of the zones that are neither clipped nor lost in noise, after `shading`, which may be null.
+[[nodiscard]] std::vector<Chroma> usable_colours(const CoarseZones& zones, const GainMesh* shading);
 
 /// The light that best explains the colours, of which there must be some. `level` is the scene's, in cd/m².
 [[nodiscard]] WhitePoint estimate_white(std::span<const Chroma> colours, const ColourModel& model, double level);
@@ -27,12 +42,14 @@ class AutoWhite {
   WhitePoint update(const AwbSettings& settings, std::span<const Chroma> colours, const ColourModel& model,
                     double level);
   [[nodiscard]] const WhitePoint& white() const { return white_; }
+  [[nodiscard]] bool converged() const { return converged_; }
 
  private:
   Follower mired_;
   Follower red_;
   Follower blue_;
   WhitePoint white_;
+  bool converged_ = false;
 };
 
 }  // namespace chorus

@@ -6,24 +6,6 @@
 #include "core/src/geometry/vector.hpp"
 
 namespace chorus {
-namespace {
-
-// Linear in mireds between the two points around `temperature`, and level beyond the ends.
-template <typename Point, typename Blend>
-auto interpolate(const std::vector<Point>& points, Kelvin temperature, Blend between) {
-  const auto cooler =
-      std::ranges::find_if(points, [&](const Point& p) { return p.temperature.value > temperature.value; });
-  if (cooler == points.begin() || cooler == points.end()) {
-    const Point& end = cooler == points.begin() ? points.front() : points.back();
-    return between(end, end, 0);
-  }
-  const Point& warmer = *(cooler - 1);
-  return between(
-      warmer, *cooler,
-      (temperature.mired() - warmer.temperature.mired()) / (cooler->temperature.mired() - warmer.temperature.mired()));
-}
-
-}  // namespace
 
 Chroma ColourModel::grey(Kelvin temperature) const {
   return interpolate(curve, temperature, [](const CurvePoint& a, const CurvePoint& b, double share) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -29,6 +30,21 @@ struct WhitePoint {
   Kelvin temperature;
   Chroma tint;  ///< How far it lies from the sensor's curve at that temperature.
 };
+
+/// Linear in mireds between the two points around `temperature`, and level beyond the ends.
+template <typename Point, typename Blend>
+auto interpolate(const std::vector<Point>& points, Kelvin temperature, Blend between) {
+  const auto cooler =
+      std::ranges::find_if(points, [&](const Point& p) { return p.temperature.value > temperature.value; });
+  if (cooler == points.begin() || cooler == points.end()) {
+    const Point& end = cooler == points.begin() ? points.front() : points.back();
+    return between(end, end, 0);
+  }
+  const Point& warmer = *(cooler - 1);
+  return between(
+      warmer, *cooler,
+      (temperature.mired() - warmer.temperature.mired()) / (cooler->temperature.mired() - warmer.temperature.mired()));
+}
 
 /// How one sensor sees light of each temperature.
 struct ColourModel {

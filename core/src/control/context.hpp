@@ -1,81 +1,64 @@
 #pragma once
 
-#include "chorus/core/devices.hpp"
-#include "core/src/control/auto_exposure.hpp"
-#include "core/src/control/auto_white.hpp"
-#include "core/src/control/tuning.hpp"
+#include "core/src/control/developer.hpp"
+#include "core/src/control/flicker.hpp"
+#include "core/src/control/glare.hpp"
+#include "core/src/control/lens_drive.hpp"
+#include "core/src/control/shutter.hpp"
 
 namespace chorus {
 
-/// All that steers one camera's 3A.
-struct ControlSettings {
-  Tuning tuning;
-  AeSettings ae;
-  AwbSettings awb;
-};
-
-/// How one camera is to capture and render.
-struct Decision {
-  ExposureGoal exposure;
-  WhitePoint white;
-  Rgb gain = Rgb::all(1);                ///< The group's correction: a plain gain,
-  std::shared_ptr<const GainMesh> mesh;  ///< and a mesh on top of it, or null.
-};
-
-/// What a context makes of one frame.
-struct Observation {
-  std::shared_ptr<const Statistics> statistics;
-  std::shared_ptr<const ControlSettings> settings;
-  bool raw = false;                 ///< If not, only `statistics` says anything.
-  double luminance_per_signal = 1;  ///< Takes a zone's value to cd/m²: the frame's true exposure, divided out.
-  Metering metering;
-  double highlight = 0;  ///< The metered highlight, steadied.
-  std::vector<Chroma> colours;
-  ExposureLimits limits;
-  Decision proposal;  ///< What the camera would do if it were alone.
-};
-
-/// A frame's way through the ISP, and the gains in it that users want to see.
-struct Development {
-  IspParameters parameters;
-  double digital_gain = 1;
-  Rgb wb_gains = Rgb::all(1);
-};
-
-/// One sensor's 3A. A plain value: no thread, clock or I/O.
+/// One sensor's 3A. It has no thread, clock or I/O.
 class Context {
  public:
-  Context(SourceInfo source, std::shared_ptr<const ControlSettings> settings);
+  Context(const CameraSpec& camera, SourceInfo source, const std::shared_ptr<const ControlSettings>& settings);
 
-  [[nodiscard]] Observation observe(std::shared_ptr<const Statistics> statistics, const Exposure& exposure);
+  /// Takes other settings from the next observation on. What they fix shows in `proposal` at once.
+  void configure(const std::shared_ptr<const ControlSettings>& settings);
+
+  /// Call once for each frame as it ends, with the exposures filled in. Adds where the lens and the filter were.
+  void complete(Capture& capture);
+  [[nodiscard]] Observation observe(std::shared_ptr<const Statistics> statistics, const Capture& capture);
   /// The last proposal, or a fair guess before the first frame.
   [[nodiscard]] const Decision& proposal() const { return proposal_; }
 
-  /// The registers that capture as decided. All zero for a source without a mode.
-  [[nodiscard]] Registers registers(const Decision& decision) const;
-  /// Renders as decided, whatever exposure the frame really had.
-  [[nodiscard]] Development develop(const Decision& decision, const Exposure& exposure);
+  /// The registers that capture as decided. The actuators follow the decision too.
+  [[nodiscard]] Registers commit(const Decision& decision);
+  [[nodiscard]] const Actuators& actuators() const { return actuators_; }
+
+  [[nodiscard]] Development develop(const Decision& decision, const Capture& capture) {
+    return developer_.develop(decision, capture);
+  }
 
  private:
-  /// The group's mesh times the lens shading, kept until either changes.
-  struct CombinedMesh {
-    std::shared_ptr<const GainMesh> group;
-    std::shared_ptr<const GainMesh> shading;
-    std::shared_ptr<const GainMesh> product;
-    Rgb least = Rgb::all(1);
-  };
-
-  [[nodiscard]] bool raw() const { return source_.format.layout == PixelLayout::bayer; }
-  [[nodiscard]] ExposureLimits limits() const;
-  const CombinedMesh& combine(const std::shared_ptr<const GainMesh>& group_mesh);
+  [[nodiscard]] int mains_hz() const;
+  [[nodiscard]] double likeliest_exposure(const Capture& capture, double signal) const;
+  void observe_exposure(CoarseZones& zones, const Capture& capture, Observation& seen);
+  void observe_conditions(const CoarseZones& zones, const Capture& capture, Observation& seen);
+  void consult_guests(const Capture& capture, Observation& seen, double& focus);
 
   SourceInfo source_;
+  std::shared_ptr<const Motors> motors_;
   std::shared_ptr<const ControlSettings> settings_;
+  Shutter shutter_;
+  Developer developer_;
+  LensDrive lens_;
+
   std::vector<float> weights_;  ///< For each zone that is metered.
+  double last_level_ = 0;
+  GlareFilter glare_;
+  FlickerDetector flicker_;
+  bool too_bright_ = false;
   AutoExposure exposure_;
+  Follower hdr_ratio_ev_;
+  Follower haze_ev_;
   AutoWhite white_;
+  AutoFocus focus_;
+  DayNight day_night_;
+  std::array<Guest, 3> guests_{Guest(CHORUS_ROLE_AE), Guest(CHORUS_ROLE_AWB), Guest(CHORUS_ROLE_AF)};
+
   Decision proposal_;
-  std::array<CombinedMesh, 2> meshes_;  ///< Without the group's mesh, and with it.
+  Actuators actuators_;
 };
 
 }  // namespace chorus

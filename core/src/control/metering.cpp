@@ -54,25 +54,33 @@ std::vector<float> ZoneWeights::spread_over(Size zones) const {
 }
 
 Metering meter(const CoarseZones& zones, std::span<const float> weights, const Statistics& statistics,
-               double luminance_per_signal) {
+               double luminance_per_signal, double reach) {
   // The mean of square roots gives sky and lamps less say than a plain mean would, and black bodywork less than a log.
   float roots = 0;
   float clipped = 0;
   float total = 0;
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    roots += weights[i] * std::sqrt(std::max(zones.zones[i].mean.g, 0.F));
+    roots += weights[i] * std::sqrt(std::clamp(zones.zones[i].mean.g, 0.F, 1.F));
     clipped += weights[i] * zones.zones[i].clipped;
     total += weights[i];
   }
   const double count = total;
   const double level = std::max(roots / count * roots / count, darkest_signal);
-  // Clipped pixels are brighter than they look. The more there are, the further past clipping they tend to be.
+  float dark_roots = 0;
+  float dark_total = 1e-20F;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    const float weight = zones.zones[i].mean.g <= level * 1.001 ? weights[i] : 0;
+    dark_roots += weight * std::sqrt(std::max(zones.zones[i].mean.g, 0.F));
+    dark_total += weight;
+  }
+  const double shadows = std::clamp<double>(dark_roots / dark_total * dark_roots / dark_total, level / 16, level);
+
+  // Clipped highlights are brighter than they look. The more there are, the further past clipping they tend to be.
   const double share = clipped / count;
-  const double level_beyond = std::exp2(2 * std::max(0.0, share - 0.3));
-  const double highlight_beyond = 1 + std::min(1.0, 8 * share);
   const double highlight = measured_highlight(zones, statistics);
-  return {level * level_beyond * luminance_per_signal,
-          std::max(highlight * (highlight > 0.98 ? highlight_beyond : 1), level) * luminance_per_signal};
+  const double beyond = highlight > 0.98 ? 1 + std::min(1.0, 8 * share) : 1;
+  return {level * luminance_per_signal, std::max(highlight * beyond * reach, level) * luminance_per_signal,
+          shadows * luminance_per_signal, share};
 }
 
 }  // namespace chorus

@@ -66,7 +66,80 @@ GainMesh radial_mesh(const std::vector<double>& gains, Size frame) {
   return mesh;
 }
 
+GainMesh read_mesh(Section& section) {
+  std::array<Rows, 3> planes;
+  const auto read = [&](const char* name, const char* meaning, Rows& rows) {
+    section.rows({name, meaning, true}, rows, {2, 65}, {2, 65}, {0.1, 16});
+  };
+  read("red", "A grid of gains whose outer nodes lie on the frame's edges.", planes[0]);
+  read("green", "The same.", planes[1]);
+  read("blue", "The same.", planes[2]);
+  const auto size_of = [](const Rows& rows) {
+    return rows.empty() ? Size{} : Size{static_cast<int>(rows[0].size()), static_cast<int>(rows.size())};
+  };
+  GainMesh mesh{size_of(planes[0]), {}};
+  if (section.sound() && (size_of(planes[1]) != mesh.nodes || size_of(planes[2]) != mesh.nodes)) {
+    section.refuse("red", "must have the size of green and blue");
+  }
+  for (int y = 0; y < mesh.nodes.height && section.sound(); ++y) {
+    for (int x = 0; x < mesh.nodes.width; ++x) {
+      mesh.gains.push_back(Rgb::of(planes[0][y][x], planes[1][y][x], planes[2][y][x]));
+    }
+  }
+  return mesh;
+}
+
+// Tables by colour temperature. The plain `colour_matrix` and `shading` overrule them.
+void read_lights(Section& section, Tuning& tuning) {
+  constexpr std::size_t most_lights = 32;
+  const auto read_kelvin = [](Section& s, const auto& earlier) {
+    Kelvin temperature;
+    s.number({"kelvin", "The light that it is for, rising from table to table.", true}, temperature.value,
+             {1000, 40000});
+    if (!earlier.empty() && temperature.value <= earlier.back().temperature.value) {
+      s.refuse("kelvin", "must be above that of the table before");
+    }
+    return temperature;
+  };
+  std::vector<ColourModel::MatrixPoint> matrices;
+  section.tables({"matrices", "Colour matrices that follow the light, unless `colour_matrix` is given."}, most_lights,
+                 [&](Section& s) {
+                   matrices.push_back({read_kelvin(s, matrices), identity_matrix});
+                   read_colour_matrix(s, {"matrix", "As `colour_matrix`.", true}, matrices.back().matrix);
+                 });
+  if (!matrices.empty() && !section.has("colour_matrix")) {
+    tuning.colour.matrices = std::move(matrices);
+  }
+  std::vector<ShadingPoint> meshes;
+  section.tables({"meshes", "Lens shading that follows the light, unless `shading` is given."}, most_lights,
+                 [&](Section& s) {
+                   const Kelvin temperature = read_kelvin(s, meshes);
+                   if (const GainMesh mesh = read_mesh(s); s.sound()) {
+                     meshes.push_back({temperature, std::make_shared<const GainMesh>(
+                                                        meshes.empty() ? mesh : mesh.resized(meshes[0].mesh->nodes))});
+                   }
+                 });
+  if (!section.has("shading")) {
+    tuning.shading = std::move(meshes);
+  }
+}
+
 }  // namespace
+
+std::shared_ptr<const GainMesh> Tuning::shading_at(Kelvin temperature) const {
+  if (shading.empty()) {
+    return nullptr;
+  }
+  return interpolate(shading, temperature, [](const ShadingPoint& a, const ShadingPoint& b, double share) {
+    if (a.mesh == b.mesh) {
+      return a.mesh;
+    }
+    GainMesh mesh = *a.mesh;
+    std::ranges::transform(mesh.gains, b.mesh->gains, mesh.gains.begin(),
+                           [&](Rgb from, Rgb to) { return mix(from, to, static_cast<float>(share)); });
+    return std::make_shared<const GainMesh>(std::move(mesh));
+  });
+}
 
 Tuning default_tuning(const SensorDescription* sensor) {
   if (sensor == nullptr) {
@@ -77,6 +150,7 @@ Tuning default_tuning(const SensorDescription* sensor) {
   }
   Tuning tuning{.black_level = sensor->black_level, .sensitivity = sensor->sensitivity, .colour = colour_of(*sensor)};
   tuning.colour.curve_known = true;
+  tuning.noise = {1 / sensor->full_well, std::pow(sensor->read_noise / sensor->full_well, 2)};
   return tuning;
 }
 
@@ -110,8 +184,39 @@ void read_tuning(Section& section, Tuning& tuning, Size frame) {
   if (section.numbers({"shading", "Gains that undo vignetting, evenly spaced from the centre to the corner."}, gains,
                       {2, 64}, {0.25, 8}) &&
       frame.area() > 0) {
-    tuning.shading = std::make_shared<const GainMesh>(radial_mesh(gains, frame));
+    tuning.shading = {{{}, std::make_shared<const GainMesh>(radial_mesh(gains, frame))}};
   }
+  read_lights(section, tuning);
+  tuning.saturation.read(
+      section, {"saturation_by_gain", "Rows of gain and saturation. By default 1 up to a gain of 4, and 0.6 at 64."},
+      {0.1, 1e6}, {0, 1.5});
+  if (tuning.gamma.read(section, {"gamma", "Rows of linear input and encoded output. By default sRGB with a toe."},
+                        {0, 1}, {0, 1}) &&
+      !std::ranges::is_sorted(tuning.gamma.points, {}, [](const auto& point) { return point[1]; })) {
+    section.refuse("gamma", "must never fall");
+  }
+  section.number({"sensitivity", "As in a sensor's description, which is its default. It calibrates lux."},
+                 tuning.sensitivity, {1e-4, 100});
+  if (tuning.black_level_by_gain.read(
+          section, {"black_level_by_gain", "Rows of analogue gain and black level, unless `black_level` is given."},
+          {0.1, 1e6}, {0, std::min(0.5, tuning.white_level / 1.5)}) &&
+      section.has("black_level")) {
+    tuning.black_level_by_gain = {};
+  }
+  std::vector<double> noise;
+  if (section.numbers({"noise",
+                       "At a gain of 1, a pixel's variance is the first times its signal, plus the second. By default "
+                       "from the sensor's description."},
+                      noise, {2, 2}, {0, 0.1})) {
+    tuning.noise = {noise[0], noise[1]};
+  }
+  Rows defects;
+  section.rows({"defects", "The x and y of defective pixels, for the `full` pipeline."}, defects, {0, 65536}, {2, 2},
+               {0, 16383});
+  for (const auto& pixel : defects) {
+    tuning.defects.push_back({static_cast<int>(pixel[0]), static_cast<int>(pixel[1])});
+  }
+  std::ranges::sort(tuning.defects, {}, [](const auto& pixel) { return std::pair(pixel[1], pixel[0]); });
 }
 
 }  // namespace chorus

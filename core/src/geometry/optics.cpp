@@ -1,6 +1,7 @@
 #include "core/src/geometry/optics.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace chorus {
 namespace {
@@ -13,11 +14,7 @@ struct PlanePoint {
 };
 
 double polynomial(const std::vector<double>& k, double x) {
-  double sum = 0;
-  for (auto term = k.rbegin(); term != k.rend(); ++term) {
-    sum = sum * x + *term;
-  }
-  return sum;
+  return std::accumulate(k.rbegin(), k.rend(), 0.0, [x](double sum, double term) { return sum * x + term; });
 }
 
 double radius(const Lens& lens, double angle) {

@@ -15,6 +15,7 @@
 #endif
 
 #include <boost/asio/io_context.hpp>
+#include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/strand.hpp>
@@ -159,6 +160,34 @@ void Mailbox::send_at(Time when, Task task) const {
     const std::scoped_lock lock(runtime.mutex);
     runtime.virtual_timers.emplace(when, std::move(deliver));
   }
+}
+
+std::shared_ptr<void> Mailbox::watch(int descriptor, Task task) const {
+  using Descriptor = asio::posix::stream_descriptor;
+  struct Watch : std::enable_shared_from_this<Watch> {
+    Watch(std::shared_ptr<State> owner, int number, Task work)
+        : state(std::move(owner)), watched(state->strand, number), task(std::move(work)) {}
+
+    void wait(Descriptor::wait_type type) {
+      watched.async_wait(type, [self = shared_from_this(), type](boost::system::error_code /*error*/) {
+        self->state->run([&] {
+          // Waiting comes first, so that nothing that arrives during the task is missed.
+          if (self->watched.is_open()) {
+            self->wait(type);
+            self->task();
+          }
+        });
+      });
+    }
+
+    std::shared_ptr<State> state;
+    Descriptor watched;
+    Task task;
+  };
+  const auto watch = std::make_shared<Watch>(state_, descriptor, std::move(task));
+  watch->wait(Descriptor::wait_read);
+  watch->wait(Descriptor::wait_error);
+  return {watch.get(), [watch](void* /*watch*/) { static_cast<void>(watch->watched.release()); }};
 }
 
 void Mailbox::call(const Task& task) const {

@@ -46,6 +46,9 @@ class Mailbox {
   /// Queues a task regardless. For replies and commands, whose number the protocol bounds.
   void send(Task task) const;
   void send_at(Time when, Task task) const;
+  /// Runs a task whenever a descriptor has input, an event or an error, until the result is let go.
+  /// Real clock only. Call it, and let go, from the actor or once the mailbox is closed.
+  [[nodiscard]] std::shared_ptr<void> watch(int descriptor, Task task) const;
   /// Runs a task and waits for it, without moving virtual time. Throws what the task throws. Not for use by actors.
   void call(const Task& task) const;
 

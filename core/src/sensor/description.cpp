@@ -82,7 +82,12 @@ SensorDescription to_sensor(const SettingValue& file, std::string name) {
 
 SensorMode SensorDescription::mode(Seconds period) const {
   const int lines = std::max(margin_lines + 16, static_cast<int>(std::lround(period.count() * 1e6 / line_time_us)));
-  return {period / lines, lines, margin_lines, gain_table, first_gain_code, delays, bad_first_frames};
+  return {
+      period / lines,   lines,
+      margin_lines,     gain_table,
+      first_gain_code,  delays,
+      bad_first_frames, global_shutter ? Seconds{} : period * std::min(1.0, static_cast<double>(size.height) / lines),
+      conversion_gain};
 }
 
 Matrix3 SensorDescription::response() const { return multiply(diagonal(daylight_white), inverted(colour_matrix)); }
@@ -96,14 +101,16 @@ const SensorDescription& generic_sensor() {
   return sensor;
 }
 
+void read_delays(Section& section, ControlDelays& delays) {
+  constexpr Range frames{1, 8};
+  section.integer({"exposure", "For the shutter time."}, delays.exposure, frames);
+  section.integer({"gain", "For the analogue gain."}, delays.gain, frames);
+  section.integer({"frame_length", "For the frame length."}, delays.frame_length, frames);
+}
+
 void read_sensor(Section& file, SensorDescription& sensor) {
-  constexpr Range delay{1, 8};
   read_version(file, 1);
-  file.table({"delays", "Frames from a write to its effect."}, [&](Section& s) {
-    s.integer({"exposure", "For the shutter time."}, sensor.delays.exposure, delay);
-    s.integer({"gain", "For the analogue gain."}, sensor.delays.gain, delay);
-    s.integer({"frame_length", "For the frame length."}, sensor.delays.frame_length, delay);
-  });
+  file.table({"delays", "Frames from a write to its effect."}, [&](Section& s) { read_delays(s, sensor.delays); });
   file.table({"gain", "What the gain codes mean.", true}, [&](Section& s) { read_gain(s, sensor); });
   file.number({"black_level", "As a share of full scale."}, sensor.black_level, {0, 0.5});
   file.integer({"margin_lines", "The fewest lines between exposure and frame length."}, sensor.margin_lines, {0, 1000});
@@ -122,6 +129,9 @@ void read_sensor(Section& file, SensorDescription& sensor) {
                      sensor.colour_matrix);
   file.number({"full_well", "Electrons at full scale and a gain of 1."}, sensor.full_well, {100, 1e7});
   file.number({"read_noise", "In electrons."}, sensor.read_noise, {0, 100});
+  file.number({"conversion_gain", "What its high conversion gain multiplies by; 1 if it has none."},
+              sensor.conversion_gain, {1, 32});
+  file.flag({"global_shutter", "Whether all rows are exposed at once."}, sensor.global_shutter);
 }
 
 std::vector<std::string> shipped_sensor_names() {
@@ -144,5 +154,18 @@ SensorDescription shipped_sensor(std::string_view name) {
 }
 
 SensorDescription load_sensor(const std::filesystem::path& path) { return to_sensor(read_toml(path), path.stem()); }
+
+std::shared_ptr<const SensorDescription> read_sensor_choice(Section& camera) {
+  std::shared_ptr<const SensorDescription> sensor;
+  std::string name;
+  if (camera.text({"sensor", "The name of a shipped sensor description, or the path of a `.toml` one."}, name)) {
+    std::filesystem::path path;
+    const bool own = lower_case(name).ends_with(".toml") && camera.path({"sensor"}, path);
+    load_or_refuse(camera, "sensor", [&] {
+      sensor = std::make_shared<const SensorDescription>(own ? load_sensor(path) : shipped_sensor(name));
+    });
+  }
+  return sensor;
+}
 
 }  // namespace chorus

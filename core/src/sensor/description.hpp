@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,8 @@ struct SensorDescription {
   Matrix3 colour_matrix{{{1.6, -0.45, -0.15}, {-0.3, 1.55, -0.25}, {0, -0.55, 1.55}}};
   double full_well = 10000;
   double read_noise = 3;
+  double conversion_gain = 1;
+  bool global_shutter = false;
 
   /// The mode whose frames last exactly `period`, as if the pixel clock had been chosen for it.
   [[nodiscard]] SensorMode mode(Seconds period) const;
@@ -36,11 +39,15 @@ struct SensorDescription {
 /// Stands in where a rig names no sensor.
 [[nodiscard]] const SensorDescription& generic_sensor();
 
+void read_delays(Section& section, ControlDelays& delays);
 void read_sensor(Section& file, SensorDescription& sensor);
 
 [[nodiscard]] std::vector<std::string> shipped_sensor_names();
 /// Both throw `InputError`.
 [[nodiscard]] SensorDescription shipped_sensor(std::string_view name);
 [[nodiscard]] SensorDescription load_sensor(const std::filesystem::path& path);
+
+/// Reads a camera's `sensor` key. Null if there is none.
+[[nodiscard]] std::shared_ptr<const SensorDescription> read_sensor_choice(Section& camera);
 
 }  // namespace chorus

@@ -157,7 +157,12 @@ bool Section::path(const Key& key, std::filesystem::path& value) {
   if (!text(key, written)) {
     return false;
   }
-  value = table_->find(key.name)->source->folder / written;
+  const SettingValue& given = *table_->find(key.name);
+  if (!check(key, !given.source->remote, "names a file, which a remote request cannot do")) {
+    return false;
+  }
+  given.is_path = true;
+  value = given.source->folder / written;
   return true;
 }
 

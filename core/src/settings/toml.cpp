@@ -16,9 +16,7 @@ namespace {
 using Kind = SettingValue::Kind;
 using SourcePointer = std::shared_ptr<const SettingsSource>;
 
-constexpr std::size_t deepest_nesting = 32;
-
-SettingValue convert(const toml::node& node, const SourcePointer& source, bool with_lines, std::size_t depth = 0) {
+SettingValue convert(const toml::node& node, const SourcePointer& source, bool with_lines, int depth = 0) {
   SettingValue value{.source = source, .line = with_lines ? static_cast<int>(node.source().begin.line) : 0};
   if (depth > deepest_nesting) {
     throw InputError(fmt::format("{}: is nested more than {} deep", value.place(), deepest_nesting));
@@ -115,10 +113,11 @@ SettingValue read_toml(const std::filesystem::path& path) {
   return parse_toml(read_text(path), {path.string(), path.parent_path()});
 }
 
-SettingValue parse_assignment(std::string_view assignment) {
-  const auto source = std::make_shared<const SettingsSource>(SettingsSource{fmt::format("--set {}", assignment), {}});
+SettingValue parse_assignment(std::string_view assignment, bool remote) {
+  const auto source =
+      std::make_shared<const SettingsSource>(SettingsSource{fmt::format("--set {}", assignment), {}, remote});
   std::vector<std::string> parts = take_key(assignment);
-  if (parts.empty() || parts.size() > deepest_nesting || std::ranges::count(parts, "") > 0) {
+  if (parts.empty() || std::ssize(parts) > deepest_nesting || std::ranges::count(parts, "") > 0) {
     throw InputError(fmt::format("{}: must be KEY=VALUE, such as group.mode=shared", printable(source->label)));
   }
   SettingValue value = parse_value(assignment, source);
@@ -129,18 +128,6 @@ SettingValue parse_assignment(std::string_view assignment) {
     value = std::move(table);
   }
   return value;
-}
-
-std::string toml_text(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char letter : text) {
-    const auto code = static_cast<unsigned char>(letter);
-    if (letter == '"' || letter == '\\') {
-      quoted += '\\';
-    }
-    quoted += code < 0x20 || code == 0x7F ? fmt::format("\\u{:04X}", code) : std::string(1, letter);
-  }
-  return quoted + '"';
 }
 
 }  // namespace chorus

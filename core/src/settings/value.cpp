@@ -24,6 +24,24 @@ std::string SettingValue::text_of(std::string_view name) const {
   return value != nullptr ? value->text : "";
 }
 
+SettingValue& SettingValue::table(const std::string& name) {
+  if (find(name) == nullptr) {
+    set(name, {});
+  }
+  return *find(name);
+}
+
+void SettingValue::set(const std::string& name, SettingValue value) {
+  value.key = name;
+  value.source = value.source ? value.source : source;
+  SettingValue* own = find(name);
+  (own != nullptr ? *own : items.emplace_back()) = std::move(value);
+}
+
+void SettingValue::erase(std::string_view name) {
+  std::erase_if(items, [&](const SettingValue& item) { return item.key == name; });
+}
+
 std::string SettingValue::shown() const {
   constexpr std::size_t longest = 60;
   switch (kind) {
@@ -72,7 +90,12 @@ void SettingValue::fill_from(const SettingValue& defaults) {
 void SettingValue::overwrite_with(const SettingValue& changes) {
   for (const SettingValue& change : changes.items) {
     SettingValue* own = find(change.key);
-    if (own == nullptr) {
+    if (change.kind == Kind::text && change.text.empty()) {
+      erase(change.key);
+    } else if (own == nullptr && change.kind == Kind::table) {
+      items.push_back({.key = change.key, .source = change.source, .line = change.line});
+      items.back().overwrite_with(change);
+    } else if (own == nullptr) {
       items.push_back(change);
     } else if (own->kind == Kind::table && change.kind == Kind::table) {
       own->overwrite_with(change);

@@ -13,6 +13,7 @@ namespace chorus {
 struct SettingsSource {
   std::string label;
   std::filesystem::path folder;  ///< What its paths are relative to.
+  bool remote = false;           ///< It came over a socket, so it may name no file.
 };
 
 /// A value from a settings file, which remembers where it was written.
@@ -26,12 +27,32 @@ struct SettingValue {
   std::string text;
   std::vector<SettingValue> items;
   std::shared_ptr<const SettingsSource> source;
-  int line = 0;  ///< 0 outside files.
+  int line = 0;                  ///< 0 outside files.
+  mutable bool is_path = false;  ///< Set once it has been read as one.
 
   [[nodiscard]] const SettingValue* find(std::string_view name) const;
   [[nodiscard]] SettingValue* find(std::string_view name);
   /// The text under `name`, or nothing.
   [[nodiscard]] std::string text_of(std::string_view name) const;
+  /// The table under `name`, which is added if there is none.
+  SettingValue& table(const std::string& name);
+  /// Adds or replaces a key.
+  void set(const std::string& name, SettingValue value);
+  void erase(std::string_view name);
+
+  [[nodiscard]] static SettingValue of(double number) { return {.kind = Kind::number, .number = number}; }
+  [[nodiscard]] static SettingValue of(std::string text) { return {.kind = Kind::text, .text = std::move(text)}; }
+  [[nodiscard]] static SettingValue of(SettingValue value) { return value; }
+  /// An array, of numbers or of further arrays.
+  template <typename Item>
+  [[nodiscard]] static SettingValue of(const std::vector<Item>& list) {
+    SettingValue array{.kind = Kind::array};
+    for (const Item& item : list) {
+      array.items.push_back(of(item));
+    }
+    return array;
+  }
+
   /// As it would be written, shortened if long.
   [[nodiscard]] std::string shown() const;
   /// Such as `rig.toml:14`.
@@ -39,7 +60,7 @@ struct SettingValue {
 
   /// Takes what `defaults` has and this table lacks, table by table and key by key.
   void fill_from(const SettingValue& defaults);
-  /// Takes all that `changes` has, table by table and key by key.
+  /// Takes all that `changes` has, table by table and key by key. Empty text takes a key away.
   void overwrite_with(const SettingValue& changes);
 };
 

@@ -10,6 +10,6 @@ std::size_t ImageFormat::row_bytes() const {
   return bits > 8 ? 2 * width : width;
 }
 
-int ImageFormat::rows() const { return layout == PixelLayout::nv12 ? size.height * 3 / 2 : size.height; }
+int ImageFormat::rows() const { return layout == PixelLayout::nv12 ? size.height * 3 / 2 : size.height * exposures; }
 
 }  // namespace chorus

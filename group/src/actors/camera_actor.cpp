@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/src/sensor/motors.hpp"
+
 namespace chorus {
 namespace {
 
@@ -19,12 +21,26 @@ std::optional<Loss> loss_of(IspActor::Outcome outcome) {
   return Loss::isp_busy;
 }
 
+Statistics blank_statistics(const CameraActor::Setup& setup) {
+  const Size frame = setup.camera.source->info().format.size;
+  const Size focus = setup.camera.spec.motors->focus
+                         ? Size{std::clamp(frame.width / 16, 1, 15), std::clamp(frame.height / 16, 1, 15)}
+                         : Size{};
+  return {setup.placement.zones,
+          std::vector<Zone>(setup.placement.zones.area()),
+          {},
+          focus,
+          std::vector<FocusZone>(focus.area())};
+}
+
 }  // namespace
 
 /// A frame on its way through one ISP or two.
 struct CameraActor::Job {
   Result result;
   std::size_t parts_left = 0;
+  Capture capture;
+  std::shared_ptr<const ControlSettings> settings;
 };
 
 CameraActor::CameraActor(Runtime& runtime, const Setup& setup, CameraDevices devices, CameraListener& listener)
@@ -39,21 +55,29 @@ CameraActor::CameraActor(Runtime& runtime, const Setup& setup, CameraDevices dev
       keep_inputs_(setup.keep_inputs),
       devices_(std::move(devices)),
       inputs_(setup.placement.input_buffers, source_.format),
-      pictures_(setup.placement.picture_buffers, picture_format(source_.format)),
-      statistics_(setup.placement.picture_buffers + setup.placement.frames_in_flight,
-                  Statistics{setup.placement.zones, std::vector<Zone>(setup.placement.zones.area())}),
-      context_(source_, setup.camera.control) {}
+      pictures_(setup.placement.picture_buffers, setup.camera.picture),
+      statistics_(setup.placement.picture_buffers + setup.placement.frames_in_flight, blank_statistics(setup)),
+      context_(setup.camera.spec, source_, setup.camera.control) {}
 
 CameraActor::~CameraActor() {
   close();
   halt();
 }
 
+Decision CameraActor::configure(const std::shared_ptr<const ControlSettings>& settings) {
+  Decision proposal;
+  mailbox_.call([&] {
+    context_.configure(settings);
+    proposal = context_.proposal();
+  });
+  return proposal;
+}
+
 void CameraActor::start(RunNumber run, StreamStart start, Decision decision) {
   mailbox_.send([this, run, start, decision = std::move(decision)]() mutable {
     halt();
     run_ = run;
-    start.registers = wanted_ = context_.registers(decision);
+    start.registers = wanted_ = context_.commit(decision);
     beat_.reset();
     begin_stream();
     ++streaming_;
@@ -113,14 +137,18 @@ void CameraActor::on_frame(Frame frame) {
                   .lost_before = tick.lost + unreported_,
                   .index = tick.index,
                   .sequence = frame.sequence,
-                  .time = tick.time,
                   .arrived = arrived,
                   .period = period_,
-                  .exposure = source_.fixed_exposure,
+                  .capture = {source_.fixed_exposure, source_.fixed_exposure, source_.fixed_exposure, tick.time},
                   .beat = {tick.time, period_}};
   if (source_.mode && stream_.controls) {
     drive_sensor(*source_.mode, *stream_.controls, arrival);
   }
+  if (frame.exposure && frame.exposure->total() != arrival.capture.exposure.total()) {
+    arrival.capture.before = arrival.capture.after = *frame.exposure;
+  }
+  arrival.capture.exposure = frame.exposure.value_or(arrival.capture.exposure);
+  context_.complete(arrival.capture);
   if (source_.mode && tick.index < source_.mode->bad_first_frames) {
     arrival.loss = Loss::warm_up;
   } else if (frame.corrupt || !arrival.image) {
@@ -132,26 +160,39 @@ void CameraActor::on_frame(Frame frame) {
 
 void CameraActor::drive_sensor(const SensorMode& mode, DelayedControls& controls, Arrival& arrival) {
   const Registers in_force = controls.begin_frame(arrival.index);
-  arrival.exposure = mode.exposure(in_force);
+
   stream_.period = mode.line_time * in_force.frame_lines;
+  // The lock's extra lines are no change of rate.
+  const bool slowed = in_force.frame_lines > mode.frame_lines + mode.frame_lines / 8;
+  arrival.period = slowed ? stream_.period : period_;
   int extra_lines = 0;
   if (stream_.lock) {
-    stream_.lock->observe(arrival.index, arrival.time, controls);
+    stream_.lock->observe(arrival.index, arrival.capture.time, controls);
     arrival.beat = stream_.lock->natural();
     extra_lines = beat_ ? stream_.lock->extra_lines(*beat_) : 0;
   }
   const Registers write = controls.next_write(extra_lines);
   const Registers held = devices_.sensor->write(write);
   controls.written(held);
+  arrival.capture = {mode.exposure(in_force), mode.exposure(controls.neighbour(-1)),
+                     mode.exposure(controls.neighbour(1)), arrival.capture.time};
   if (!std::exchange(stream_.writes_failing, held != write) && held != write) {
     listener_.notify({index_, "lost a control write; it is sent again"});
   }
 }
 
+void CameraActor::actuate() {
+  if (streaming_ % 2 == 1 && stream_.begun && stream_.actuators != context_.actuators()) {
+    stream_.actuators = context_.actuators();
+    devices_.sensor->actuate(context_.actuators());
+  }
+}
+
 void CameraActor::commit(Commitment commitment) {
   mailbox_.send([this, commitment = std::move(commitment)] {
-    wanted_ = context_.registers(commitment.decision);
+    wanted_ = context_.commit(commitment.decision);
     beat_ = commitment.beat;
+    actuate();
     if (stream_.controls) {
       const FrameIndex ahead = stream_.begun ? std::llround((commitment.from - stream_.last.time) / stream_.period) : 0;
       stream_.controls->request(wanted_, stream_.last.index + ahead);
@@ -165,9 +206,10 @@ void CameraActor::develop(Order order) {
 
 void CameraActor::submit(const Order& order) {
   const Arrival& arrival = order.frame;
-  const auto job = std::make_shared<Job>(Job{{arrival.run, order.set}, devices_.parts.size()});
+  const auto job =
+      std::make_shared<Job>(Job{{arrival.run, order.set}, devices_.parts.size(), arrival.capture, order.settings});
   CameraFrame& frame = job->result.frame;
-  Development development = context_.develop(order.decision, arrival.exposure);
+  Development development = context_.develop(order.decision, arrival.capture);
   IspJob work{arrival.image, development.parameters, pictures_.acquire(), statistics_.acquire()};
   if (!work.statistics) {
     conclude(*job, IspActor::Outcome::refused);
@@ -176,7 +218,7 @@ void CameraActor::submit(const Order& order) {
   work.statistics->histogram.fill(0);
   frame.picture = work.picture;
   frame.statistics = work.statistics;
-  frame.exposure = arrival.exposure;
+  frame.exposure = arrival.capture.exposure;
   frame.digital_gain = development.digital_gain;
   frame.wb_gains = development.wb_gains;
   frame.parameters = std::move(development.parameters);
@@ -185,7 +227,7 @@ void CameraActor::submit(const Order& order) {
   }
   if (keep_inputs_ && frame.picture) {
     frame.input = arrival.image;
-    frame.parameters_alone = context_.develop(context_.proposal(), arrival.exposure).parameters;
+    frame.parameters_alone = context_.develop(context_.proposal(), arrival.capture).parameters;
   }
   for (const CameraDevices::Part& part : devices_.parts) {
     work.first_zone_column = part.columns.first_zone_column;
@@ -206,7 +248,10 @@ void CameraActor::conclude(Job& job, IspActor::Outcome outcome) {
   }
   job.result.measured = now();
   if (!frame.loss) {
-    job.result.observation = context_.observe(frame.statistics, frame.exposure);
+    context_.configure(job.settings);
+    const Observation& seen = job.result.observation.emplace(context_.observe(frame.statistics, job.capture));
+    frame.control = seen.raw ? std::optional(seen.status) : std::nullopt;
+    actuate();
     frame.loss = frame.picture ? std::nullopt : std::optional(Loss::slow_consumer);
   }
   if (frame.loss) {

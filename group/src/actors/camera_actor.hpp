@@ -42,6 +42,8 @@ class CameraActor final : SensorHost {
   /// Only before the first start.
   [[nodiscard]] const Decision& opening() const { return context_.proposal(); }
 
+  /// Waits, and returns what the camera then proposes. Not for use by actors.
+  [[nodiscard]] Decision configure(const std::shared_ptr<const ControlSettings>& settings);
   void start(RunNumber run, StreamStart start, Decision decision);
   void stop();
   void develop(Order order);
@@ -64,11 +66,15 @@ class CameraActor final : SensorHost {
     Seconds period{};
     bool begun = false;
     bool writes_failing = false;
+    std::optional<Actuators> actuators;
   };
   struct Job;
 
   [[nodiscard]] Time now() const override { return runtime_.now(); }
   void schedule(Time when, std::function<void()> task) override;
+  [[nodiscard]] std::shared_ptr<void> watch(int descriptor, std::function<void()> task) override {
+    return mailbox_.watch(descriptor, std::move(task));
+  }
   [[nodiscard]] std::shared_ptr<Image> buffer() override { return inputs_.acquire(); }
   void on_frame(Frame frame) override;
   void on_unplugged() override;
@@ -77,6 +83,7 @@ class CameraActor final : SensorHost {
   void halt();
   void begin_stream();
   void drive_sensor(const SensorMode& mode, DelayedControls& controls, Arrival& arrival);
+  void actuate();
   void submit(const Order& order);
   void conclude(Job& job, IspActor::Outcome outcome);
 

@@ -35,24 +35,12 @@ std::vector<Decision> openings_of(const std::vector<std::unique_ptr<CameraActor>
   return openings;
 }
 
-// Cameras that act as one all wait for the slowest sensor, so that a change lands in one set.
-std::vector<int> leads_of(const RigSpec& rig) {
-  std::vector<int> leads;
-  for (const RigCamera& camera : rig.cameras) {
-    const auto& mode = camera.source->info().mode;
-    leads.push_back(mode ? std::max(mode->delays.exposure, mode->delays.gain) : 0);
-  }
-  if (rig.mode != GroupMode::independent) {
-    std::ranges::fill(leads, std::ranges::max(leads));
-  }
-  return leads;
-}
-
 }  // namespace
 
-Coordinator::Coordinator(const GroupHome& home, Rig rig, std::vector<CameraDevices> devices)
+Coordinator::Coordinator(const GroupHome& home, const Revision& first, std::vector<CameraDevices> devices)
     : home_(home),
-      rig_(std::move(rig)),
+      rig_(first.rig),
+      revisions_(first),
       mailbox_(home.runtime, arrivals_per_camera * devices.size()),
       cameras_(make_cameras(home, rig_.spec(), std::move(devices), *this)),
       leads_(leads_of(rig_.spec())),
@@ -84,19 +72,81 @@ void Coordinator::start_camera(const Run& run, std::size_t camera, Time first_se
   cameras_[camera]->start(run_number_, start, policy_.decisions()[camera]);
 }
 
+SetAssembler Coordinator::make_assembler(Time epoch) const {
+  std::vector<SetAssembler::Camera> timings;
+  for (const RigCamera& camera : rig_.spec().cameras) {
+    timings.push_back({camera.spec.period, camera.deadline, joined_[timings.size()]});
+  }
+  return {timings, epoch};
+}
+
+void Coordinator::begin_sets(Run& run, Time epoch) {
+  const SetIndex end = run.assembler.end();
+  run.awaited.clear();
+  run.epoch = epoch;
+  run.assembler = make_assembler(epoch);
+  run.assembler.end_at(end);
+}
+
+// Real cameras take their time to start, each its own. Sets begin once all stream, or some never will.
+void Coordinator::await_live_cameras(Run& run) {
+  constexpr std::chrono::seconds longest_wait(3);
+  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
+    if (joined_[camera] && rig_.spec().cameras[camera].source->info().live) {
+      run.awaited.resize(cameras_.size());
+      run.awaited[camera] = true;
+    }
+  }
+  if (!run.awaited.empty()) {
+    mailbox_.send_at(run.epoch + longest_wait, [this, number = run_number_] {
+      if (Run* still = current(number); still != nullptr && !still->awaited.empty()) {
+        begin_sets(*still, home_.runtime.now());
+        close_ready_sets();
+      }
+    });
+  }
+}
+
+void Coordinator::adopt_revision() {
+  rig_ = revisions_.rig();
+  leads_ = leads_of(rig_.spec());
+  policy_.configure(rig_);
+}
+
+void Coordinator::revise(Revision revision) {
+  mailbox_.call([&] { revisions_.offer(std::move(revision)); });
+}
+
+std::optional<SetIndex> Coordinator::wait_for(std::int64_t revision) {
+  home_.runtime.wait_until([&] { return idle_ || revisions_.first_set_of(revision); });
+  return revisions_.first_set_of(revision);
+}
+
 void Coordinator::start(std::optional<SetIndex> sets) {
+  std::optional<Rig> rig;
   mailbox_.call([&] {
+    revisions_.settle();
+    rig = revisions_.rig();
+  });
+  std::vector<Decision> proposals;
+  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
+    proposals.push_back(cameras_[camera]->configure(rig.value().spec().cameras[camera].control));
+  }
+  mailbox_.call([&] {
+    if (&rig_.spec() != &revisions_.rig().spec()) {
+      adopt_revision();
+      policy_.begin_with(proposals);
+    }
     // Sensors start early by their bad first frames, so that the first set is whole.
     Seconds warm_up{};
-    std::vector<SetAssembler::Camera> timings;
-    for (const RigCamera& camera : rig_.spec().cameras) {
-      warm_up = std::max(warm_up, warm_up_of(timings.size()));
-      timings.push_back({camera.spec.period, camera.deadline, joined_[timings.size()]});
+    for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
+      warm_up = std::max(warm_up, warm_up_of(camera));
     }
     const Time epoch = home_.runtime.now() + to_duration(warm_up);
     ++run_number_;
-    run_ = std::make_unique<Run>(Run{epoch, SetAssembler(timings, epoch)});
+    run_ = std::make_unique<Run>(Run{epoch, make_assembler(epoch)});
     run_->assembler.end_at(sets.value_or(INT64_MAX));
+    await_live_cameras(*run_);
     idle_ = false;
     home_.outbox.begin_run();
     home_.isps.set_active(home_.first_camera, joined_);
@@ -209,6 +259,9 @@ Coordinator::OpenSet& Coordinator::open_set(Run& run, SetIndex set) {
   OpenSet& open = entry->second;
   if (is_new) {
     open.decisions = policy_.decisions();
+    revisions_.open(set, open.decisions);
+    open.rig = revisions_.rig();
+    open.revision = revisions_.in_force();
     for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
       open.decisions[camera].exposure = run.landings[camera].rendering(set, open.decisions[camera].exposure);
     }
@@ -220,10 +273,18 @@ Coordinator::OpenSet& Coordinator::open_set(Run& run, SetIndex set) {
 
 void Coordinator::place(Run& run, std::size_t camera, Arrival arrival) {
   using Verdict = SetAssembler::Placement::Verdict;
+  if (!run.awaited.empty()) {
+    run.awaited[camera] = run.awaited[camera] && arrival.loss == Loss::warm_up;
+    if (std::ranges::count(run.awaited, true) == 0) {
+      begin_sets(run, arrival.capture.time + to_duration(run.assembler.period()));
+    }
+    return;
+  }
   const CameraDemand& demand = home_.isps.plan().demands[home_.first_camera + camera];
   const double share = home_.isps.share(home_.first_camera + camera);
   const Time deadline = arrival.arrived + demand.deadline_at(share);
-  const auto [verdict, number] = run.assembler.place(camera, arrival.time, arrival.arrived, arrival.period, deadline);
+  const auto [verdict, number] =
+      run.assembler.place(camera, arrival.capture.time, arrival.arrived, arrival.period, deadline);
   if (verdict == Verdict::outside) {
     return;
   }
@@ -236,8 +297,8 @@ void Coordinator::place(Run& run, std::size_t camera, Arrival arrival) {
   CameraFrame& frame = set.frames[camera];
   frame.arrived = true;
   frame.sequence = arrival.sequence;
-  frame.timestamp = arrival.time - run.epoch;
-  frame.exposure = arrival.exposure;
+  frame.timestamp = arrival.capture.time - run.epoch;
+  frame.exposure = arrival.capture.exposure;
   if (rig_.spec().sync == Synchronisation::lock && arrival.period < run.assembler.period() * 1.02) {
     set.beats.push_back(arrival.beat);
   }
@@ -247,12 +308,16 @@ void Coordinator::place(Run& run, std::size_t camera, Arrival arrival) {
     run.assembler.resolve(camera, number);
   } else {
     frame.loss = Loss::deadline;  // unless a result comes before the set closes
-    cameras_[camera]->develop({std::move(arrival), number, deadline, set.decisions[camera]});
+    cameras_[camera]->develop(
+        {std::move(arrival), number, deadline, set.decisions[camera], set.rig.value().spec().cameras[camera].control});
   }
 }
 
 void Coordinator::close_ready_sets() {
   Run& run = *run_;
+  if (!run.awaited.empty() && !run.assembler.finished()) {
+    return;
+  }
   while (const auto closed = run.assembler.close_next(home_.runtime.now())) {
     close_set(run, *closed);
   }
@@ -274,8 +339,17 @@ void Coordinator::decide(Run& run, const OpenSet& set, SetIndex number) {
   std::ranges::transform(set.observations, seen.begin(),
                          [](const auto& observation) { return observation ? &*observation : nullptr; });
   const bool measured = std::ranges::count(seen, nullptr) < std::ssize(seen);
+  // A sensor that is a frame ahead has had its write for that frame, so count from the newest set.
+  const SetIndex next = std::max(number + 1, run.assembler.begun());
+  if (revisions_.takes_over(number)) {
+    revisions_.land(next + std::ranges::max(leads_), policy_.decisions());
+    adopt_revision();
+  }
   if (measured) {
     policy_.decide(seen);
+  }
+  if (auto fault = policy_.take_fault()) {
+    notices_.push_back({std::nullopt, std::move(*fault)});
   }
   Commitment commitment;
   if (!set.beats.empty()) {
@@ -284,9 +358,9 @@ void Coordinator::decide(Run& run, const OpenSet& set, SetIndex number) {
   if (measured && home_.options.realtime) {
     commitment.receipt = ledger_.time_controls(set.measured);
   }
+  const int longest_lead = std::ranges::max(leads_);
   for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
-    // A sensor that is a frame ahead has had its write for that frame, so count from the newest set.
-    const SetIndex landing = std::max(number + 1, run.assembler.begun()) + leads_[camera];
+    const SetIndex landing = next + (revisions_.under_way() ? longest_lead : leads_[camera]);
     commitment.decision = policy_.decisions()[camera];
     commitment.from = run.assembler.time_of(landing);
     run.landings[camera].expect(landing, commitment.decision.exposure);
@@ -299,11 +373,21 @@ void Coordinator::close_set(Run& run, const SetAssembler::Closed& closed) {
   run.open.erase(closed.set);
   decide(run, open, closed.set);
 
-  FrameSet set{home_.index, closed.set, closed.time - run.epoch, std::move(open.frames), std::exchange(notices_, {})};
+  FrameSet set{home_.index,
+               closed.set,
+               closed.time - run.epoch,
+               open.revision,
+               std::move(open.frames),
+               std::exchange(notices_, {})};
   for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
     CameraFrame& frame = set.cameras[camera];
     if (!frame.arrived) {
       frame.loss = closed.cameras[camera] == SetAssembler::Presence::absent ? Loss::no_frame : Loss::not_due;
+    }
+    if (auto& seen = open.observations[camera]) {
+      for (std::string& text : seen->notices) {
+        set.notices.push_back({camera, std::move(text)});
+      }
     }
     frame.dissents = policy_.dissents(camera);
     if (frame.dissents != dissenting_[camera]) {

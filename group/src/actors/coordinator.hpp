@@ -4,6 +4,7 @@
 #include "group/src/actors/camera_actor.hpp"
 #include "group/src/actors/ledger.hpp"
 #include "group/src/actors/outbox.hpp"
+#include "group/src/actors/revisions.hpp"
 #include "group/src/actors/shared_isps.hpp"
 #include "group/src/policy/landing.hpp"
 #include "group/src/policy/policy.hpp"
@@ -24,7 +25,7 @@ struct GroupHome {
 /// The public calls wait for the actor, so they are not for use by actors.
 class Coordinator final : CameraListener {
  public:
-  Coordinator(const GroupHome& home, Rig rig, std::vector<CameraDevices> devices);
+  Coordinator(const GroupHome& home, const Revision& first, std::vector<CameraDevices> devices);
   ~Coordinator() override;
   Coordinator(const Coordinator&) = delete;
   Coordinator& operator=(const Coordinator&) = delete;
@@ -33,11 +34,15 @@ class Coordinator final : CameraListener {
   /// Returns once the sets that have begun are out, and the sensors have stopped.
   void stop();
   void set_joined(std::size_t camera, bool joined);
+  void revise(Revision revision);
+  [[nodiscard]] std::optional<SetIndex> wait_for(std::int64_t revision);
   [[nodiscard]] GroupStatus status() const;
   [[nodiscard]] std::vector<Correction> learned() const;
 
  private:
   struct OpenSet {
+    std::optional<Rig> rig;  ///< Whose settings its frames are observed under.
+    std::int64_t revision = 0;
     std::vector<Decision> decisions;  ///< Fixed with the first frame, so that all of a set render alike.
     std::vector<CameraFrame> frames;
     std::vector<std::optional<Observation>> observations;
@@ -50,6 +55,7 @@ class Coordinator final : CameraListener {
     std::map<SetIndex, OpenSet> open;
     std::vector<Landing> landings;
     Time alarm = Time::max();
+    std::vector<bool> awaited;  ///< Live cameras that have sent no frame yet. Empty once sets have begun.
   };
 
   bool arrived(std::size_t camera, Arrival arrival) override;
@@ -58,6 +64,10 @@ class Coordinator final : CameraListener {
 
   [[nodiscard]] Run* current(RunNumber number) { return number == run_number_ ? run_.get() : nullptr; }
   [[nodiscard]] Seconds warm_up_of(std::size_t camera) const;
+  [[nodiscard]] SetAssembler make_assembler(Time epoch) const;
+  void await_live_cameras(Run& run);
+  void begin_sets(Run& run, Time epoch);
+  void adopt_revision();
   void start_camera(const Run& run, std::size_t camera, Time first_set);
   OpenSet& open_set(Run& run, SetIndex set);
   void place(Run& run, std::size_t camera, Arrival arrival);
@@ -67,10 +77,11 @@ class Coordinator final : CameraListener {
   void end_run();
 
   GroupHome home_;
-  Rig rig_;
+  Rig rig_;  ///< That which the policy goes by.
+  Revisions revisions_;
   Mailbox mailbox_;
   std::vector<std::unique_ptr<CameraActor>> cameras_;
-  std::vector<int> leads_;  ///< For each camera, the sets from a decision until its capture can land.
+  std::vector<int> leads_;
   Policy policy_;
   Ledger ledger_;
   std::vector<bool> joined_;

@@ -19,10 +19,9 @@ struct Arrival {
   int lost_before = 0;
   FrameIndex index = 0;
   std::uint32_t sequence = 0;
-  Time time;
   Time arrived;
   Seconds period{};
-  Exposure exposure;
+  Capture capture;
   Beat beat;
 };
 
@@ -32,6 +31,7 @@ struct Order {
   SetIndex set = 0;
   Time deadline;
   Decision decision;
+  std::shared_ptr<const ControlSettings> settings;  ///< To observe it under.
 };
 
 /// From a camera: what came of an order.

@@ -44,8 +44,9 @@ void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep
       std::ranges::min(rig.cameras, {}, [](const RigCamera& camera) { return camera.spec.period; }).spec.period;
   for (const RigCamera& camera : rig.cameras) {
     const SourceInfo& source = camera.source->info();
-    CameraDemand demand{rig.name,           camera.spec.name, source.format,  camera.passes,
-                        camera.spec.period, camera.deadline,  camera.priority};
+    CameraDemand demand{
+        rig.name,           camera.spec.name, source.format,  std::max(camera.spec.exposures, source.format.exposures),
+        camera.spec.period, camera.deadline,  camera.priority};
     if (rig.mode == GroupMode::stitch) {
       demand.set_period = set_period;
       // A whole set comes at once and takes longer than a period, so it needs the time that shedding frees.

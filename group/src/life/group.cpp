@@ -4,6 +4,7 @@
 #include "core/src/io/files.hpp"
 #include "core/src/io/text.hpp"
 #include "group/src/life/group_body.hpp"
+#include "group/src/rig/revise.hpp"
 
 namespace chorus {
 namespace {
@@ -52,7 +53,8 @@ void Group::prepare() {
   const auto lock = body_->enter("prepare", {State::open});
   // The devices go with the coordinator, even one that cannot be made.
   body_->state = State::closed;
-  body_->coordinator = std::make_unique<Coordinator>(body_->home, rig(), std::exchange(body_->devices, {}));
+  body_->coordinator = std::make_unique<Coordinator>(body_->home, Revision{body_->revision, body_->current},
+                                                     std::exchange(body_->devices, {}));
   body_->state = State::prepared;
 }
 
@@ -83,6 +85,36 @@ void Group::leave(std::string_view camera) {
 void Group::join(std::string_view camera) {
   const auto lock = body_->enter("join", {State::prepared, State::running});
   body_->coordinator->set_joined(rig().find_camera(camera), true);
+}
+
+Rig Group::current_rig() const {
+  const std::scoped_lock lock(body_->mutex);
+  return body_->current;
+}
+
+std::int64_t Group::Body::apply(const Rig& revised) {
+  check_same_devices(rig, revised);
+  current = revised;
+  ++revision;
+  if (coordinator) {
+    coordinator->revise({revision, revised});
+  }
+  return revision;
+}
+
+std::int64_t Group::apply(const Rig& rig) {
+  const std::scoped_lock lock(body_->mutex);
+  return body_->apply(rig);
+}
+
+std::int64_t Group::set(std::span<const std::string> changes) {
+  const std::scoped_lock lock(body_->mutex);
+  return body_->apply(body_->current.with(changes));
+}
+
+std::optional<std::int64_t> Group::wait_for(std::int64_t revision) {
+  const auto lock = body_->enter("wait_for", {State::running});
+  return revision <= body_->revision ? body_->coordinator->wait_for(revision) : std::nullopt;
 }
 
 GroupStatus Group::status() const {

@@ -10,11 +10,11 @@
 namespace chorus {
 namespace {
 
-constexpr int side = OverlapMap::zones.width;
+constexpr int tile_side = OverlapMap::zones.width;
 constexpr std::size_t turns_offset = 64;
 
 std::size_t weight_offset(std::size_t camera, std::size_t zone) {
-  return 96 + (zone / side * OverlapMap::most_cameras + camera) * side + zone % side;
+  return 96 + (zone / tile_side * OverlapMap::most_cameras + camera) * tile_side + zone % tile_side;
 }
 
 // From a place in the upright picture to the same place before it was turned.
@@ -26,9 +26,9 @@ FramePoint turned_back(FramePoint point, int turns) {
 }
 
 float weight_at(const OverlapMap::Tile& tile, int turns, int column, int row) {
-  const FramePoint at = turned_back({cell_position(column, side), cell_position(row, side)}, turns);
+  const FramePoint at = turned_back({cell_position(column, tile_side), cell_position(row, tile_side)}, turns);
   return static_cast<float>(
-             tile.weights[OverlapMap::zones.index(static_cast<int>(at.u * side), static_cast<int>(at.v * side))]) /
+             tile.weights[OverlapMap::zones.index(static_cast<int>(at.u * tile_side), static_cast<int>(at.v * tile_side))]) /
          255;
 }
 
@@ -36,9 +36,9 @@ float weight_at(const OverlapMap::Tile& tile, int turns, int column, int row) {
 bool stored_upright(const OverlapMap& map) {
   float sideways = 0;
   for (const OverlapMap::Tile& tile : map.tiles) {
-    for (int i = 0; tile.turns % 2 == 1 && i < side * side; ++i) {
-      sideways += weight_at(tile, 0, i % side, i / side) *
-                  static_cast<float>(std::abs(i % side - side / 2) - std::abs(i / side - side / 2));
+    for (int i = 0; tile.turns % 2 == 1 && i < tile_side * tile_side; ++i) {
+      sideways += weight_at(tile, 0, i % tile_side, i / tile_side) *
+                  static_cast<float>(std::abs(i % tile_side - tile_side / 2) - std::abs(i / tile_side - tile_side / 2));
     }
   }
   return sideways > 0;
@@ -48,16 +48,16 @@ bool stored_upright(const OverlapMap& map) {
 class Flank {
  public:
   Flank(const OverlapMap::Tile& tile, bool upright, bool right) : turns_(tile.turns), right_(right) {
-    for (int row = 0; row < side; ++row) {
+    for (int row = 0; row < tile_side; ++row) {
       const auto weight = [&](int column) { return weight_at(tile, upright ? 0 : turns_, column, row); };
       // A run of zones belongs to the side that it is nearer to, unless it joins the two.
-      for (int first = 0, end = 1; first < side; first = end++) {
-        while (end < side && weight(first) > 0 && weight(end) > 0) {
+      for (int first = 0, end = 1; first < tile_side; first = end++) {
+        while (end < tile_side && weight(first) > 0 && weight(end) > 0) {
           ++end;
         }
-        const bool joins = first < side / 4 && end > side - side / 4;
+        const bool joins = first < tile_side / 4 && end > tile_side - tile_side / 4;
         for (int column = first; column < end; ++column) {
-          weights_[row][column] = ((joins ? 2 * column : first + end) > side) == right ? weight(column) : 0;
+          weights_[row][column] = ((joins ? 2 * column : first + end) > tile_side) == right ? weight(column) : 0;
         }
       }
     }
@@ -67,34 +67,34 @@ class Flank {
 
   /// The place in the frame that has the share `u` of its row's overlap to its left.
   [[nodiscard]] FramePoint at(float u, float v) const {
-    const int row = static_cast<int>(v * side);
+    const int row = static_cast<int>(v * tile_side);
     float rest = u * width(row);
     int step = 0;
-    for (; step + 1 < side && rest >= weights_[row][step]; ++step) {
+    for (; step + 1 < tile_side && rest >= weights_[row][step]; ++step) {
       rest -= weights_[row][step];
     }
     // A zone that overlaps in part does so on the side of its fuller neighbour.
     const float before = step > 0 ? weights_[row][step - 1] : right_ ? 0 : 1;
-    const float after = step + 1 < side ? weights_[row][step + 1] : right_ ? 1 : 0;
+    const float after = step + 1 < tile_side ? weights_[row][step + 1] : right_ ? 1 : 0;
     const float column = static_cast<float>(step) + rest + (after > before ? 1 - weights_[row][step] : 0);
-    return turned_back({column / side, v}, turns_);
+    return turned_back({column / tile_side, v}, turns_);
   }
 
  private:
   int turns_;
   bool right_;
-  std::array<std::array<float, side>, side> weights_{};
+  std::array<std::array<float, tile_side>, tile_side> weights_{};
 };
 
 std::vector<Patch> patches_between(const std::array<Flank, 2>& flanks, std::array<std::size_t, 2> cameras,
                                    std::span<const Sight> sights) {
   constexpr float narrowest = 0.1F;
   std::vector<Patch> patches;
-  for (int row = 0; row < side; ++row) {
+  for (int row = 0; row < tile_side; ++row) {
     const float width = std::min(flanks[0].width(row), flanks[1].width(row));
     if (width > narrowest) {
       const auto layout = [&](std::size_t which, float u, float v) {
-        return flanks[which].at(u, (static_cast<float>(row) + v) / side);
+        return flanks[which].at(u, (static_cast<float>(row) + v) / tile_side);
       };
       const std::vector<Patch> more =
           cut_into_patches(cameras, sights, {static_cast<int>(std::ceil(width)), 1}, layout);
@@ -155,11 +155,11 @@ OverlapMap draw_overlap_map(const Surface& surface, std::span<const Sight> sight
     if (!sight.optics) {
       continue;
     }
-    const auto points = shown_points(surface, sight, {side * steps, side * steps});
+    const auto points = shown_points(surface, sight, {tile_side * steps, tile_side * steps});
     std::array<int, OverlapMap::zones.area()> counts{};
     for (int i = 0; i < std::ssize(points); ++i) {
       const auto sees = [&point = points[i]](const Sight& any) { return point && any.find(*point); };
-      counts[OverlapMap::zones.index(i / steps % side, i / steps / side / steps)] +=
+      counts[OverlapMap::zones.index(i / steps % tile_side, i / steps / tile_side / steps)] +=
           std::ranges::count_if(sights, sees) > 1 ? 1 : 0;
     }
     map.tiles[camera].turns = turns_to_upright(sight.optics->pose.with_position());
@@ -170,7 +170,7 @@ OverlapMap draw_overlap_map(const Surface& surface, std::span<const Sight> sight
 }
 
 OverlapMap draw_overlap_map(const Overlaps& overlaps) {
-  constexpr Size fine{4 * side, 4 * side};
+  constexpr Size fine{4 * tile_side, 4 * tile_side};
   std::array<std::array<bool, fine.area()>, OverlapMap::most_cameras> covered{};
   for (const Overlap& overlap : overlaps) {
     for (const Patch& patch : overlap.patches) {

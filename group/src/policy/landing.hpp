@@ -28,7 +28,10 @@ class Landing {
       landed_ = pending_.front().second;
     }
     if (latest.brightness < landed_.brightness) {
-      return landed_;
+      // What the sensor has kept in reserve can be spent at once.
+      const TotalExposure brightness =
+          std::max(latest.brightness, std::min(landed_.brightness, landed_.capture * latest.white));
+      return {brightness, landed_.capture, brightness < landed_.brightness ? latest.white : landed_.white};
     }
     return {latest.brightness, latest.capture,
             std::min(latest.white, landed_.white * (latest.brightness / landed_.brightness))};

@@ -1,5 +1,7 @@
 #include "group/src/policy/policy.hpp"
 
+#include "sync/src/controls/delayed_controls.hpp"
+
 namespace chorus {
 namespace {
 
@@ -28,14 +30,77 @@ void relate_colours(Observations set, Kelvin temperature, std::span<View> views)
   }
 }
 
+Conditions pooled_conditions(Observations voters) {
+  const auto count = static_cast<double>(std::ranges::count_if(voters, is_present));
+  Conditions pooled{.gain = 0, .haze = std::numeric_limits<double>::max()};
+  double nights = 0;
+  for (const Observation* seen : voters) {
+    if (is_present(seen)) {
+      const Conditions& own = seen->proposal.conditions;
+      pooled = {pooled.gain + own.gain / count, std::max(pooled.period, own.period), false,
+                std::min(pooled.haze, own.haze)};
+      nights += own.night ? 1 : 0;
+    }
+  }
+  pooled.night = nights > count / 2;
+  return pooled;
+}
+
 }  // namespace
 
 Policy::Policy(Rig rig, std::span<const ZoneLayout> layouts, std::vector<Decision> opening)
-    : rig_(std::move(rig)), decisions_(std::move(opening)), exposure_(decisions_.size()) {
+    : rig_(std::move(rig)),
+      decisions_(std::move(opening)),
+      layouts_(layouts.begin(), layouts.end()),
+      exposure_(decisions_.size()) {
+  configure(rig_);
+}
+
+void Policy::configure(Rig rig) {
+  const StitchSettings old = rig_.spec().stitch;
+  rig_ = std::move(rig);
   const RigSpec& spec = rig_.spec();
-  if (spec.mode == GroupMode::stitch) {
-    matcher_.emplace(*spec.overlaps, layouts, spec.stitch);
-    take_corrections();
+  if (std::tie(old.mesh, old.stiffness, old.max_gain_ev) !=
+          std::tie(spec.stitch.mesh, spec.stitch.stiffness, spec.stitch.max_gain_ev) ||
+      old.learned.size() != spec.stitch.learned.size()) {
+    matcher_.reset();
+  }
+  if (stitches() && !matcher_) {
+    matcher_.emplace(*spec.overlaps, layouts_, spec.stitch);
+  }
+  guest_.choose(spec.policy);
+  overruled_.clear();
+  take_corrections();
+}
+
+void Policy::begin_with(std::vector<Decision> proposals) {
+  decisions_ = std::move(proposals);
+  take_corrections();
+}
+
+void Policy::consult_guest(Observations set) {
+  overruled_.clear();
+  if (!guest_.present()) {
+    return;
+  }
+  std::vector<chorus_frame> frames(set.size());
+  std::vector<const chorus_frame*> present(set.size());
+  std::vector<chorus_controls> controls;
+  for (std::size_t camera = 0; camera < set.size(); ++camera) {
+    if (const Observation* seen = set[camera]) {
+      const TotalExposure exposure{1 / (seen->luminance_per_signal * seen->settings->tuning.sensitivity)};
+      present[camera] = &(frames[camera] = frame_for_guest(*seen->statistics, exposure, seen->status.focus));
+    }
+    controls.push_back(controls_for_guest(decisions_[camera]));
+  }
+  if (guest_.run(present, controls)) {
+    overruled_ = decisions_;
+    for (std::size_t camera = 0; camera < set.size(); ++camera) {
+      const chorus_controls& answer = controls[camera];
+      take_exposure(answer, overruled_[camera]);
+      take_white(answer, overruled_[camera]);
+      overruled_[camera].gain = Rgb::of(answer.correction[0], answer.correction[1], answer.correction[2]);
+    }
   }
 }
 
@@ -55,6 +120,8 @@ void Policy::decide(Observations set) {
   } else if (mode == GroupMode::stitch) {
     stitch(set, voters);
   }
+  take_corrections();
+  consult_guest(set);
 }
 
 // While the leader is silent, the next camera in the rig stands in.
@@ -69,6 +136,11 @@ void Policy::follow(Observations set) {
 }
 
 WhitePoint Policy::pooled_white(Observations voters) {
+  const auto given =
+      std::ranges::find_if(voters, [](const Observation* seen) { return is_present(seen) && seen->white_is_given; });
+  if (given != voters.end()) {
+    return (*given)->proposal.white;
+  }
   const Observation& first = **std::ranges::find_if(voters, is_present);
   const ColourModel& model = first.settings->tuning.colour;
   const Kelvin temperature = white_.white().temperature;
@@ -89,11 +161,12 @@ void Policy::pool(Observations voters) {
   if (std::ranges::none_of(voters, is_present)) {
     return;
   }
-  Decision common{exposure_.update(voters), pooled_white(voters)};
+  Decision common{exposure_.update(voters), pooled_white(voters), pooled_conditions(voters)};
   ExposureGoal& goal = common.exposure;
   for (const Observation* seen : voters) {
-    goal.white =
-        is_present(seen) ? std::max(goal.white, white_for(goal.brightness, goal.capture, seen->highlight)) : goal.white;
+    goal.white = is_present(seen)
+                     ? std::max(goal.white, white_for(goal.brightness, goal.capture, seen->highlight, seen->reach))
+                     : goal.white;
   }
   std::ranges::fill(decisions_, common);
 }
@@ -112,14 +185,13 @@ void Policy::stitch(Observations set, Observations all_voters) {
     for (std::size_t camera = 0; camera < voters.size(); ++camera) {
       if (const Observation* seen = voters[camera]) {
         const TotalExposure reached = std::clamp(captures[camera], seen->limits.least, seen->limits.most);
-        white = std::max(white, white_for(pooled.brightness, reached, seen->highlight));
+        white = std::max(white, white_for(pooled.brightness, reached, seen->highlight, seen->reach));
       }
     }
     for (std::size_t camera = 0; camera < voters.size(); ++camera) {
       decisions_[camera].exposure = {pooled.brightness, captures[camera], white};
     }
   }
-  take_corrections();
 }
 
 void Policy::match(Observations set) {
@@ -129,8 +201,7 @@ void Policy::match(Observations set) {
     if (const Observation* seen = set[camera]) {
       const Tuning& tuning = seen->settings->tuning;
       const auto brightness = static_cast<float>(seen->luminance_per_signal * rendering.exposure.brightness.count());
-      views[camera] = {seen->statistics.get(), tuning.colour.grey(rendering.white).gains() * brightness,
-                       tuning.shading};
+      views[camera] = {seen->statistics.get(), tuning.colour.grey(rendering.white).gains() * brightness, seen->shading};
     }
   }
   relate_colours(set, rendering.white.temperature, views);
@@ -140,10 +211,11 @@ void Policy::match(Observations set) {
 }
 
 void Policy::take_corrections() {
-  for (std::size_t camera = 0; matcher_ && camera < decisions_.size(); ++camera) {
-    Correction correction = matcher_->correction(camera);
+  for (std::size_t camera = 0; camera < decisions_.size(); ++camera) {
+    Correction correction = stitches() && matcher_ ? matcher_->correction(camera) : Correction{};
     decisions_[camera].gain = correction.gain;
     decisions_[camera].mesh = std::move(correction.mesh);
+    decisions_[camera].settings = rig_.spec().cameras[camera].control;
   }
 }
 
@@ -153,6 +225,20 @@ std::vector<Correction> Policy::learned() const {
     corrections.push_back(matcher_->lasting(camera));
   }
   return corrections;
+}
+
+std::vector<int> leads_of(const RigSpec& rig) {
+  std::vector<int> leads;
+  for (const RigCamera& camera : rig.cameras) {
+    const auto& mode = camera.source->info().mode;
+    leads.push_back(!mode                        ? 0
+                    : camera.control->ae.min_fps ? longest_delay(mode->delays)
+                                                 : std::max(mode->delays.exposure, mode->delays.gain));
+  }
+  if (rig.mode != GroupMode::independent) {
+    std::ranges::fill(leads, std::ranges::max(leads));
+  }
+  return leads;
 }
 
 }  // namespace chorus

@@ -3,6 +3,7 @@
 #include "core/src/geometry/optics_settings.hpp"
 #include "core/src/io/text.hpp"
 #include "core/src/sensor/description.hpp"
+#include "core/src/sensor/motors.hpp"
 #include "core/src/values/grid.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
@@ -17,15 +18,7 @@ void read_identity(Section& section, const RigSpec& rig, CameraSpec& spec) {
       section.refuse("name", "is taken by the stitched view.png");
     }
   }
-  std::string sensor;
-  std::filesystem::path path;
-  if (section.text({"sensor", "The name of a shipped sensor description, or the path of a `.toml` one."}, sensor)) {
-    section.path({"sensor"}, path);
-    load_or_refuse(section, "sensor", [&] {
-      spec.sensor = std::make_shared<const SensorDescription>(
-          lower_case(path.extension().string()) == ".toml" ? load_sensor(path) : shipped_sensor(sensor));
-    });
-  }
+  spec.sensor = read_sensor_choice(section);
 }
 
 void read_timing(Section& section, const RigSpec& rig, RigCamera& camera) {
@@ -50,11 +43,15 @@ void read_timing(Section& section, const RigSpec& rig, RigCamera& camera) {
     section.refuse("deadline_ms",
                    fmt::format("may be at most {} frame periods, since each takes a buffer", most_periods));
   }
-  section.integer({"hdr_exposures", "The exposures in each frame. Each costs the ISP a pass."}, camera.passes, {1, 3});
+  section.integer({"hdr_exposures", "The exposures in each frame, which the ISP merges. Each costs it a pass."},
+                  camera.spec.exposures, {1, 3});
   section.flag({"joined", "If false, the camera stays out until it is told to join."}, camera.joined);
 }
 
 void read_optics(Section& section, const RigSpec& rig, CameraSpec& spec) {
+  Motors motors;
+  section.table({"motors", "The moving parts of the lens."}, [&](Section& s) { read_motors(s, motors); });
+  spec.motors = std::make_shared<const Motors>(std::move(motors));
   Lens lens;
   if (section.table({"lens", "How rays become pixels."}, [&](Section& s) { read_lens(s, lens); })) {
     spec.lens = std::make_shared<const Lens>(std::move(lens));
@@ -99,32 +96,6 @@ Sight read_sight(Section& section, const DeviceFactory& devices, const RigCamera
   return sight;
 }
 
-// What is shown is what should be exposed well. The rest has a small say, so that it stays usable, and a mask none.
-ZoneWeights weights_for(const std::optional<Surface>& surface, const Sight& sight) {
-  constexpr Size grid{16, 16};
-  constexpr float unshown = 0.05F;
-  const auto shown =
-      surface ? shown_points(*surface, sight, grid) : std::vector<std::optional<ScenePoint>>(grid.area());
-  ZoneWeights weights{grid};
-  for (int i = 0; i < grid.width * grid.height; ++i) {
-    const bool open =
-        sight.unmasked({cell_position(i % grid.width, grid.width), cell_position(i / grid.width, grid.height)});
-    weights.values.push_back(shown[i] ? 1 : open ? unshown : 1e-6F);
-  }
-  return weights;
-}
-
-std::shared_ptr<const ControlSettings> read_control(Section& section, const CameraSpec& spec, const RigSpec& rig) {
-  const Sight& sight = rig.sights.back();
-  ControlSettings control{default_tuning(spec.sensor.get())};
-  control.ae.weights = weights_for(rig.surface, sight);
-  section.table({"tuning", "What is known of the sensor behind its lens."},
-                [&](Section& s) { read_tuning(s, control.tuning, sight.frame); });
-  section.table({"ae", "Exposure of a raw camera."}, [&](Section& s) { read_ae(s, control.ae); });
-  section.table({"awb", "White balance of a raw camera."}, [&](Section& s) { read_awb(s, control.awb); });
-  return std::make_shared<const ControlSettings>(std::move(control));
-}
-
 CameraInfo info_of(const RigCamera& camera) {
   CameraInfo info{.name = camera.spec.name,
                   .sensor = camera.spec.sensor ? camera.spec.sensor->name : "",
@@ -154,7 +125,7 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   section.table({"source", "Where its frames come from.", true},
                 [&](Section& s) { camera.source = read_source(s, camera.spec); });
   rig.sights.push_back(read_sight(section, devices, camera));
-  camera.control = read_control(section, camera.spec, rig);
+  read_control(section, rig, camera);
   rig.infos.push_back(info_of(camera));
   rig.cameras.push_back(std::move(camera));
 }

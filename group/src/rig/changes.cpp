@@ -26,6 +26,16 @@ bool is_implied_isp(const SettingValue& rig, const SettingValue& change) {
   return change.items.front().key == "isp" && rig.find("isp") == nullptr && named_part(change)->key == IspSpec{}.name;
 }
 
+bool same_key(const SettingValue& a, const SettingValue& b) {
+  if (a.kind != Kind::table || b.kind != Kind::table) {
+    return a.kind != Kind::table && b.kind != Kind::table;
+  }
+  return a.items.size() == 1 && b.items.size() == 1 && a.items[0].key == b.items[0].key &&
+         same_key(a.items[0], b.items[0]);
+}
+
+}  // namespace
+
 void apply_change(SettingValue& rig, const SettingValue& change) {
   const SettingValue* part = named_part(change);
   if (part == nullptr) {
@@ -50,7 +60,38 @@ void apply_change(SettingValue& rig, const SettingValue& change) {
   rig.find(array)->items[static_cast<std::size_t>(found - names.begin())].overwrite_with(*part);
 }
 
-}  // namespace
+void apply_scene(SettingValue& rig, const SettingValue& choice) {
+  std::vector<std::string> names;
+  const SettingValue* scenes = rig.find("scenes");
+  for (const SettingValue& scene : scenes != nullptr ? scenes->items : std::vector<SettingValue>()) {
+    names.push_back(scene.key);
+  }
+  const SettingValue* found = scenes != nullptr ? scenes->find(choice.text) : nullptr;
+  if (found == nullptr || found->kind != Kind::table) {
+    throw InputError(fmt::format("{}: group.scene = {} names no table of [scenes]{}", choice.place(), choice.shown(),
+                                 did_you_mean(choice.text, names)));
+  }
+  const SettingValue scene = *found;
+  for (const SettingValue& top : scene.items) {
+    if (top.kind != Kind::table) {
+      throw InputError(fmt::format("{}: a scene holds the tables group, defaults and camera.NAME", top.place()));
+    }
+    for (const SettingValue& part : top.items) {
+      apply_change(rig, {.items = {{.key = top.key, .items = {part}, .source = top.source}},
+                         .source = part.source,
+                         .line = part.line});
+    }
+  }
+}
+
+void add_change(std::vector<SettingValue>& changes, SettingValue change) {
+  constexpr std::size_t most_changes = 4096;
+  std::erase_if(changes, [&](const SettingValue& earlier) { return same_key(earlier, change); });
+  if (changes.size() >= most_changes) {
+    throw InputError(fmt::format("a rig takes changes to at most {} keys", most_changes));
+  }
+  changes.push_back(std::move(change));
+}
 
 std::vector<std::string> names_in(const SettingValue& rig, std::string_view array) {
   std::vector<std::string> names;
@@ -60,12 +101,6 @@ std::vector<std::string> names_in(const SettingValue& rig, std::string_view arra
     }
   }
   return names;
-}
-
-void apply_changes(SettingValue& rig, std::span<const std::string> changes) {
-  for (const std::string& change : changes) {
-    apply_change(rig, parse_assignment(change));
-  }
 }
 
 bool concerns(const SettingValue& rig, const std::string& change) {

@@ -6,8 +6,14 @@
 
 namespace chorus {
 
-/// Applies assignments such as `camera.left.fps=15` to a rig file. Throws `InputError`.
-void apply_changes(SettingValue& rig, std::span<const std::string> changes);
+/// Applies a parsed assignment, such as `camera.left.fps=15`, to a rig file. Throws `InputError`.
+void apply_change(SettingValue& rig, const SettingValue& change);
+
+/// Applies the table of `[scenes]` that `choice` names. Throws `InputError`.
+void apply_scene(SettingValue& rig, const SettingValue& choice);
+
+/// Appends a change, in place of an earlier one to the same key.
+void add_change(std::vector<SettingValue>& changes, SettingValue change);
 
 /// Whether an assignment is for a rig: it names no camera or ISP, or one that the rig has.
 [[nodiscard]] bool concerns(const SettingValue& rig, const std::string& change);

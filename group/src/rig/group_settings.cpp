@@ -47,6 +47,10 @@ void read_group(Section& section, RigSpec& rig, GivenOverlaps& given) {
   section.flag({"strict", "Fails the run when a frame is lost."}, rig.strict);
   section.choice({"blend", "Whether the stitched view cuts hard from camera to camera, which hides nothing."},
                  rig.feathered, {{"cut", false}, {"feather", true}});
+  std::string scene;
+  section.text({"scene", "The table of `[scenes]` that is in force."}, scene);
+  section.table({"policy", "Replaces what the mode decides."},
+                [&](Section& s) { read_algorithm(s, CHORUS_ROLE_POLICY, rig.origin.may_load_plugins, rig.policy); });
   section.table({"surface", "Where views are matched and shown."},
                 [&](Section& s) { read_surface(s, rig.surface.emplace()); });
   section.table({"stitch", "How `stitch` mode matches cameras."}, [&](Section& s) { read_stitch(s, rig); });
@@ -63,6 +67,20 @@ void read_isps(Section& file, RigSpec& rig) {
     }
     read_isp(section, isp);
     rig.isps.push_back(isp);
+  });
+}
+
+void read_sinks(Section& file, RigSpec& rig) {
+  file.tables({"sink", "GStreamer pipelines that `chorus run` feeds."}, 2 * most_cameras, [&](Section& section) {
+    SinkSpec sink;
+    std::string picture;
+    if (section.text({"picture", "A camera's name, or `view` for the stitched view.", true}, picture) &&
+        picture != "view") {
+      sink.camera = camera_named(section, "picture", picture, rig);
+    }
+    section.text({"pipeline", "As for gst-launch-1.0, without the source. `{out}` stands for the output folder.", true},
+                 sink.pipeline);
+    rig.sinks.push_back(sink);
   });
 }
 
@@ -101,6 +119,14 @@ void read_rig(Section& file, const DeviceFactory& devices, RigSpec& rig) {
   GivenOverlaps given;
   file.table({"group", "The cameras as one."}, [&](Section& section) { read_group(section, rig, given); });
   read_isps(file, rig);
+  read_sinks(file, rig);
+  file.table(
+      {"scenes",
+       "Named sets of changes, such as `scenes.night.defaults.ae.bias_ev` or `scenes.dusk.camera.left.awb.warmth`."},
+      [](Section& section) { section.skip_rest(); });
+  for (const RigOrigin::Replacement& replacement : rig.origin.replacements) {
+    rig.policy.factory = replacement.role == CHORUS_ROLE_POLICY ? replacement.factory : rig.policy.factory;
+  }
   file.table({"defaults", "Keys of `[[camera]]` that apply to every camera, table by table and key by key."},
              [](Section& section) { section.skip_rest(); });
   const DeviceFactory::SourceReader read_source = devices.read_rig(file, rig.names);
@@ -112,6 +138,7 @@ void read_rig(Section& file, const DeviceFactory& devices, RigSpec& rig) {
   if (file.sound()) {
     try {
       settle_overlaps(given, rig);
+      fit_stages_to_overlaps(file, rig);
     } catch (const InputError& error) {
       file.refuse("group", error.what());
     }

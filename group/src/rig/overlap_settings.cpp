@@ -102,7 +102,7 @@ void settle_overlaps(const GivenOverlaps& given, RigSpec& rig) {
     overlaps.push_back(lay_out(rectangles, rig));
   }
   if (overlaps.empty() && rig.surface) {
-    overlaps = find_overlaps(*rig.surface, rig.sights);
+    overlaps = rig.overlaps ? *rig.overlaps : find_overlaps(*rig.surface, rig.sights);
   }
   std::erase_if(overlaps, [](const Overlap& overlap) { return overlap.patches.empty(); });
   if (rig.mode == GroupMode::stitch && overlaps.empty()) {

@@ -18,6 +18,11 @@ std::optional<std::size_t> camera_named(Section& section, std::string_view key, 
 void read_camera(Section& section, const DeviceFactory& devices, const DeviceFactory::SourceReader& read_source,
                  RigSpec& rig);
 
+/// Reads the tables of a camera that can change while it runs. Its sight is the rig's last.
+void read_control(Section& section, RigSpec& rig, RigCamera& camera);
+/// Keeps stages from spoiling the overlaps, once those are known.
+void fit_stages_to_overlaps(Section& file, RigSpec& rig);
+
 /// Overlaps that a rig gives outright. They are read with `[group]`, and laid out once the cameras are known.
 struct GivenOverlaps {
   struct Rectangles {

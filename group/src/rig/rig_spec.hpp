@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "chorus/group/rig.hpp"
 #include "core/src/control/context.hpp"
 #include "core/src/settings/value.hpp"
@@ -21,11 +23,36 @@ struct RigCamera {
   std::shared_ptr<const Source> source;
   std::string isp;  ///< Empty if any will do.
   int priority = 0;
-  int passes = 1;
+
   Duration deadline{};
   bool deadline_given = false;
   bool joined = true;
   std::shared_ptr<const ControlSettings> control;
+  ImageFormat picture;
+};
+
+/// What a rig was made from, so that it can be read again with changes.
+struct RigOrigin {
+  struct Replacement {
+    chorus_role role;
+    std::string camera;  ///< Empty for all.
+    std::shared_ptr<const AlgorithmFactory> factory;
+  };
+
+  std::filesystem::path path;
+  bool on_disk = false;
+  SettingValue file;
+  std::vector<SettingValue> changes;
+  std::map<std::filesystem::path, SettingValue> tunings;  ///< Each tuning file, as it was first read.
+  std::vector<Replacement> replacements;
+  std::shared_ptr<const DeviceFactory> devices;
+  bool may_load_plugins = true;
+};
+
+/// A GStreamer pipeline that takes a camera's pictures, or the stitched view.
+struct SinkSpec {
+  std::optional<std::size_t> camera;
+  std::string pipeline;
 };
 
 /// All that a rig file says.
@@ -40,6 +67,8 @@ struct RigSpec {
   bool feathered = false;
   std::optional<Surface> surface;
   StitchSettings stitch;
+  AlgorithmChoice policy;
+  std::vector<SinkSpec> sinks;
   std::vector<IspSpec> isps;
 
   // One entry for each camera.
@@ -51,6 +80,10 @@ struct RigSpec {
   std::shared_ptr<const Overlaps> overlaps;
   std::optional<OverlapMap> overlap_map;  ///< If that is where they came from.
   std::vector<std::string> warnings;
+
+  RigOrigin origin;
+  SettingValue resolved;  ///< The file with scene, changes, defaults and tuning files filled in.
+  std::map<std::string, std::string> tuning_errors;  ///< By camera.
 };
 
 /// Reads a rig whose cameras have had `[defaults]` filled in, and whose `names` are known.

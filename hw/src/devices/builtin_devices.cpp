@@ -1,5 +1,6 @@
 #include "chorus/hw/devices.hpp"
 #include "chorus/hw/pictures.hpp"
+#include "core/src/sensor/external.hpp"
 #include "hw/src/files/files_source.hpp"
 #include "hw/src/sim/sim_source.hpp"
 
@@ -15,20 +16,22 @@ class BuiltinDevices final : public DeviceFactory {
     rig.table({"scene", "What simulated cameras look at."}, [&](Section& section) { read_stage(section, stage); });
     return [stage, events = read_events(rig, camera_names), workers = workers_](Section& section,
                                                                                 const CameraSpec& camera) {
-      enum class Type { unknown, files, sim };
+      enum class Type { unknown, files, sim, external };
       Type type = Type::unknown;
-      if (!section.choice({"type", "Frames from files, or from the simulator.", true}, type,
-                          {{"files", Type::files}, {"sim", Type::sim}})) {
+      if (!section.choice(
+              {"type", "Where frames come from. `external` cameras are run by the caller of a `Stepper`.", true}, type,
+              {{"files", Type::files}, {"sim", Type::sim}, {"external", Type::external}})) {
         section.skip_rest();
       }
       const Script script(events, camera.name, camera.period);
-      if (type == Type::files && script.has_faults()) {
+      if (type != Type::sim && type != Type::unknown && script.has_faults()) {
         section.refuse("type", "cannot have the faults of an [[event]], which only \"sim\" can");
       }
       std::shared_ptr<const Source> source;
       section.when(type == Type::files, "files", [&](Section& s) { source = read_files_source(s, camera, workers); });
       section.when(type == Type::sim, "sim",
                    [&](Section& s) { source = read_sim_source(s, camera, stage, script, workers); });
+      section.when(type == Type::external, "external", [&](Section& s) { source = read_external_source(s, camera); });
       return source;
     };
   }

@@ -4,6 +4,7 @@
 
 #include "chorus/core/error.hpp"
 #include "core/src/colour/colour.hpp"
+#include "core/src/colour/yuv.hpp"
 #include "core/src/geometry/optics_settings.hpp"
 #include "core/src/io/files.hpp"
 #include "core/src/io/text.hpp"
@@ -64,7 +65,7 @@ Image to_rgb(const Image& picture) {
       const auto chroma = [&](int i) {
         return (9 * near[own + i] + 3 * (near[next + i] + far[own + i]) + far[next + i] + 8) / 16;
       };
-      for (const std::uint8_t code : codes_of_nv12(luma_row[x], chroma(0), chroma(1))) {
+      for (const std::uint8_t code : decoder_for(picture.format().encoding)(luma_row[x], chroma(0), chroma(1))) {
         *out++ = code;
       }
     }

@@ -1,48 +1,70 @@
 #include "hw/src/formats/raw.hpp"
 
-#include <algorithm>
 #include <cstring>
-#include <span>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "chorus/core/error.hpp"
+#include "core/src/colour/yuv.hpp"
 #include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
 
 namespace chorus {
 namespace {
 
 using Packing = RawLayout::Packing;
+using Samples = RawLayout::Samples;
 
 std::size_t mipi_group(int bits) { return bits == 12 ? 2 : 4; }
 
-// `count` bits from a stream that runs from each byte's lowest bit. Reads up to two bytes past them.
-unsigned bits_at(const std::uint8_t* stream, std::size_t first, std::size_t count) {
-  const std::uint8_t* at = stream + first / 8;
-  return static_cast<unsigned>((at[0] | at[1] << 8 | at[2] << 16) >> first % 8) & ((1U << count) - 1);
+// A group of pixels has their high bytes, and then their low bits.
+template <std::size_t bits>
+void unpack_mipi(const std::uint8_t* stored, std::span<std::uint16_t> codes) {
+  constexpr std::size_t group = bits == 12 ? 2 : 4;
+  for (std::size_t x = 0; x < codes.size(); x += group, stored += group * bits / 8) {
+    std::uint32_t low = 0;
+    std::memcpy(&low, stored + group, group * (bits - 8) / 8);
+    for (std::size_t i = 0; i < group && x + i < codes.size(); ++i) {
+      codes[x + i] =
+          static_cast<std::uint16_t>(stored[i] << (bits - 8) | (low >> i * (bits - 8) & ((1U << (bits - 8)) - 1)));
+    }
+  }
 }
 
-void unpack_row(const RawLayout& layout, const std::uint8_t* packed, std::span<std::uint16_t> codes) {
-  const auto bits = static_cast<std::size_t>(layout.format.bits);
-  const std::size_t group = mipi_group(layout.format.bits);
-  for (std::size_t x = 0; x < codes.size(); ++x) {
-    if (layout.packing == Packing::rockchip) {
-      codes[x] = static_cast<std::uint16_t>(bits_at(packed, x * bits, bits));
-    } else {
-      const std::uint8_t* start = packed + x / group * group * bits / 8;
-      codes[x] = static_cast<std::uint16_t>(start[x % group] << (bits - 8) |
-                                            bits_at(start + group, x % group * (bits - 8), bits - 8));
+void unpack_stream(const std::uint8_t* stored, int bits, std::span<std::uint16_t> codes) {
+  std::uint32_t held = 0;
+  int count = 0;
+  for (std::uint16_t& code : codes) {
+    for (; count < bits; count += 8) {
+      held |= std::uint32_t{*stored++} << count;
     }
+    code = static_cast<std::uint16_t>(held & ((1U << bits) - 1));
+    held >>= bits;
+    count -= bits;
+  }
+}
+
+void convert_yuv_row(const RawLayout& layout, const std::uint8_t* stored, int y, std::uint8_t* out) {
+  const YuvDecoder decode = decoder_for(layout.encoding);
+  const Size size = layout.format.size;
+  const bool planar = layout.samples == Samples::nv12;
+  const std::size_t step = planar ? 1 : 2;
+  const std::uint8_t* row = stored + layout.row_bytes() * y;
+  const std::uint8_t* lumas = row + (layout.samples == Samples::uyvy ? 1 : 0);
+  const std::uint8_t* chromas =
+      planar ? stored + layout.row_bytes() * (size.height + y / 2) : row + (layout.samples == Samples::yuyv ? 1 : 0);
+  for (int x = 0; x < size.width; ++x) {
+    out = std::ranges::copy(decode(lumas[step * x], chromas[step * (x & ~1)], chromas[step * (x | 1)]), out).out;
   }
 }
 
 }  // namespace
 
 std::size_t RawLayout::used_row_bytes() const {
+  const auto width = static_cast<std::size_t>(format.size.width);
+  if (samples != Samples::bayer) {
+    return samples == Samples::nv12 ? width : 2 * width;
+  }
   const std::size_t group = packing == Packing::mipi ? mipi_group(format.bits) : 1;
-  const std::size_t pixels = (static_cast<std::size_t>(format.size.width) + group - 1) / group * group;
+  const std::size_t pixels = (width + group - 1) / group * group;
   return packing == Packing::none ? format.row_bytes() : (pixels * static_cast<std::size_t>(format.bits) + 7) / 8;
 }
 
@@ -51,16 +73,39 @@ void read_mosaic(Section& section, ImageFormat& format, bool required) {
       (format.size.width % 2 != 0 || format.size.height % 2 != 0)) {
     section.refuse("size", "must be even both ways, since a Bayer frame is made of two by two pixels");
   }
-  section.choice(
-      {"bayer", "The colours of the top left two by two pixels.", required}, format.bayer,
-      {{"RGGB", BayerOrder::rggb}, {"GRBG", BayerOrder::grbg}, {"GBRG", BayerOrder::gbrg}, {"BGGR", BayerOrder::bggr}});
+  section.choice({"bayer", "The colours of the top left two by two pixels.", required}, format.bayer,
+                 {{"RGGB", BayerOrder::rggb},
+                  {"GRBG", BayerOrder::grbg},
+                  {"GBRG", BayerOrder::gbrg},
+                  {"BGGR", BayerOrder::bggr},
+                  {"mono", BayerOrder::mono}});
 }
 
-void read_raw_storage(Section& section, RawLayout& layout) {
-  section.choice({"packing", "Unpacked pixels of over 8 bits are little-endian 16-bit words, aligned low."},
-                 layout.packing, {{"none", Packing::none}, {"mipi", Packing::mipi}, {"rockchip", Packing::rockchip}});
+void read_yuv_encoding(Section& section, YuvEncoding& encoding) {
+  section.choice({"yuv_matrix", "Of YUV frames."}, encoding.bt601, {{"bt601", true}, {"bt709", false}});
+  section.choice({"yuv_range", "The same."}, encoding.limited, {{"limited", true}, {"full", false}});
+}
+
+void read_raw_layout(Section& section, RawLayout& layout, bool required) {
+  section.choice(
+      {"format", "What a file without a header holds. By default as its extension says, or else Bayer."},
+      layout.samples,
+      {{"bayer", Samples::bayer}, {"nv12", Samples::nv12}, {"yuyv", Samples::yuyv}, {"uyvy", Samples::uyvy}});
+  const bool bayer = layout.samples == Samples::bayer;
+  read_mosaic(section, layout.format, required && bayer);
+  if (required && !bayer && !section.has("size")) {
+    section.refuse("size", "is required");
+  }
+  section.integer({"bits", "Bits per pixel.", required && bayer}, layout.format.bits, {8, 16});
+  section.choice({"packing", "Unpacked pixels of over 8 bits are 16-bit words."}, layout.packing,
+                 {{"none", Packing::none}, {"mipi", Packing::mipi}, {"rockchip", Packing::rockchip}});
+  section.choice({"align", "Where a pixel lies in its word."}, layout.aligned_high, {{"low", false}, {"high", true}});
+  section.choice({"endian", "The order of a word's bytes."}, layout.big_endian, {{"little", false}, {"big", true}});
+  read_yuv_encoding(section, layout.encoding);
   const int bits = layout.format.bits;
-  if (bits == 8 || bits == 16) {
+  if (!bayer) {
+    layout.format = {PixelLayout::rgb, layout.format.size};
+  } else if (bits == 8 || bits == 16) {
     layout.packing = Packing::none;  // every packing leaves whole bytes as they are
   } else if (layout.packing != Packing::none && bits % 2 != 0) {
     section.refuse("packing", "needs 10, 12 or 14 bits");
@@ -71,49 +116,35 @@ void read_raw_storage(Section& section, RawLayout& layout) {
   }
 }
 
-void check_raw_length(const std::filesystem::path& path, const RawLayout& layout) {
-  static_cast<void>(open_input(path));
-  const Size size = layout.format.size;
-  const std::uintmax_t length = std::filesystem::file_size(path);
-  const auto rows = static_cast<std::uintmax_t>(size.height);
-  if (length != layout.row_bytes() * rows) {
-    const std::string hint = length > 0 && length % rows == 0
-                                 ? fmt::format(", which would be {} bytes a row, or {:.4g} bits a pixel", length / rows,
-                                               8 * static_cast<double>(length) / static_cast<double>(size.area()))
-                                 : "";
-    throw InputError(
-        fmt::format("{}: has {} bytes{}, but {}×{} at {} bits takes {}; check size, bits, packing and stride",
-                    printable(path.string()), length, hint, size.width, size.height, layout.format.bits,
-                    layout.row_bytes() * rows));
+void unpack_row(const RawLayout& layout, const std::uint8_t* stored, std::span<std::uint16_t> codes) {
+  const int bits = layout.format.bits;
+  if (bits == 8 || layout.packing == Packing::rockchip) {
+    return unpack_stream(stored, bits, codes);
+  }
+  if (layout.packing == Packing::mipi) {
+    return (bits == 10 ? unpack_mipi<10> : bits == 12 ? unpack_mipi<12> : unpack_mipi<14>)(stored, codes);
+  }
+  std::memcpy(codes.data(), stored, codes.size_bytes());
+  if (layout.big_endian || layout.aligned_high) {
+    const int shift = layout.aligned_high ? 16 - bits : 0;
+    for (std::uint16_t& code : codes) {
+      code = static_cast<std::uint16_t>((layout.big_endian ? __builtin_bswap16(code) : code) >> shift);
+    }
   }
 }
 
-void read_raw(const std::filesystem::path& path, const RawLayout& layout, Image& frame) {
-  check_raw_length(path, layout);
-  const File file = open_input(path);
-  const ImageFormat& format = layout.format;
-  std::vector<std::uint8_t> stored(layout.row_bytes() + 2);
-  std::vector<std::uint16_t> codes(static_cast<std::size_t>(format.size.width));
-  std::size_t too_large = 0;
-  for (int y = 0; y < format.size.height; ++y) {
-    if (std::fread(stored.data(), layout.row_bytes(), 1, file.get()) != 1) {
-      throw InputError(fmt::format("{}: cannot be read to its end", printable(path.string())));
-    }
-    if (layout.packing == Packing::none) {
-      std::memcpy(codes.data(), stored.data(), format.row_bytes());
+void unpack(const RawLayout& layout, const std::uint8_t* stored, Image& frame, int exposure) {
+  const Size size = layout.format.size;
+  for (int y = 0; y < size.height; ++y) {
+    std::uint8_t* out = frame.row(exposure * size.height + y);
+    if (layout.samples != Samples::bayer) {
+      convert_yuv_row(layout, stored, y, out);
+    } else if (layout.format.bits == 8) {
+      std::copy_n(stored + layout.row_bytes() * y, size.width, out);
     } else {
-      unpack_row(layout, stored.data(), codes);
+      unpack_row(layout, stored + layout.row_bytes() * y,
+                 {reinterpret_cast<std::uint16_t*>(out), static_cast<std::size_t>(size.width)});
     }
-    std::memcpy(frame.row(y), codes.data(), format.row_bytes());
-    if (format.bits > 8) {
-      too_large +=
-          static_cast<std::size_t>(std::ranges::count_if(codes, [&](int code) { return code >> format.bits != 0; }));
-    }
-  }
-  // Some sensors put junk in their outermost rows, so a few such pixels mean nothing.
-  if (too_large > format.size.area() / 20) {
-    throw InputError(fmt::format("{}: has values beyond {} bits; it has more bits, is aligned high, or is big-endian",
-                                 printable(path.string()), format.bits));
   }
 }
 

@@ -22,7 +22,7 @@ class GainRows {
   };
 
   GainRows(const IspParameters& parameters, Size frame, std::vector<Plane> planes, float scale)
-      : mesh_(parameters.mesh ? *parameters.mesh : flat_),
+      : mesh_(parameters.mesh ? *parameters.mesh : flat),
         gains_(parameters.gains * scale),
         frame_(frame),
         planes_(std::move(planes)),
@@ -71,7 +71,7 @@ class GainRows {
     }
   }
 
-  static inline const GainMesh flat_{{2, 2}, std::vector(4, Rgb::all(1))};
+  static inline const GainMesh flat{{2, 2}, std::vector(4, Rgb::all(1))};
   const GainMesh& mesh_;
   Rgb gains_;
   Size frame_;

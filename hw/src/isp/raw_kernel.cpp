@@ -6,6 +6,7 @@
 
 #include <hwy/aligned_allocator.h>
 
+#include "core/src/control/stages.hpp"
 #include "hw/src/isp/gain_rows.hpp"
 #include "hw/src/isp/raw_statistics.hpp"
 
@@ -78,7 +79,7 @@ class RawPass {
     constexpr std::size_t quad_bytes = wide ? 4 : 2;
     const int last_row = input_.size().height - 1;
     const int source_y = last_row - std::abs(last_row - std::abs(y));
-    const std::uint8_t* source = input_.row(source_y) + quad_bytes * static_cast<std::size_t>(first_quad_);
+    const std::uint8_t* source = stripe_.input_row(source_y) + quad_bytes * static_cast<std::size_t>(first_quad_);
     const MosaicRow out = ring_row(y);
     const Levels down = levels(std::min(32767, static_cast<int>(gains_.seek(source_y) * 32768)));
     const std::size_t first_plane = 2 * static_cast<std::size_t>(source_y % 2);
@@ -143,7 +144,10 @@ class RawPass {
   }
 
   void give_rows(int y) {
-    switch (input_.format().bayer) {
+    const auto& stages = stripe_.job.parameters.stages;
+    switch (stages && stages->of(&StageSettings::demosaic) == 0 ? BayerOrder::mono : input_.format().bayer) {
+      case BayerOrder::mono:
+        return give_rows<BayerOrder::mono>(y);
       case BayerOrder::rggb:
         return give_rows<BayerOrder::rggb>(y);
       case BayerOrder::grbg:
@@ -157,6 +161,10 @@ class RawPass {
 
   template <BayerOrder order, int x, int y>
   static HWY_INLINE Pixels render(const RawConstants& constants, const MosaicRow* rows, std::ptrdiff_t at) {
+    if constexpr (order == BayerOrder::mono) {
+      const Levels grey = hn::LoadU(signed_lanes, (x == 1 ? rows[y + 2].odd : rows[y + 2].even) + at);
+      return {grey, grey, grey};
+    }
     Pixels pixels = demosaic<x == 1, bayer_channel(order, x, y) == 1>(rows + y, at);
     if constexpr (bayer_channel(order, 0, y) == 2 || bayer_channel(order, 1, y) == 2) {
       pixels = {pixels.b, pixels.g, pixels.r};

@@ -12,11 +12,11 @@ namespace {
 constexpr Size histogram_samples{80, 50};
 
 template <typename Code>
-int brightest_in_quad(const Image& image, int quad, int y) {
+int brightest_in_quad(const Stripe& stripe, int quad, int y) {
   std::array<Code, 4> codes{};
   const std::size_t offset = 2 * sizeof(Code) * static_cast<std::size_t>(quad);
-  std::memcpy(codes.data(), image.row(y - 1) + offset, 2 * sizeof(Code));
-  std::memcpy(codes.data() + 2, image.row(y) + offset, 2 * sizeof(Code));
+  std::memcpy(codes.data(), stripe.input_row(y - 1) + offset, 2 * sizeof(Code));
+  std::memcpy(codes.data() + 2, stripe.input_row(y) + offset, 2 * sizeof(Code));
   return std::max(std::max(codes[0], codes[1]), std::max(codes[2], codes[3]));
 }
 
@@ -60,8 +60,8 @@ void RawStatistics::sample_histogram(int y) {
   const float bins_per_code = Statistics::histogram_bins / constants_.range;
   const int end = stripe_.right() / 2;
   for (int quad = (stripe_.left() / 2 + across - 1) / across * across; quad < end; quad += across) {
-    const int code = image.format().bits > 8 ? brightest_in_quad<std::uint16_t>(image, quad, y)
-                                             : brightest_in_quad<std::uint8_t>(image, quad, y);
+    const int code = image.format().bits > 8 ? brightest_in_quad<std::uint16_t>(stripe_, quad, y)
+                                             : brightest_in_quad<std::uint8_t>(stripe_, quad, y);
     const auto bin =
         static_cast<int>(static_cast<float>((code << constants_.alignment) - constants_.black) * bins_per_code);
     ++histogram_[static_cast<std::size_t>(std::clamp(bin, 0, Statistics::histogram_bins - 1))];
@@ -69,7 +69,7 @@ void RawStatistics::sample_histogram(int y) {
 }
 
 void RawStatistics::fold_columns() {
-  const int red = static_cast<int>(stripe_.job.input->format().bayer);
+  const int red = static_cast<int>(stripe_.job.input->format().bayer) & 3;
   const std::array<const std::uint16_t*, planes> from{plane(red), plane(red ^ 1), plane(red ^ 2), plane(red ^ 3),
                                                       clipped()};
   // Written as floats, so that the compiler vectorises along the row.

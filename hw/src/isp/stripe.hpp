@@ -9,6 +9,11 @@ struct Stripe {
   const IspJob& job;
   int first_zone_row = 0;
   int end_zone_row = 0;
+  int exposure = 0;  ///< Which of an HDR frame's to take.
+
+  [[nodiscard]] const std::uint8_t* input_row(int y) const {
+    return job.input->row(exposure * job.input->size().height + y);
+  }
 
   [[nodiscard]] int row_of(int zone_row) const {
     return zone_edge(zone_row, job.statistics->grid.height, job.input->size().height);
@@ -32,7 +37,7 @@ inline constexpr std::size_t row_slack = 64;
 /// The channel (0 red, 1 green, 2 blue) of the pixel at an even or odd column and row.
 [[nodiscard]] constexpr int bayer_channel(BayerOrder order, int x, int y) {
   const int red = static_cast<int>(order);
-  return ((x ^ red) & 1) + ((y ^ (red >> 1)) & 1);
+  return order == BayerOrder::mono ? 1 : ((x ^ red) & 1) + ((y ^ (red >> 1)) & 1);
 }
 
 }  // namespace chorus

@@ -6,14 +6,17 @@
 
 namespace chorus {
 
-Stage default_stage() { return {std::make_shared<const Street>(Street::Drive{}, Street::usual_luminance)}; }
+Stage default_stage() {
+  return {.scene = std::make_shared<const Street>(Street::Drive{}, Street::usual_luminance),
+          .luminance = Street::usual_luminance};
+}
 
 void read_stage(Section& section, Stage& stage) {
   constexpr Range temperature{2000, 15000};
   bool panorama = section.has("path");
   section.choice({"type", "An HDR panorama, or a built-in street that leads into a car park."}, panorama,
                  {{"procedural", false}, {"panorama", true}});
-  double luminance = Street::usual_luminance;
+  double& luminance = stage.luminance;
   section.number({"luminance", "In cd/m²: of a panorama's median pixel, or of the sunlit street."}, luminance,
                  {1e-4, 1e6});
   section.integer({"seed", "Of the sensors' noise."}, stage.seed);
@@ -22,6 +25,14 @@ void read_stage(Section& section, Stage& stage) {
   stage.right_light = stage.left_light;
   section.number({"kelvin_right", "The same for all to the vehicle's right, which makes mixed light."},
                  stage.right_light.value, temperature);
+  section.number({"mains_hz", "Makes all light flicker at twice this frequency; 0 for steady light."}, stage.mains_hz,
+                 {0, 1000});
+  section.number({"flicker_depth", "How far it swings about its mean."}, stage.flicker_depth, {0, 1});
+  section.number({"infrared", "What an IR-cut filter keeps out, relative to the visible light."}, stage.infrared,
+                 {0, 100});
+  section.number({"fill_light", "What a camera's infrared lamp adds to `luminance`."}, stage.fill_light, {0, 1e4});
+  section.number({"subject", "Where a focus motor finds the scene sharp, from 0 at infinity to 1 at macro."},
+                 stage.subject, {0, 1});
   section.when(panorama, "panorama", [&](Section& s) {
     std::filesystem::path path;
     Panorama::Placement placement;

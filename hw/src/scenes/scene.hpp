@@ -33,6 +33,12 @@ struct Stage {
   Kelvin left_light{6500};
   Kelvin right_light{6500};
   std::uint32_t seed = 1;
+  double luminance = 0;
+  double mains_hz = 0;  ///< 0 if the light is steady.
+  double flicker_depth = 0.5;
+  double infrared = 0.3;
+  double fill_light = 3;
+  double subject = 0;
 };
 
 /// The procedural scene, with the vehicle standing still.

@@ -18,7 +18,11 @@ Event read_event(Section& section, std::span<const std::string> camera_names) {
   section.number({"at", "Seconds from the first set.", true}, at, seconds);
   event.at = Seconds{at};
   section.number({"light_ev", "The light from then on, relative to the start."}, event.light_ev, {-30, 30});
-  if (section.text({"camera", "The simulated camera that has the fault."}, event.camera) &&
+  section.number({"subject", "`scene.subject` from then on."}, event.subject, {0, 1});
+  section.number({"headlight", "The cd/m² of a lamp that crosses the view within `duration`."}, event.headlight,
+                 {0, 1e9});
+  if (section.text({"camera", "The simulated camera that has the fault, or that alone sees the headlight."},
+                   event.camera) &&
       std::ranges::count(camera_names, event.camera) == 0) {
     section.refuse("camera", "names no camera" + did_you_mean(event.camera, camera_names));
   }
@@ -35,14 +39,23 @@ Event read_event(Section& section, std::span<const std::string> camera_names) {
                   {"jump_clock", Fault::jump_clock},
                   {"repeat_sequence", Fault::repeat_sequence}});
   std::optional<double> duration;
-  if (section.number({"duration", "Seconds that the fault lasts. By default one frame."}, duration, seconds)) {
+  if (section.number({"duration", "In seconds. By default one frame."}, duration, seconds)) {
     event.duration = Seconds{duration.value_or(0)};
   }
-  const bool fault = section.has("fault");
-  if (section.has("light_ev") == fault || section.has("camera") != fault || (section.has("duration") && !fault)) {
-    section.refuse("", "needs either light_ev, or camera and fault with a duration if wanted");
+  const auto kinds = std::ranges::count_if(std::array{"light_ev", "subject", "headlight", "fault"},
+                                           [&](const char* key) { return section.has(key); });
+  const bool lasting = section.has("light_ev") || section.has("subject");
+  if (kinds != 1 || (section.has("fault") && !section.has("camera")) ||
+      (lasting && (section.has("camera") || section.has("duration")))) {
+    section.refuse("",
+                   "needs either light_ev, subject, headlight, or camera and fault; only the last two take a duration");
   }
   return event;
+}
+
+const Event* latest(const std::vector<Event>& events, Seconds time) {
+  const auto later = std::ranges::upper_bound(events, std::max(time, Seconds{}) + rounding, {}, &Event::at);
+  return later == events.begin() ? nullptr : &*(later - 1);
 }
 
 }  // namespace
@@ -60,16 +73,30 @@ Script::Script(std::span<const Event> events, const std::string& camera, Seconds
   for (const Event& event : events) {
     if (event.light_ev) {
       lights_.push_back(event);
-    } else if (event.camera == camera) {
-      faults_.push_back(event);
-      faults_.back().duration = event.duration.value_or(period);
+    } else if (event.subject) {
+      subjects_.push_back(event);
+    } else if (event.camera == camera || event.camera.empty()) {
+      (event.headlight ? headlights_ : faults_).emplace_back(event).duration = event.duration.value_or(period);
     }
   }
 }
 
 double Script::light(Seconds time) const {
-  const auto later = std::ranges::upper_bound(lights_, std::max(time, Seconds{}) + rounding, {}, &Event::at);
-  return later == lights_.begin() ? 1 : std::exp2((later - 1)->light_ev.value_or(0));
+  const Event* event = latest(lights_, time);
+  return event != nullptr ? std::exp2(event->light_ev.value_or(0)) : 1;
+}
+
+std::optional<double> Script::subject(Seconds time) const {
+  const Event* event = latest(subjects_, time);
+  return event != nullptr ? event->subject : std::nullopt;
+}
+
+std::optional<Script::Headlight> Script::headlight(Seconds time) const {
+  const Event* event = latest(headlights_, time);
+  if (event == nullptr || time - event->at >= event->duration) {
+    return std::nullopt;
+  }
+  return Headlight{event->headlight.value_or(0), (time - event->at) / event->duration.value_or(Seconds{1})};
 }
 
 bool Script::suffers(Fault fault, Seconds time) const {

@@ -28,6 +28,8 @@ enum class Fault {
 struct Event {
   Seconds at{};
   std::optional<double> light_ev;
+  std::optional<double> subject;
+  std::optional<double> headlight;
   std::string camera;
   Fault fault = Fault::none;
   std::optional<Seconds> duration;
@@ -43,11 +45,20 @@ class Script {
 
   /// The light at a time, relative to the start.
   [[nodiscard]] double light(Seconds time) const;
+  [[nodiscard]] std::optional<double> subject(Seconds time) const;
+
+  struct Headlight {
+    double luminance;
+    double across;  ///< From 0 at the frame's left edge to 1 at its right.
+  };
+  [[nodiscard]] std::optional<Headlight> headlight(Seconds time) const;
   [[nodiscard]] bool suffers(Fault fault, Seconds time) const;
   [[nodiscard]] bool has_faults() const { return !faults_.empty(); }
 
  private:
   std::vector<Event> lights_;
+  std::vector<Event> subjects_;
+  std::vector<Event> headlights_;
   std::vector<Event> faults_;
 };
 

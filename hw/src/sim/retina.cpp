@@ -1,8 +1,11 @@
 #include "hw/src/sim/retina.hpp"
 
+#include <utility>
+
 #include "core/src/colour/colour.hpp"
 #include "core/src/values/grid.hpp"
 #include "hw/src/isp/stripe.hpp"
+#include "hw/src/sim/defocus.hpp"
 
 namespace chorus {
 namespace {
@@ -27,17 +30,14 @@ Retina::Retina(const Unit& unit)
       right_light_(light_colour(unit.stage.right_light)),
       directions_(rays_.area()),
       traced_(rays_.area()),
-      light_(size_.area()) {
-  unit.workers->for_stripes(rays_.height, [&](int first, int end) {
-    for (int y = first; y < end; ++y) {
-      aim_row(y);
-    }
-  });
-}
+      light_(size_.area()) {}
 
-void Retina::aim_row(int y) {
+void Retina::aim_row(int y, double zoom) {
+  const auto zoomed = [&](int cell, int cells) {
+    return static_cast<float>(0.5 + (cell_position(cell, cells) - 0.5) / zoom);
+  };
   for (int x = 0; x < rays_.width; ++x) {
-    if (const auto ray = unit_.optics.lens.unproject({cell_position(x, rays_.width), cell_position(y, rays_.height)})) {
+    if (const auto ray = unit_.optics.lens.unproject({zoomed(x, rays_.width), zoomed(y, rays_.height)})) {
       const Vector3 turned = transform(pose_.rotation, *ray);
       const Vector3 unit = turned * (1 / length(turned));
       directions_[rays_.index(x, y)] = {static_cast<float>(unit.x), static_cast<float>(unit.y),
@@ -78,7 +78,7 @@ void Retina::trace_tile(int left, int top, double progress) {
   }
 }
 
-void Retina::filter_rows(int first, int end) {
+void Retina::filter_rows(const std::vector<Rgb>& picture, double infrared, int first, int end) {
   // The weights of the ray before, the nearest and the one after, for an even and an odd pixel.
   using Weights = std::array<std::array<float, 3>, 2>;
   const Weights weights = step_ == 1 ? Weights{{{0.25F, 0.5F, 0.25F}, {0.25F, 0.5F, 0.25F}}}
@@ -87,13 +87,13 @@ void Retina::filter_rows(int first, int end) {
   std::vector<float> line(static_cast<std::size_t>(rays_.width) + 2);
   for (int y = first; y < end; ++y) {
     const auto row = [&](int offset) {
-      return &traced_[rays_.index(0, std::clamp(y / step_ + offset, 0, rays_.height - 1))];
+      return &picture[rays_.index(0, std::clamp(y / step_ + offset, 0, rays_.height - 1))];
     };
     const std::array rows{row(-1), row(0), row(1)};
     const auto down = weights[y % 2];
     for (int side = 0; side < 2; ++side) {
       const auto& pass = response[bayer_channel(unit_.format.bayer, side, y)];
-      const Rgb filter = Rgb::of(pass[0], pass[1], pass[2]);
+      const Rgb filter = Rgb::of(pass[0], pass[1], pass[2]) + luma_weights * static_cast<float>(infrared);
       for (int x = 0; x < rays_.width; ++x) {
         const Rgb seen = (rows[0][x] * down[0] + rows[1][x] * down[1] + rows[2][x] * down[2]) * filter;
         line[x + 1] = std::max(0.F, seen.r + seen.g + seen.b);
@@ -110,18 +110,34 @@ void Retina::filter_rows(int first, int end) {
   }
 }
 
-const std::vector<float>& Retina::light(Seconds time) {
-  const double progress = unit_.stage.scene->progress(time);
-  if (progress_ != progress) {
-    progress_ = progress;
-    unit_.workers->for_stripes((rays_.height + tile - 1) / tile, [&](int first, int end) {
-      for (int row = first; row < end; ++row) {
-        for (int left = 0; left < rays_.width; left += tile) {
-          trace_tile(left, row * tile, progress);
-        }
+const std::vector<float>& Retina::light(const Look& look) {
+  const std::optional<Look> last = std::exchange(look_, look);
+  const auto in_stripes = [&](int count, const std::function<void(int)>& work) {
+    unit_.workers->for_stripes(count, [&](int first, int end) {
+      for (int i = first; i < end; ++i) {
+        work(i);
       }
     });
-    unit_.workers->for_stripes(size_.height, [&](int first, int end) { filter_rows(first, end); });
+  };
+  const bool turned = !last || last->zoom != look.zoom;
+  if (turned) {
+    in_stripes(rays_.height, [&](int y) { aim_row(y, look.zoom); });
+  }
+  if (turned || last->progress != look.progress) {
+    in_stripes((rays_.height + tile - 1) / tile, [&](int row) {
+      for (int left = 0; left < rays_.width; left += tile) {
+        trace_tile(left, row * tile, look.progress);
+      }
+    });
+  }
+  if (last != look) {
+    if (look.blur_px > 0) {
+      blurred_ = traced_;
+      defocus(blurred_, rays_, look.blur_px / step_);
+    }
+    unit_.workers->for_stripes(size_.height, [&](int first, int end) {
+      filter_rows(look.blur_px > 0 ? blurred_ : traced_, look.infrared, first, end);
+    });
   }
   return light_;
 }

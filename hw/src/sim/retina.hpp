@@ -12,13 +12,23 @@ class Retina {
  public:
   explicit Retina(const Unit& unit);
 
-  /// In cd/m² as green would see them, row by row. Traced again only if the scene has moved.
-  [[nodiscard]] const std::vector<float>& light(Seconds time);
+  /// All that the light depends on.
+  struct Look {
+    double progress = 0;  ///< Of the scene.
+    double zoom = 1;
+    double blur_px = 0;   ///< The radius.
+    double infrared = 0;  ///< Relative to the visible light.
+
+    friend bool operator==(const Look&, const Look&) = default;
+  };
+
+  /// In cd/m² as green would see them, row by row. Only what has changed is worked out again.
+  [[nodiscard]] const std::vector<float>& light(const Look& look);
 
  private:
-  void aim_row(int y);
+  void aim_row(int y, double zoom);
   void trace_tile(int left, int top, double progress);
-  void filter_rows(int first, int end);
+  void filter_rows(const std::vector<Rgb>& picture, double infrared, int first, int end);
 
   const Unit& unit_;
   Size size_;
@@ -29,8 +39,9 @@ class Retina {
   Rgb right_light_;
   std::vector<std::array<float, 3>> directions_;  ///< Zero outside the lens's image circle.
   std::vector<Rgb> traced_;
+  std::vector<Rgb> blurred_;
   std::vector<float> light_;
-  std::optional<double> progress_;
+  std::optional<Look> look_;
 };
 
 }  // namespace chorus

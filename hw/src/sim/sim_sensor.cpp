@@ -1,18 +1,14 @@
 #include "hw/src/sim/sim_sensor.hpp"
 
-#include <numeric>
 #include <utility>
 
+#include "core/src/sensor/registers.hpp"
 #include "core/src/values/hash.hpp"
-#include "hw/src/sim/readout.hpp"
 
 namespace chorus {
 
 SimSensor::SimSensor(std::shared_ptr<const Unit> unit, std::shared_ptr<std::atomic<bool>> jam)
-    : unit_(std::move(unit)), jam_(std::move(jam)), retina_(*unit_) {
-  // The first look at a scene is slow, and must not fall into a frame on the real clock.
-  static_cast<void>(retina_.light({}));
-}
+    : unit_(std::move(unit)), jam_(std::move(jam)), imager_(*unit_) {}
 
 void SimSensor::start(SensorHost& host, const StreamStart& start) {
   const Seconds phase{start.triggered ? 0 : unit_->truth.phase_us * 1e-6};
@@ -56,8 +52,11 @@ void SimSensor::end_frame(Run& run) {
   run.held.pop_back();
   const SensorMode& mode = unit_->mode;
   const auto held = [&](int delay) { return run.held[static_cast<std::size_t>(delay)]; };
-  Registers registers{held(mode.delays.exposure).exposure_lines, held(mode.delays.gain).gain_code,
-                      held(mode.delays.frame_length).frame_lines};
+  const ControlDelays& delays = unit_->truth.delays;
+  Registers registers = held(delays.frame_length);
+  take_shutter(held(delays.exposure), registers);
+  take_gain(held(delays.gain), registers);
+  imager_.mechanics().advance();
   registers.exposure_lines = std::min(registers.exposure_lines, registers.frame_lines - mode.margin_lines);
   if (!unplugged && !script.suffers(Fault::stall, run.clock)) {
     if (!script.suffers(Fault::drop, run.clock)) {
@@ -79,7 +78,7 @@ void SimSensor::deliver(Run& run, const Registers& registers) {
   const bool corrupt = script.suffers(Fault::corrupt, run.clock) || (run.resetting && !warming_up);
   const std::shared_ptr<Image> image = run.host.buffer();
   if (image) {
-    expose(run, registers, warming_up || corrupt, *image);
+    imager_.expose({registers, run.clock, scramble(unit_->seed + run.frames), warming_up || corrupt}, *image);
   }
   if (!script.suffers(Fault::freeze_clock, run.clock)) {
     const Seconds jitter{unit_->truth.jitter_us * 1e-6 * (2 * unit_interval(scramble(~unit_->seed + run.frames)) - 1)};
@@ -90,38 +89,6 @@ void SimSensor::deliver(Run& run, const Registers& registers) {
     *jam_ = true;
   }
   run.host.on_frame({image, run.sequence, run.last_timestamp, corrupt});
-}
-
-void SimSensor::expose(const Run& run, const Registers& registers, bool garbage, Image& image) {
-  const SensorDescription& sensor = unit_->sensor;
-  const Exposure exposure = unit_->mode.exposure(registers);
-  const std::vector<float>& light = retina_.light(run.clock);
-  const double largest = (1 << unit_->format.bits) - 1;
-  Readout readout{.electrons_per_light = static_cast<float>(unit_->script.light(run.clock) * exposure.time.count() *
-                                                            sensor.sensitivity * sensor.full_well),
-                  .read_variance = static_cast<float>(sensor.read_noise * sensor.read_noise),
-                  .codes_per_electron =
-                      static_cast<float>(exposure.analog_gain * largest * (1 - sensor.black_level) / sensor.full_well),
-                  .black = static_cast<float>(largest * sensor.black_level),
-                  .largest_code = static_cast<float>(largest)};
-  if (unit_->script.suffers(Fault::cover, run.clock)) {
-    // Mud lets a little light through, and no picture.
-    constexpr double let_through = 0.03;
-    const double mean = std::accumulate(light.begin(), light.end(), 0.0) / static_cast<double>(light.size());
-    readout.stray_electrons = static_cast<float>(let_through * mean) * std::exchange(readout.electrons_per_light, 0);
-  }
-  if (garbage) {
-    readout = {0, 1, 1, readout.largest_code / 2, 0, readout.largest_code};
-  }
-  const Size size = image.size();
-  const std::uint32_t seed = scramble(unit_->seed + run.frames);
-  std::vector<std::uint16_t> narrow(unit_->format.bits > 8 ? 0 : static_cast<std::size_t>(size.width));
-  for (int y = 0; y < size.height; ++y) {
-    const std::span row(&light[size.index(0, y)], static_cast<std::size_t>(size.width));
-    read_out(readout, row, seed + static_cast<std::uint32_t>(size.index(0, y)),
-             narrow.empty() ? reinterpret_cast<std::uint16_t*>(image.row(y)) : narrow.data());
-    std::ranges::copy(narrow, image.row(y));
-  }
 }
 
 }  // namespace chorus

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <deque>
 
-#include "hw/src/sim/retina.hpp"
+#include "hw/src/sim/imager.hpp"
 
 namespace chorus {
 
@@ -16,6 +16,7 @@ class SimSensor final : public Sensor {
   void start(SensorHost& host, const StreamStart& start) override;
   void stop() override { run_.reset(); }
   Registers write(const Registers& registers) override;
+  void actuate(const Actuators& actuators) override { imager_.mechanics().tell(actuators); }
 
  private:
   struct Run {
@@ -35,11 +36,10 @@ class SimSensor final : public Sensor {
   void schedule(Run& run);
   void end_frame(Run& run);
   void deliver(Run& run, const Registers& registers);
-  void expose(const Run& run, const Registers& registers, bool garbage, Image& image);
 
   std::shared_ptr<const Unit> unit_;
   std::shared_ptr<std::atomic<bool>> jam_;
-  Retina retina_;
+  Imager imager_;
   std::unique_ptr<Run> run_;
 };
 

@@ -1,5 +1,6 @@
 #include "hw/src/sim/sim_source.hpp"
 
+#include "core/src/sensor/external.hpp"
 #include "core/src/values/hash.hpp"
 #include "hw/src/formats/raw.hpp"
 #include "hw/src/isp/software_isp.hpp"
@@ -52,6 +53,11 @@ void read_truth(Section& section, Truth& truth) {
   section.number({"phase_us", "How late its first frame comes, unless it is triggered."}, truth.phase_us, {0, 1e6});
   section.number({"jitter_us", "The most by which a timestamp is off."}, truth.jitter_us, {0, 5000});
   section.integer({"first_sequence", "Where the driver's frame counter starts."}, truth.first_sequence);
+  section.table({"delays", "Its real delays. By default those of its description."},
+                [&](Section& s) { read_delays(s, truth.delays); });
+  section.number({"gain_error", "The share by which gain above 1 exceeds its table."}, truth.gain_error, {-0.5, 0.5});
+  section.number({"defocus_px", "The radius of the blur when focus is off by its whole range."}, truth.defocus_px,
+                 {0, 200});
 }
 
 // Without a lens or a pose: 90° wide, looking ahead from behind a windscreen.
@@ -73,9 +79,10 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
   const SensorDescription& sensor = camera.sensor ? *camera.sensor : generic_sensor();
   const Size calibrated = camera.lens ? camera.lens->size : Size{640, 480};
   ImageFormat format{PixelLayout::bayer, {calibrated.width & ~1, calibrated.height & ~1}, sensor.bits};
+  format.exposures = camera.exposures;
   read_mosaic(section, format, false);
   section.integer({"bits", "Bits per pixel. By default the sensor's."}, format.bits, {8, 16});
-  Truth truth;
+  Truth truth{.delays = sensor.delays};
   section.table({"truth", "How this unit differs from its data sheet. Only the simulator reads it."},
                 [&](Section& s) { read_truth(s, truth); });
   if (!section.sound()) {
@@ -85,15 +92,8 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
   for (const char letter : camera.name) {
     seed = scramble(seed + static_cast<unsigned char>(letter));
   }
-  Unit unit{format,
-            sensor,
-            sensor.mode(camera.period),
-            optics_of(camera, format.size),
-            truth,
-            stage,
-            std::move(script),
-            seed,
-            std::move(workers)};
+  Unit unit{format, sensor, mode_of(camera),   *camera.motors, optics_of(camera, format.size),
+            truth,  stage,  std::move(script), seed,           std::move(workers)};
   // A small frame with the whole field of view is binned, so each of its pixels gathers the light of several.
   const int binning =
       std::clamp(std::min(sensor.size.width / format.size.width, sensor.size.height / format.size.height), 1, 4);

@@ -3,6 +3,7 @@
 #include "chorus/core/devices.hpp"
 #include "core/src/geometry/optics.hpp"
 #include "core/src/sensor/description.hpp"
+#include "core/src/sensor/motors.hpp"
 #include "hw/src/isp/workers.hpp"
 #include "hw/src/scenes/scene.hpp"
 #include "hw/src/sim/events.hpp"
@@ -17,6 +18,9 @@ struct Truth {
   double phase_us = 0;
   double jitter_us = 0;
   std::uint32_t first_sequence = 0;
+  ControlDelays delays;
+  double gain_error = 0;
+  double defocus_px = 8;
 };
 
 /// All that makes up one simulated camera.
@@ -24,6 +28,7 @@ struct Unit {
   ImageFormat format;
   SensorDescription sensor;
   SensorMode mode;
+  Motors motors;
   Optics optics;
   Truth truth;
   Stage stage;

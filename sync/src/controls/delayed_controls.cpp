@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/src/sensor/registers.hpp"
+
 namespace chorus {
 
 int longest_delay(const ControlDelays& delays) { return std::max({delays.exposure, delays.gain, delays.frame_length}); }
@@ -24,8 +26,8 @@ FrameIndex DelayedControls::request(const Registers& registers, FrameIndex frame
 }
 
 void DelayedControls::latch(FrameIndex written_after) {
-  in_force_[slot(written_after + delays_.exposure)].exposure_lines = held_.exposure_lines;
-  in_force_[slot(written_after + delays_.gain)].gain_code = held_.gain_code;
+  take_shutter(held_, in_force_[slot(written_after + delays_.exposure)]);
+  take_gain(held_, in_force_[slot(written_after + delays_.gain)]);
   in_force_[slot(written_after + delays_.frame_length)].frame_lines = held_.frame_lines;
 }
 
@@ -53,8 +55,10 @@ const Registers& DelayedControls::planned(FrameIndex frame) const {
 }
 
 Registers DelayedControls::next_write(int extra_lines) const {
-  return {planned(current_ + delays_.exposure).exposure_lines, planned(current_ + delays_.gain).gain_code,
-          planned(current_ + delays_.frame_length).frame_lines + extra_lines};
+  Registers write{.frame_lines = planned(current_ + delays_.frame_length).frame_lines + extra_lines};
+  take_shutter(planned(current_ + delays_.exposure), write);
+  take_gain(planned(current_ + delays_.gain), write);
+  return write;
 }
 
 void DelayedControls::written(const Registers& held) {

@@ -31,6 +31,8 @@ class DelayedControls {
 
   /// The length of a frame between the current one and the last that a write has reached.
   [[nodiscard]] int frame_lines(FrameIndex frame) const { return in_force_[slot(frame)].frame_lines; }
+  /// The registers of the frame before or after the current one. The latter are known after `written`.
+  [[nodiscard]] const Registers& neighbour(int step) const { return in_force_[slot(current_ + history + step)]; }
   /// The newest request.
   [[nodiscard]] const Registers& latest() const { return plan_.back().registers; }
 

@@ -126,7 +126,7 @@ IspUsage IspActor::usage() {
     usage.utilisation = usage.jobs > 0 ? Seconds{busy_} / served_ : 0;
   });
   const auto oldest = usage.timeline.begin() + (usage.jobs > timeline_length ? usage.jobs % timeline_length : 0);
-  std::ranges::rotate(usage.timeline, oldest);
+  std::rotate(usage.timeline.begin(), oldest, usage.timeline.end());
   usage.timeline.resize(static_cast<std::size_t>(std::min(usage.jobs, timeline_length)));
   return usage;
 }

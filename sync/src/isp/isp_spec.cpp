@@ -15,7 +15,7 @@ void read_isp(Section& section, IspSpec& isp) {
   section.choice({"overload", "Whether a rig that does not fit is refused, or loses frames by priority."}, isp.overload,
                  {{"refuse", IspSpec::Overload::refuse}, {"shed", IspSpec::Overload::shed}});
   section.choice({"pipeline", "The stages that raw frames go through."}, isp.pipeline,
-                 {{"basic", IspSpec::Pipeline::basic}});
+                 {{"basic", IspSpec::Pipeline::basic}, {"full", IspSpec::Pipeline::full}});
 }
 
 }  // namespace chorus

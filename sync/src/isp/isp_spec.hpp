@@ -10,7 +10,7 @@ namespace chorus {
 struct IspSpec {
   enum class Mode { offline, online };
   enum class Overload { refuse, shed };
-  enum class Pipeline { basic };
+  enum class Pipeline { basic, full };
 
   std::string name = "isp0";
   double megapixels_per_second = 480;

@@ -16,7 +16,19 @@ constexpr Duration grace = std::chrono::microseconds(1);
 SetAssembler::SetAssembler(const std::vector<Camera>& cameras, Time epoch)
     : period_(std::ranges::min(cameras, {}, &Camera::period).period), anchor_time_(epoch) {
   for (const Camera& camera : cameras) {
-    streams_.push_back({.camera = camera, .paces = camera.period < period_ * same_rate});
+    streams_.push_back({.camera = camera});
+  }
+  find_pacers();
+}
+
+void SetAssembler::find_pacers() {
+  const Seconds shortest =
+      std::ranges::min(streams_, {}, [](const Stream& stream) { return stream.camera.period; }).camera.period;
+  for (Stream& stream : streams_) {
+    stream.paces = stream.camera.period < shortest * same_rate;
+  }
+  if (reference_ && !streams_[*reference_].paces) {
+    reference_.reset();
   }
 }
 
@@ -67,7 +79,10 @@ SetAssembler::Placement SetAssembler::place(std::size_t camera, Time time, Time 
     stream.interval = interval;
   }
   const bool surplus = set <= stream.last_set;
-  stream.camera.period = period;
+  if (stream.camera.period != period) {
+    stream.camera.period = period;
+    find_pacers();
+  }
   stream.silent = false;
   stream.last_time = time;
   stream.last_set = std::max(stream.last_set, set);

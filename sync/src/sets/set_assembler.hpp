@@ -64,6 +64,7 @@ class SetAssembler {
   void leave(std::size_t camera) { streams_[camera].camera.joined = false; }
   /// Makes `end` the number of sets, unless it is less already.
   void end_at(SetIndex end) { end_ = std::min(end_, end); }
+  [[nodiscard]] SetIndex end() const { return end_; }
   [[nodiscard]] bool finished() const { return oldest_ >= end_; }
 
   /// One past the newest set that has closed or has a frame.
@@ -96,6 +97,7 @@ class SetAssembler {
   [[nodiscard]] bool due(const Stream& stream) const;
   [[nodiscard]] Time oldest_time() const { return open_.empty() ? time_of(oldest_) : open_.front().time; }
   [[nodiscard]] Time wait_for(std::size_t camera) const;
+  void find_pacers();
   void follow(std::size_t camera, SetIndex set, Time time);
 
   std::vector<Stream> streams_;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "chorus/core/isp.hpp"
 #include "chorus/core/sensor.hpp"
@@ -13,6 +14,7 @@
 namespace chorus {
 
 struct Lens;
+struct Motors;
 struct Pose;
 struct SensorDescription;
 
@@ -23,15 +25,27 @@ struct CameraSpec {
   std::shared_ptr<const SensorDescription> sensor;  ///< Null if the rig names none.
   std::shared_ptr<const Lens> lens;                 ///< Null if the rig gives none.
   std::shared_ptr<const Pose> pose;                 ///< The same.
+  std::shared_ptr<const Motors> motors;             ///< Never null.
+  int exposures = 1;                                ///< In each frame of a raw camera.
+};
+
+/// What raw frames say of themselves, as a DNG file does. The rig's tuning overrules it.
+struct RawLevels {
+  double black = 0;  ///< As a share of full scale.
+  double white = 1;
+  std::optional<Matrix3> colour_matrix;
 };
 
 /// What a source delivers, known before it is opened.
 struct SourceInfo {
-  ImageFormat format;              ///< Bayer for a raw camera, RGB for a processed one.
-  std::optional<SensorMode> mode;  ///< Absent if exposure cannot be controlled.
-  Exposure fixed_exposure;         ///< What frames are taken to have without a mode.
-  std::int64_t frames = 0;         ///< After how many frames a recording repeats; 0 if it does not apply.
-  bool needs_buffers = true;       ///< False if the sensor never calls `SensorHost::buffer`.
+  ImageFormat format;                 ///< Bayer for a raw camera, RGB for a processed one.
+  std::optional<SensorMode> mode;     ///< Absent if exposure cannot be controlled.
+  Exposure fixed_exposure;            ///< What frames are taken to have without a mode.
+  std::int64_t frames = 0;            ///< After how many frames a recording repeats; 0 if it does not apply.
+  bool needs_buffers = true;          ///< False if the sensor never calls `SensorHost::buffer`.
+  bool live = false;                  ///< It runs only on the real clock.
+  std::vector<std::string> warnings;  ///< For the user; each follows the camera's name.
+  std::optional<RawLevels> levels;
 };
 
 /// One camera's devices, described but not yet opened. Immutable, so callable from any thread.
@@ -59,5 +73,8 @@ class DeviceFactory {
   /// Reads a picture that a rig names, such as a mask, as RGB. Throws `InputError`.
   [[nodiscard]] virtual Image read_picture(const std::filesystem::path& path) const = 0;
 };
+
+/// Devices for cameras that the caller runs itself, through a `Stepper`: their `source.type` is `external`.
+[[nodiscard]] std::shared_ptr<const DeviceFactory> external_devices();
 
 }  // namespace chorus

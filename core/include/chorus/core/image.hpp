@@ -11,17 +11,27 @@ namespace chorus {
 enum class PixelLayout {
   bayer,  ///< One byte per pixel at 8 bits; otherwise 16-bit words in the host's order, aligned low.
   rgb,    ///< Three bytes per pixel, sRGB.
-  nv12,   ///< A luma plane, then one of Cb Cr pairs at half size: BT.709 matrix, full range, sRGB transfer.
+  nv12,   ///< A luma plane, then one of Cb Cr pairs at half size, with the sRGB transfer.
 };
 
 /// The colours of the top left two by two pixels, in reading order.
-enum class BayerOrder { rggb, grbg, gbrg, bggr };
+enum class BayerOrder { rggb, grbg, gbrg, bggr, mono };
+
+/// How luma and chroma stand for colours.
+struct YuvEncoding {
+  bool bt601 = false;    ///< If not, BT.709.
+  bool limited = false;  ///< Luma runs from 16 to 235. If not, from 0 to 255.
+
+  friend bool operator==(YuvEncoding, YuvEncoding) = default;
+};
 
 struct ImageFormat {
   PixelLayout layout = PixelLayout::rgb;
   Size size;
   int bits = 8;
   BayerOrder bayer = BayerOrder::rggb;
+  int exposures = 1;     ///< Those of an HDR frame follow each other whole, the longest first.
+  YuvEncoding encoding;  ///< Of NV12.
 
   [[nodiscard]] std::size_t row_bytes() const;
   /// Rows in memory, counting those of every plane.

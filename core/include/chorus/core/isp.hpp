@@ -33,6 +33,8 @@ struct ToneCurve {
   std::array<float, segments + 1> output{};  ///< Never falling.
 };
 
+struct Stages;
+
 /// How to develop one frame, in the order of use. A processed frame takes only `gains` and `mesh`.
 struct IspParameters {
   float black_level = 0;                    ///< As a share of full scale.
@@ -42,6 +44,11 @@ struct IspParameters {
   float clip = 1;                           ///< Every channel is cut here after the gains, so highlights stay neutral.
   Matrix3 colour_matrix = identity_matrix;  ///< To linear sRGB. Each row sums to 1.
   ToneCurve tone;
+  /// Of an HDR frame: how many times as long each exposure is as the next, and the level after `gains` that the merge
+  /// compresses to white.
+  std::array<float, 2> hdr_ratios{1, 1};
+  float hdr_white = 1;
+  std::shared_ptr<const Stages> stages;  ///< What the `full` pipeline of the software ISP adds. Null for `basic`.
 };
 
 /// One frame, or the left or right part of one, for an ISP to work on.

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "chorus/core/image.hpp"
@@ -12,9 +14,11 @@ namespace chorus {
 /// What took a frame.
 struct Exposure {
   Seconds time{0.01};
-  double analog_gain = 1;
+  double analog_gain = 1;                ///< With the conversion gain.
+  double iris = 1;                       ///< The share of light that a P-iris lets through.
+  std::array<Seconds, 2> short_times{};  ///< Of the further exposures in an HDR frame, the longer first; else zero.
 
-  [[nodiscard]] TotalExposure total() const { return time * analog_gain; }
+  [[nodiscard]] TotalExposure total() const { return time * analog_gain * iris; }
 };
 
 /// Exposure in a sensor's own units.
@@ -22,6 +26,9 @@ struct Registers {
   int exposure_lines = 0;
   int gain_code = 0;
   int frame_lines = 0;
+  bool high_conversion_gain = false;  ///< Has the delay of the gain.
+  std::array<int, 2> short_lines{};   ///< Of an HDR frame. They have the delay of the exposure,
+  int iris_step = 0;                  ///< and so has this.
 
   friend bool operator==(const Registers&, const Registers&) = default;
 };
@@ -35,6 +42,12 @@ struct ControlDelays {
   friend bool operator==(const ControlDelays&, const ControlDelays&) = default;
 };
 
+struct RegisterLimits {
+  int frame_lines = 0;  ///< Lengthens the frame.
+  double most_gain = 1e9;
+  bool high_conversion_gain = true;  ///< Whether it may be used.
+};
+
 /// What the registers of a sensor mean, in the mode in which it runs.
 struct SensorMode {
   Seconds line_time{};
@@ -44,10 +57,24 @@ struct SensorMode {
   int first_gain_code = 0;
   ControlDelays delays;
   int bad_first_frames = 0;
+  Seconds readout{};                  ///< From the first row to the last; zero with a global shutter.
+  double conversion_gain = 1;         ///< What high conversion gain multiplies by; 1 if the sensor has none.
+  std::vector<double> iris_steps{1};  ///< The share of light at each step of a P-iris, falling.
 
   [[nodiscard]] Exposure exposure(const Registers& registers) const;
   /// The registers that come closest to `wanted` without exceeding it, where the sensor's range allows.
-  [[nodiscard]] Registers registers(const Exposure& wanted) const;
+  [[nodiscard]] Registers registers(const Exposure& wanted, const RegisterLimits& limits = {}) const;
+};
+
+/// What the motors and lights around a sensor are told.
+struct Actuators {
+  int focus = 0;          ///< In the motor's steps.
+  int zoom = 0;           ///< The same.
+  double iris_drive = 0;  ///< Of a DC-iris: from -1, closing at full speed, to 1, opening.
+  bool ir_cut = true;     ///< Whether the filter is in.
+  double fill_light = 0;  ///< From 0 to 1.
+
+  friend bool operator==(const Actuators&, const Actuators&) = default;
 };
 
 /// One frame as a sensor's driver hands it over.
@@ -55,7 +82,8 @@ struct Frame {
   std::shared_ptr<const Image> image;  ///< Null if no buffer was free.
   std::uint32_t sequence = 0;          ///< The driver's counter. It may start anywhere, wrap or repeat.
   Time timestamp;
-  bool corrupt = false;  ///< The driver saw a transfer error.
+  bool corrupt = false;              ///< The driver saw a transfer error.
+  std::optional<Exposure> exposure;  ///< If the sensor reports it. Otherwise it follows from the writes.
 };
 
 /// What a running sensor is given. Call it only from `Sensor`'s own methods and from tasks passed to `schedule`,
@@ -67,6 +95,9 @@ class SensorHost {
   [[nodiscard]] virtual Time now() const = 0;
   /// Runs a task on the camera's actor, no sooner than `when`. Tasks left at a stop are dropped.
   virtual void schedule(Time when, std::function<void()> task) = 0;
+  /// Runs a task each time that `descriptor` has input, an event or an error, until the result is let go.
+  /// The task must take all that is there. Real clock only.
+  [[nodiscard]] virtual std::shared_ptr<void> watch(int descriptor, std::function<void()> task) = 0;
   /// A free buffer in the source's format, or null.
   [[nodiscard]] virtual std::shared_ptr<Image> buffer() = 0;
 
@@ -94,6 +125,8 @@ class Sensor {
 
   /// Writes the registers and returns what they then hold. Called once after each frame, on sensors with a mode.
   virtual Registers write(const Registers& registers) { return registers; }
+  /// Called after the first frame, and then whenever something is to move.
+  virtual void actuate(const Actuators& /*actuators*/) {}
 };
 
 }  // namespace chorus

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "chorus/core/control_status.hpp"
 #include "chorus/core/isp.hpp"
 #include "chorus/core/sensor.hpp"
 
@@ -47,6 +48,7 @@ struct CameraFrame {
   Rgb wb_gains = Rgb::all(1);
   std::optional<Kelvin> temperature;  ///< The light that a raw frame was balanced for.
   IspParameters parameters;
+  std::optional<ControlStatus> control;  ///< Of a raw frame that was measured.
   bool dissents = false;  ///< The camera keeps disagreeing with all its neighbours: covered, dirty or knocked.
 
   /// With `EngineOptions::keep_inputs`: the frame itself, and how the camera would have developed it alone.
@@ -56,15 +58,16 @@ struct CameraFrame {
 
 /// Something that the user should know.
 struct Notice {
-  std::size_t camera = 0;
-  std::string text;  ///< Follows the camera's name, as in "is late".
+  std::optional<std::size_t> camera;  ///< Nothing if it concerns the group.
+  std::string text;                   ///< Follows the name, as in "is late".
 };
 
 /// What the cameras of a group saw at one moment.
 struct FrameSet {
-  std::size_t group = 0;    ///< Its place in the engine.
-  std::int64_t number = 0;  ///< From 0 at each start.
-  Seconds time{};           ///< From the group's start.
+  std::size_t group = 0;      ///< Its place in the engine.
+  std::int64_t number = 0;    ///< From 0 at each start.
+  Seconds time{};             ///< From the group's start.
+  std::int64_t revision = 0;  ///< Of the settings that it was captured and rendered with; see `Group::apply`.
   std::vector<CameraFrame> cameras;
   std::vector<Notice> notices;
 };

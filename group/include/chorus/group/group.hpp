@@ -38,7 +38,9 @@ class Group {
   Group(const Group&) = delete;
   Group& operator=(const Group&) = delete;
 
+  /// Any state: the rig as it was loaded, and with the newest settings that were applied.
   [[nodiscard]] const Rig& rig() const;
+  [[nodiscard]] Rig current_rig() const;
   [[nodiscard]] State state() const;
 
   /// Closed: opens the sensors and their ISP contexts.
@@ -56,6 +58,16 @@ class Group {
   /// Its ISP time goes to cameras that are being shed. Throws `InputError` for an unknown name.
   void leave(std::string_view camera);
   void join(std::string_view camera);
+
+  /// Any state: takes the settings of a rig made from this group's by `Rig::with` or `Rig::reloaded`, and returns at
+  /// once. They take effect whole, in one set; that and later sets carry the returned revision, or a higher one.
+  /// Throws `InputError` for another rig.
+  std::int64_t apply(const Rig& rig);
+  /// Any state: applies changes to the current rig. Throws `InputError`, and then nothing has changed.
+  std::int64_t set(std::span<const std::string> changes);
+  /// Running: waits for a revision, and returns the first set that has it. Nothing if the run ends before.
+  /// Sets go on coming meanwhile, and lose their pictures if nobody takes them.
+  [[nodiscard]] std::optional<std::int64_t> wait_for(std::int64_t revision);
 
   /// Prepared or running.
   [[nodiscard]] GroupStatus status() const;

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "chorus/core/algorithm.hpp"
 #include "chorus/core/devices.hpp"
 
 namespace chorus {
@@ -34,6 +35,17 @@ class Rig {
   [[nodiscard]] static Rig parse(std::string_view text, const std::filesystem::path& path,
                                  std::shared_ptr<const DeviceFactory> devices,
                                  std::span<const std::string> changes = {});
+
+  /// The same rig and devices with other settings, for `Group::apply`. Only those of 3A, tuning, stages and the
+  /// group's mode can change; `KEY=` takes a key away. These three throw `InputError`.
+  [[nodiscard]] Rig with(std::span<const std::string> changes) const;
+  /// With an algorithm replaced on one camera or on all. An empty factory brings the built-in one back.
+  [[nodiscard]] Rig with(chorus_role role, AlgorithmFactory factory, std::string_view camera = {}) const;
+  /// With its file and its tuning files read again. Changes stay in force.
+  [[nodiscard]] Rig reloaded() const;
+
+  /// The value of a key as TOML, or its default; empty if it has neither. Throws `InputError` for an unknown key.
+  [[nodiscard]] std::string get(std::string_view key) const;
 
   [[nodiscard]] const std::string& name() const;
   /// In the order of the file, which is the order of cameras everywhere.

@@ -7,7 +7,7 @@ namespace chorus::street {
 namespace {
 
 constexpr double cells_per_metre = 14;
-constexpr Vector3 corner{-16, -10, 0};
+constexpr Vector3 map_origin{-16, -10, 0};
 constexpr Size grid{70 * 14, 20 * 14};
 
 // Daylight comes in at the gate and fades with depth, as the opening fills less and less of the view.
@@ -22,11 +22,11 @@ float sky_share(Vector3 at) {
 
 template <typename Visit>
 void LightMap::for_cells(Vector3 low, Vector3 high, Visit visit) {
-  const Vector3 first = most((low - corner) * cells_per_metre, {});
-  const Vector3 last = least((high - corner) * cells_per_metre, {grid.width - 1.0, grid.height - 1.0, 0});
+  const Vector3 first = most((low - map_origin) * cells_per_metre, {});
+  const Vector3 last = least((high - map_origin) * cells_per_metre, {grid.width - 1.0, grid.height - 1.0, 0});
   for (auto y = static_cast<int>(first.y); y <= last.y; ++y) {
     for (auto x = static_cast<int>(first.x); x <= last.x; ++x) {
-      visit(corner + Vector3{x / cells_per_metre, y / cells_per_metre, 0}, cells_[grid.index(x, y)]);
+      visit(map_origin + Vector3{x / cells_per_metre, y / cells_per_metre, 0}, cells_[grid.index(x, y)]);
     }
   }
 }
@@ -34,7 +34,7 @@ void LightMap::for_cells(Vector3 low, Vector3 high, Visit visit) {
 LightMap::LightMap(std::span<const Solid> solids, const Textures& textures) : cells_(grid.area()) {
   const Rgb sky = light_colour({8500}) * 560;
   const std::vector<Lamp> all_lamps = lamps();
-  for_cells(corner, {1000, 1000, 0}, [&](Vector3 at, Light& light) {
+  for_cells(map_origin, {1000, 1000, 0}, [&](Vector3 at, Light& light) {
     light.diffuse = sky * sky_share(at);
     for (const Lamp& lamp : indoors(at) ? std::span(all_lamps) : std::span<const Lamp>()) {
       constexpr double bounced = 0.025;
@@ -70,8 +70,8 @@ LightMap::LightMap(std::span<const Solid> solids, const Textures& textures) : ce
 
 LightMap::Light LightMap::at(double x, double y) const {
   Light light{.sun = 0, .open = 0};
-  for (const Tap& tap : bilinear_taps(grid, static_cast<float>((x - corner.x) * cells_per_metre),
-                                      static_cast<float>((y - corner.y) * cells_per_metre))) {
+  for (const Tap& tap : bilinear_taps(grid, static_cast<float>((x - map_origin.x) * cells_per_metre),
+                                      static_cast<float>((y - map_origin.y) * cells_per_metre))) {
     const Light& cell = cells_[tap.index];
     light.diffuse += cell.diffuse * tap.weight;
     light.sun += cell.sun * tap.weight;

@@ -1,0 +1,53 @@
+#include "apps/src/commands/raw_options.hpp"
+
+#include <algorithm>
+
+#include "apps/src/output/console.hpp"
+#include "core/src/io/text.hpp"
+#include "hw/src/formats/raw_guess.hpp"
+
+namespace chorus {
+
+std::vector<Option> with_raw_options(std::vector<Option> options) {
+  options.insert(options.end(), {{"size", "WxH", "Of a raw file without a header."},
+                                 {"bits", "N", "The same."},
+                                 {"bayer", "ORDER", "The same: RGGB, GRBG, GBRG, BGGR or mono."},
+                                 {"packing", "none|mipi|rockchip", "The same."},
+                                 {"stride", "BYTES", "The same, if its rows are padded."},
+                                 {"set", "KEY=VALUE",
+                                  "Any key of a camera, such as tuning.black_level=0.06 or source.endian=big.", true}});
+  return options;
+}
+
+RawFrame read_raw_operand(const Arguments& arguments, const std::string& path, std::size_t index) {
+  std::vector<std::string> source;
+  for (const std::string key : {"size", "bits", "bayer", "packing", "stride"}) {
+    std::string value = arguments.text(key);
+    if (key == "size" && !value.empty()) {
+      std::ranges::replace_if(
+          value, [](char letter) { return letter == 'x' || letter == 'X'; }, ',');
+      value.insert(0, "[").append("]");
+    }
+    source.push_back(std::string(key).append("=").append(value));
+  }
+  for (const std::string& change : arguments.all("set")) {
+    if (change.starts_with("source.") || change.starts_with("hdr_exposures=")) {
+      source.push_back(change.substr(change.starts_with("source.") ? 7 : 0));
+    }
+  }
+  RawFrame frame = read_raw(path, source, index);
+  if (greens_look_misplaced(frame.image)) {
+    log_warning(printable(path) + ": its greens seem to lie on the other diagonal; check --bayer");
+  }
+  return frame;
+}
+
+std::vector<std::string> camera_settings(const Arguments& arguments) {
+  std::vector<std::string> settings = arguments.all("set");
+  std::erase_if(settings, [](const std::string& change) {
+    return change.starts_with("source.") || change.starts_with("hdr_exposures=");
+  });
+  return settings;
+}
+
+}  // namespace chorus

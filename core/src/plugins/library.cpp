@@ -1,0 +1,81 @@
+#include "core/src/plugins/library.hpp"
+
+#include <map>
+#include <mutex>
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+
+#include "chorus/core/error.hpp"
+#include "core/src/io/text.hpp"
+
+namespace chorus {
+namespace {
+
+class PluginAlgorithm final : public Algorithm {
+ public:
+  PluginAlgorithm(const chorus_plugin& plugin, const std::string& options) : plugin_(plugin) {
+    check("init", plugin_.init(options.c_str(), &state_));
+  }
+  ~PluginAlgorithm() override {
+    if (plugin_.release != nullptr) {
+      plugin_.release(state_);
+    }
+  }
+  PluginAlgorithm(const PluginAlgorithm&) = delete;
+  PluginAlgorithm& operator=(const PluginAlgorithm&) = delete;
+
+  void run(std::span<const chorus_frame* const> frames, std::span<chorus_controls* const> controls) override {
+    check("run", plugin_.run(state_, frames.data(), controls.data(), frames.size()));
+  }
+
+  void control(const std::string& options) override {
+    check("control", plugin_.control != nullptr ? plugin_.control(state_, options.c_str()) : 0);
+  }
+
+ private:
+  static void check(const char* call, int status) {
+    if (status != 0) {
+      throw Error(fmt::format("{} returned {}", call, status));
+    }
+  }
+
+  const chorus_plugin& plugin_;
+  void* state_ = nullptr;
+};
+
+}  // namespace
+
+std::shared_ptr<const AlgorithmFactory> load_plugin(const std::filesystem::path& path, chorus_role role,
+                                                    bool may_load) {
+  static std::mutex mutex;
+  static std::map<const chorus_plugin*, std::shared_ptr<const AlgorithmFactory>> factories;
+  const std::scoped_lock lock(mutex);
+
+  // A bare name would be looked for all over the system.
+  void* library = dlopen(std::filesystem::absolute(path).c_str(), RTLD_NOW | RTLD_LOCAL | (may_load ? 0 : RTLD_NOLOAD));
+  if (library == nullptr) {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): its message is kept per thread
+    throw InputError(may_load ? printable(dlerror()) : "a remote request cannot load a plug-in; send SIGHUP");
+  }
+  const auto entry = reinterpret_cast<decltype(&chorus_plugin_for)>(dlsym(library, "chorus_plugin_for"));
+  const chorus_plugin* plugin = entry != nullptr ? entry(role) : nullptr;
+  if (plugin == nullptr) {
+    throw InputError(entry != nullptr ? "it has no algorithm for this role" : "it does not export chorus_plugin_for");
+  }
+  if (plugin->abi < 1 || plugin->abi > CHORUS_PLUGIN_ABI) {
+    throw InputError(
+        fmt::format("it has ABI version {}, and this Chorus takes 1 to {}", plugin->abi, CHORUS_PLUGIN_ABI));
+  }
+  if (plugin->init == nullptr || plugin->run == nullptr) {
+    throw InputError("it lacks init or run");
+  }
+  auto& factory = factories[plugin];
+  if (!factory) {
+    factory = std::make_shared<const AlgorithmFactory>(
+        [plugin](const std::string& options) { return std::make_unique<PluginAlgorithm>(*plugin, options); });
+  }
+  return factory;
+}
+
+}  // namespace chorus

@@ -1,0 +1,145 @@
+#include "group/src/probe/probe.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "core/src/io/text.hpp"
+#include "core/src/values/median.hpp"
+#include "group/src/probe/test_bench.hpp"
+
+namespace chorus {
+namespace {
+
+using Readings = std::vector<TestBench::Reading>;
+
+// More than the longest delay that a description can name.
+constexpr std::size_t frames_per_step = 10;
+
+class Prober {
+ public:
+  Prober(const RigCamera& camera, const SensorMode& mode)
+      : mode_(mode), base_(plain({mode.line_time * mode.frame_lines / 8, 1})), bench_(camera, base_) {}
+
+  ProbeResult run() {
+    find_base();
+    const Exposure base = mode_.exposure(base_);
+    Registers longer = base_;
+    longer.exposure_lines *= 2;
+    Registers slower = base_;
+    slower.frame_lines += slower.frame_lines / 4;
+    const auto brightness = [&](const Readings& frames, std::size_t i) { return signal(frames[i]); };
+    const auto length = [](const Readings& frames, std::size_t i) {
+      return to_seconds(frames[i + 1].timestamp - frames[i].timestamp);
+    };
+    ProbeResult result{{delay_of(longer, brightness, "shutter time"),
+                        delay_of(plain({base.time, 2 * base.analog_gain}), brightness, "gain"),
+                        delay_of(slower, length, "frame length")}};
+    result.exposure_slope = slope_of(
+        [&](double factor) {
+          return plain({base.time * factor, base.analog_gain});
+        },
+        result);
+    result.gain_slope = slope_of([&](double factor) { return plain({base.time, base.analog_gain * factor}); }, result);
+    return result;
+  }
+
+ private:
+  [[nodiscard]] Registers plain(const Exposure& exposure) const {
+    return mode_.registers(exposure, {0, exposure.analog_gain, false});
+  }
+
+  // Over the darker half of the view, which lamps and sky do not clip.
+  [[nodiscard]] double signal(const TestBench::Reading& frame) const {
+    double sum = 0;
+    for (const std::size_t zone : zones_) {
+      sum += frame.zones[zone].mean.g / static_cast<double>(zones_.size());
+    }
+    return sum;
+  }
+
+  double settled_signal(const Registers& registers) {
+    return signal(bench_.after_writing(registers, frames_per_step).back());
+  }
+
+  // An exposure with room for four times as much, in time and in gain.
+  void find_base() {
+    constexpr double wanted = 0.08;
+    const Seconds longest = mode_.line_time * (mode_.frame_lines - mode_.margin_lines) / 4;
+    for (int round = 0; round < 5; ++round) {
+      const TestBench::Reading frame = bench_.after_writing(base_, frames_per_step).back();
+      zones_.resize(frame.zones.size());
+      std::iota(zones_.begin(), zones_.end(), 0);
+      std::ranges::stable_sort(zones_, {},
+                               [&](std::size_t zone) { return frame.zones[zone].mean.g + frame.zones[zone].clipped; });
+      zones_.resize(zones_.size() / 2);
+      const double level = signal(frame);
+      const TotalExposure total = mode_.exposure(base_).total() * (level > 0.8 ? 0.02 : wanted / std::max(level, 1e-3));
+      base_ = plain(
+          {std::min(total, longest), std::clamp(total / longest, 1.0, std::max(1.0, mode_.gain_table.back() / 4))});
+    }
+    if (const double level = settled_signal(base_); level < wanted / 8 || level > 3 * wanted) {
+      throw Error(fmt::format("sees a scene that is too {} to measure", level < wanted ? "dark" : "bright"));
+    }
+  }
+
+  // The first frame after a write in which a figure has gone half its way. Of three tries, the middle counts.
+  template <typename Figure>
+  int delay_of(const Registers& changed, Figure figure, std::string_view name) {
+    std::vector<int> delays;
+    for (int attempt = 0; attempt < 3; ++attempt) {
+      static_cast<void>(settled_signal(base_));
+      const Readings frames = bench_.after_writing(changed, frames_per_step);
+      const double from = figure(frames, 0);
+      const double to = figure(frames, frames_per_step - 1);
+      if (to < 1.15 * from) {
+        throw Error(fmt::format("does not follow a change of its {}", name));
+      }
+      std::size_t delay = 1;
+      while (figure(frames, delay) < (from + to) / 2) {
+        ++delay;
+      }
+      delays.push_back(static_cast<int>(delay));
+    }
+    return median(delays);
+  }
+
+  template <typename Setting>
+  double slope_of(Setting registers_for, ProbeResult& result) {
+    const double start = settled_signal(base_);
+    double products = 0;
+    double squares = 1e-12;
+    for (const double factor : {1.5, 2.0, 3.0, 4.0}) {
+      const Registers registers = registers_for(factor);
+      const double asked = mode_.exposure(registers).total() / mode_.exposure(base_).total();
+      const double got = settled_signal(registers) / start;
+      products += (asked - 1) * (got - 1);
+      squares += (asked - 1) * (asked - 1);
+      result.worst_error = std::max(result.worst_error, std::abs(got / asked - 1));
+    }
+    return products / squares;
+  }
+
+  const SensorMode& mode_;
+  Registers base_;
+  TestBench bench_;
+  std::vector<std::size_t> zones_;
+};
+
+}  // namespace
+
+ProbeResult probe(const RigCamera& camera) {
+  const SourceInfo& source = camera.source->info();
+  const std::string name = "camera " + in_quotes(camera.spec.name);
+  if (!source.mode || source.format.exposures > 1) {
+    throw InputError(name + " cannot be probed: that needs exposure controls, and one exposure per frame");
+  }
+  try {
+    return Prober(camera, *source.mode).run();
+  } catch (const Error& error) {
+    throw Error(name + " " + error.what());
+  }
+}
+
+}  // namespace chorus

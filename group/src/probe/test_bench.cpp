@@ -1,0 +1,56 @@
+#include "group/src/probe/test_bench.hpp"
+
+#include <future>
+
+namespace chorus {
+
+TestBench::TestBench(const RigCamera& camera, const Registers& first)
+    : camera_(camera),
+      runtime_(camera.source->info().live ? Runtime::Clock::real_time : Runtime::Clock::virtual_time),
+      mailbox_(runtime_, 0),
+      sensor_(camera.source->open_sensor()),
+      isp_(camera.source->open_isp(camera.isp)),
+      image_(std::make_shared<Image>(camera.source->info().format)),
+      registers_(first) {
+  mailbox_.call([&] { sensor_->start(*this, {now(), now(), false, first}); });
+}
+
+TestBench::~TestBench() {
+  mailbox_.close();
+  sensor_->stop();
+}
+
+void TestBench::on_frame(Frame frame) {
+  constexpr Size grid{4, 4};
+  sensor_->write(registers_);
+  if (wanted_ == 0) {
+    return;
+  }
+  const Tuning& tuning = camera_.control->tuning;
+  const IspJob job{frame.image, {static_cast<float>(tuning.black_level), static_cast<float>(tuning.white_level)},
+                   nullptr,     std::make_shared<Statistics>(Statistics{grid, std::vector<Zone>(grid.area())}),
+                   0,           grid.width};
+  const auto done = std::make_shared<std::promise<void>>();
+  isp_->process(job, [done] { done->set_value(); });
+  if (done->get_future().wait_for(std::chrono::seconds(5)) != std::future_status::ready) {
+    isp_->abort();
+    throw Error("has an ISP that does not answer");
+  }
+  readings_.push_back({job.statistics->zones, frame.timestamp});
+  --wanted_;
+  runtime_.wake();
+}
+
+std::vector<TestBench::Reading> TestBench::after_writing(const Registers& registers, std::size_t more) {
+  mailbox_.call([&] {
+    registers_ = registers;
+    wanted_ = more + 1;
+  });
+  if (!runtime_.wait_until([&] { return wanted_ == 0; },
+                           now() + to_duration(Seconds{5} + camera_.spec.period * 3 * more))) {
+    throw Error("sends no frames");
+  }
+  return std::exchange(readings_, {});
+}
+
+}  // namespace chorus

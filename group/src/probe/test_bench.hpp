@@ -1,0 +1,49 @@
+#pragma once
+
+#include <atomic>
+
+#include "core/src/runtime/runtime.hpp"
+#include "group/src/rig/rig_spec.hpp"
+#include "chorus/core/error.hpp"
+
+namespace chorus {
+
+/// Runs one sensor without a group, a frame at a time.
+class TestBench final : SensorHost {
+ public:
+  TestBench(const RigCamera& camera, const Registers& first);
+  ~TestBench() override;
+  TestBench(const TestBench&) = delete;
+  TestBench& operator=(const TestBench&) = delete;
+
+  struct Reading {
+    std::vector<Zone> zones;
+    Time timestamp;
+  };
+
+  /// Writes `registers` after the next frame, and returns that frame and some more. Throws `Error` if they do not come.
+  [[nodiscard]] std::vector<Reading> after_writing(const Registers& registers, std::size_t more);
+
+ private:
+  [[nodiscard]] Time now() const override { return runtime_.now(); }
+  void schedule(Time when, std::function<void()> task) override { mailbox_.send_at(when, std::move(task)); }
+  [[nodiscard]] std::shared_ptr<void> watch(int descriptor, std::function<void()> task) override {
+    return mailbox_.watch(descriptor, std::move(task));
+  }
+  [[nodiscard]] std::shared_ptr<Image> buffer() override { return image_; }
+  void on_frame(Frame frame) override;
+  void on_unplugged() override { throw Error("was unplugged"); }
+  [[nodiscard]] Registers on_restart() override { return registers_; }
+
+  const RigCamera& camera_;
+  Runtime runtime_;
+  Mailbox mailbox_;
+  std::unique_ptr<Sensor> sensor_;
+  std::unique_ptr<Isp> isp_;
+  std::shared_ptr<Image> image_;
+  Registers registers_;
+  std::vector<Reading> readings_;
+  std::atomic<std::size_t> wanted_{0};
+};
+
+}  // namespace chorus

@@ -1,0 +1,184 @@
+#include "hw/src/formats/raw_guess.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "chorus/core/error.hpp"
+#include "hw/src/isp/stripe.hpp"
+
+namespace chorus {
+namespace {
+
+struct Impression {
+  double roughness = 0;    ///< Steps between neighbours of one colour, relative to the spread of all pixels.
+  double beyond = 0;       ///< The share of codes that have too many bits.
+  unsigned used_bits = 0;  ///< Those that are set in more than a few codes.
+};
+
+// The outermost pixels are left out, since some sensors put junk there.
+Impression impression_of(std::string_view bytes, const RawLayout& layout) {
+  const Size size = layout.format.size;
+  std::vector<std::uint16_t> above(static_cast<std::size_t>(size.width));
+  std::vector<std::uint16_t> codes(above.size());
+  std::array<double, 16> set_bits{};
+  double count = 0;
+  double steps = 0;
+  double sum = 0;
+  double squares = 0;
+  Impression seen;
+  const auto* stored = reinterpret_cast<const std::uint8_t*>(bytes.data());
+  for (int y = 3; y < size.height - 1; y += std::max(1, size.height / 15) | 1) {
+    unpack_row(layout, stored + layout.row_bytes() * (y - 2), above);
+    unpack_row(layout, stored + layout.row_bytes() * y, codes);
+    for (int x = 3; x < size.width - 1; ++x, ++count) {
+      const int code = codes[x];
+      steps += std::abs(code - codes[x - 2]) + std::abs(code - above[x]);
+      sum += code;
+      squares += static_cast<double>(code) * code;
+      seen.beyond += code >> layout.format.bits != 0 ? 1 : 0;
+      for (std::size_t bit = 0; bit < set_bits.size(); ++bit) {
+        set_bits[bit] += code >> bit & 1;
+      }
+    }
+  }
+  for (std::size_t bit = 0; bit < set_bits.size(); ++bit) {
+    seen.used_bits |= set_bits[bit] > count / 1000 ? 1U << bit : 0;
+  }
+  return {steps / count / (std::sqrt(std::max(0.0, squares / count - sum * sum / (count * count))) + 1e-9),
+          seen.beyond / count, seen.used_bits};
+}
+
+/// Bayer layouts of the same size that make whole frames of a file, the plainest first.
+std::vector<RawLayout> layouts_that_fit(std::size_t length, const RawLayout& given) {
+  using enum RawLayout::Packing;
+  std::vector<RawLayout> fitting;
+  for (const auto& [bits, packing] : {std::pair{8, none},
+                                      {16, none},
+                                      {10, mipi},
+                                      {10, rockchip},
+                                      {12, mipi},
+                                      {12, rockchip},
+                                      {14, mipi},
+                                      {14, rockchip}}) {
+    RawLayout layout{{PixelLayout::bayer, given.format.size, bits}, packing};
+    const std::size_t used = layout.used_row_bytes();
+    const auto padded = [&](std::size_t unit) { return (used + unit - 1) / unit * unit; };
+    for (const std::size_t stride : {used, padded(256), padded(32), length / given.format.size.height}) {
+      layout.stride = stride == used ? 0 : static_cast<int>(std::min(stride, used + 1024));
+      if (stride >= used && stride < used + 1024 && length % layout.bytes() == 0) {
+        fitting.push_back(layout);
+        if (bits == 16) {
+          fitting.emplace_back(layout).big_endian = true;
+        }
+      }
+    }
+  }
+  return fitting;
+}
+
+std::string keys_of(std::string_view bytes, const RawLayout& layout) {
+  int bits = layout.format.bits;
+  std::string more;
+  if (bits == 16) {
+    const unsigned used = impression_of(bytes, layout).used_bits;
+    const int spare = std::countr_zero(used | 1U << 6) & ~1;
+    bits = spare > 0 ? 16 - spare : std::max(10, (static_cast<int>(std::bit_width(used)) + 1) & ~1);
+    more = std::string(spare > 0 ? ", align = \"high\"" : "") + (layout.big_endian ? ", endian = \"big\"" : "");
+  } else if (layout.packing != RawLayout::Packing::none) {
+    more = layout.packing == RawLayout::Packing::mipi ? ", packing = \"mipi\"" : ", packing = \"rockchip\"";
+  }
+  return fmt::format("bits = {}{}{}", bits, more, layout.stride > 0 ? fmt::format(", stride = {}", layout.stride) : "");
+}
+
+struct Guess {
+  RawLayout layout;
+  double roughness = 0;
+};
+
+std::optional<Guess> best_guess(std::string_view bytes, const RawLayout& given) {
+  std::optional<Guess> best;
+  for (const RawLayout& layout : bytes.empty() ? std::vector<RawLayout>() : layouts_that_fit(bytes.size(), given)) {
+    if (const double roughness = impression_of(bytes, layout).roughness; !best || roughness < 0.9 * best->roughness) {
+      best = {layout, roughness};
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+std::vector<StoredFrame> index_headerless(std::string_view bytes, const RawLayout& layout) {
+  constexpr std::size_t most_frames = 1'000'000;
+  const Size size = layout.format.size;
+  const std::size_t each = layout.bytes() * layout.format.exposures;
+  if (bytes.empty() || bytes.size() % each != 0) {
+    const std::optional<Guess> guess = best_guess(bytes, layout);
+    const std::string yuv = bytes.size() == size.area() * 3 / 2 ? ", or format = \"nv12\""
+                            : bytes.size() == size.area() * 2   ? ", or format = \"yuyv\""
+                                                                : "";
+    throw InputError(fmt::format(
+        "has {} bytes, but a frame of {}×{} at {} bits takes {}; {}", bytes.size(), size.width, size.height,
+        layout.format.bits, each,
+        guess ? "it likely has " + keys_of(bytes, guess->layout) + yuv : "it is cut short, or has another size"));
+  }
+  if (bytes.size() / each > most_frames) {
+    throw InputError(fmt::format("holds more than {} frames", most_frames));
+  }
+  std::vector<StoredFrame> frames(bytes.size() / each, {layout});
+  for (std::size_t plane = 0; plane < bytes.size() / layout.bytes(); ++plane) {
+    frames[plane / layout.format.exposures].offsets.push_back(plane * layout.bytes());
+  }
+  return frames;
+}
+
+void check_content(std::string_view bytes, const RawLayout& layout) {
+  // Noise has a roughness of about 2.3, and pictures less than 1.
+  constexpr double like_noise = 1.2;
+  if (layout.samples != RawLayout::Samples::bayer) {
+    return;
+  }
+  const Impression given = impression_of(bytes, layout);
+  const std::optional<Guess> guess = best_guess(bytes, layout);
+  const std::string likely = guess ? "; it likely has " + keys_of(bytes, guess->layout) : "";
+  if (given.beyond > 0.05) {
+    throw InputError(fmt::format("has values beyond {} bits{}", layout.format.bits, likely));
+  }
+  if (guess && given.roughness > like_noise && guess->roughness > 0 && guess->roughness < given.roughness / 2) {
+    throw InputError("looks like noise when it is read as described" + likely);
+  }
+}
+
+bool looks_aligned_high(std::string_view bytes, const RawLayout& layout) {
+  return impression_of(bytes, layout).beyond > 0.05;
+}
+
+bool greens_look_misplaced(const Image& frame) {
+  const ImageFormat& format = frame.format();
+  if (format.layout != PixelLayout::bayer || format.bayer == BayerOrder::mono) {
+    return false;
+  }
+  const auto code = [&](int x, int y) {
+    return format.bits > 8 ? reinterpret_cast<const std::uint16_t*>(frame.row(y))[x] : frame.row(y)[x];
+  };
+  const int green = bayer_channel(format.bayer, 0, 0) == 1 ? 0 : 1;
+  double greens = 0;
+  double others = 0;
+  double level = 0;
+  for (int y = 2; y + 4 < format.size.height; y += 16) {
+    double green_row = 0;
+    double other_row = 0;
+    for (int x = 2; x + 4 < format.size.width; x += 2) {
+      green_row += code(x + green, y) - code(x + 1 - green, y + 1);
+      other_row += code(x + 1 - green, y) - code(x + green, y + 1);
+      level += code(x, y);
+    }
+    greens += std::abs(green_row);
+    others += std::abs(other_row);
+  }
+  return greens > 4 * others && greens > 0.03 * level;
+}
+
+}  // namespace chorus

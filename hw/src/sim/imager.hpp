@@ -1,0 +1,36 @@
+#pragma once
+
+#include "chorus/core/image.hpp"
+#include "hw/src/sim/mechanics.hpp"
+#include "hw/src/sim/readout.hpp"
+#include "hw/src/sim/retina.hpp"
+
+namespace chorus {
+
+/// Takes a simulated camera's pictures: from the scene, through the lens and the shutter, to codes.
+class Imager {
+ public:
+  explicit Imager(const Unit& unit);
+
+  struct Shot {
+    Registers registers;
+    Seconds time;  ///< When the top row's exposure ends.
+    std::uint32_t seed = 0;
+    bool garbage = false;
+  };
+  void expose(const Shot& shot, Image& image);
+
+  [[nodiscard]] Mechanics& mechanics() { return mechanics_; }
+
+ private:
+  [[nodiscard]] const std::vector<float>& light_at(Seconds time);
+  [[nodiscard]] Readout readout_for(const Shot& shot, Seconds shutter, const std::vector<float>& light) const;
+  [[nodiscard]] double ripple(Seconds end, Seconds shutter) const;
+
+  const Unit& unit_;
+  Mechanics mechanics_;
+  Retina retina_;
+  std::vector<float> dazzled_;
+};
+
+}  // namespace chorus

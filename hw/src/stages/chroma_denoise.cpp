@@ -1,0 +1,28 @@
+#include <cmath>
+
+#include "hw/src/stages/picture_stages.hpp"
+
+namespace chorus {
+
+// The mean of three by five samples, each of which counts only up to a few codes away.
+PictureStage denoise_chroma(float strength) {
+  return [limit = static_cast<Short>(std::lround(10 * strength))](const Image& in, int y, Image& out) {
+    const int width = in.size().width;
+    std::copy_n(in.row(y), 2 * width, out.row(y));
+    const std::uint8_t* above = in.row(chroma_row(in, std::max(y - 2, 0)));
+    const std::uint8_t* own = in.row(chroma_row(in, y));
+    const std::uint8_t* below = in.row(chroma_row(in, std::min(y + 2, in.size().height - 2)));
+    std::uint8_t* to = out.row(chroma_row(out, y));
+    std::copy_n(own, width, to);
+    for_each_column(4, width - 4, [=](int x) {
+      const auto pull = [&](int near) { return within(near - own[x], -limit, limit); };
+      const auto of_row = [&](const std::uint8_t* row) {
+        return pull(row[x - 4]) + pull(row[x - 2]) + pull(row[x]) + pull(row[x + 2]) + pull(row[x + 4]);
+      };
+      to[x] = static_cast<std::uint8_t>(own[x] +
+                                        scaled_down(of_row(above) + of_row(own) + of_row(below) + 7, 65536 / 15 + 1));
+    });
+  };
+}
+
+}  // namespace chorus

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "core/src/control/stages.hpp"
+#include "hw/src/stages/vectorised.hpp"
+
+namespace chorus {
+
+// The stages before the demosaic. They work on 15-bit codes, so that differences fit 16 bits.
+
+inline constexpr int working_bits = 15;
+inline constexpr int largest_working_code = (1 << working_bits) - 1;
+
+/// What working codes mean.
+struct MosaicLevels {
+  float black = 0;
+  float range = largest_working_code;  ///< From black to where the sensor clips.
+  NoiseModel noise;
+};
+
+/// Five rows around one that is being made. Each can be read two pixels beyond both ends.
+struct MosaicWindow {
+  std::array<const Short*, 5> rows{};
+  int width = 0;
+  int y = 0;
+};
+
+using MosaicStage = std::function<void(const MosaicWindow& in, Short* out)>;
+
+/// `listed` is in order of rows, and outlives the stage.
+[[nodiscard]] MosaicStage mend_listed_defects(std::span<const std::array<int, 2>> listed);
+[[nodiscard]] MosaicStage mend_defects(const MosaicLevels& levels, float strength);
+[[nodiscard]] MosaicStage balance_greens(const MosaicLevels& levels, BayerOrder order, float strength);
+[[nodiscard]] MosaicStage denoise_mosaic(const MosaicLevels& levels, float strength);
+
+/// Blends a row into the same row of the last result. This frame had `exposure_ratio` times the exposure.
+void denoise_over_time(const MosaicLevels& levels, float strength, float exposure_ratio, std::span<const Short> now,
+                       Short* history);
+
+/// For each code of a sensor that compresses HDR itself: the working code of a frame `shorter` times as short.
+[[nodiscard]] std::vector<Short> decompanding_table(const PointCurve& curve, const MosaicLevels& levels, int bits,
+                                                    double shorter);
+
+/// Calls `visit` with each of the eight nearest pixels of the same colour.
+template <typename Visit>
+constexpr void for_neighbours(const std::array<const Short*, 5>& rows, int x, Visit visit) {
+  visit(rows[0][x - 2]);
+  visit(rows[0][x]);
+  visit(rows[0][x + 2]);
+  visit(rows[2][x - 2]);
+  visit(rows[2][x + 2]);
+  visit(rows[4][x - 2]);
+  visit(rows[4][x]);
+  visit(rows[4][x + 2]);
+}
+
+}  // namespace chorus

@@ -1,0 +1,125 @@
+#include "hw/src/stills/still.hpp"
+
+#include <fmt/format.h>
+
+#include "chorus/hw/pictures.hpp"
+#include "core/src/control/context.hpp"
+#include "core/src/geometry/optics_settings.hpp"
+#include "core/src/io/files.hpp"
+#include "core/src/io/text.hpp"
+#include "core/src/sensor/description.hpp"
+#include "core/src/settings/toml.hpp"
+#include "core/src/tuning/tuning_file.hpp"
+#include "hw/src/files/footage.hpp"
+#include "hw/src/formats/dng.hpp"
+#include "hw/src/formats/rkraw.hpp"
+#include "hw/src/isp/software_isp.hpp"
+
+namespace chorus {
+namespace {
+
+SettingValue table_of(const std::vector<std::string>& assignments, const std::string& label) {
+  SettingValue table{.source = std::make_shared<const SettingsSource>(SettingsSource{label, {}})};
+  for (const std::string& assignment : assignments) {
+    table.overwrite_with(parse_assignment(assignment));
+  }
+  return table;
+}
+
+Development settle(const RawFrame& frame, const std::vector<std::string>& assignments) {
+  const ImageFormat& format = frame.image.format();
+  const auto settings = std::make_shared<const ControlSettings>(still_settings(frame, assignments));
+  Context context({.period = Seconds{1}, .motors = std::make_shared<const Motors>()},
+                  {format, std::nullopt, frame.exposure}, settings);
+  const Capture capture{frame.exposure, frame.exposure, frame.exposure};
+  const auto statistics =
+      measure_still(frame.image, context.develop(context.proposal(), capture).parameters, {128, 96});
+  // Shading follows the white that is found, and that in turn the shading.
+  for (int round = 0; round < 20; ++round) {
+    static_cast<void>(context.observe(statistics, capture));
+  }
+  return context.develop(context.proposal(), capture);
+}
+
+}  // namespace
+
+ControlSettings still_settings(const RawFrame& frame, const std::vector<std::string>& assignments) {
+  const ImageFormat& format = frame.image.format();
+  const auto fits = [](int side) { return side >= frame_side.low && side % 2 == 0; };
+  if (format.layout != PixelLayout::bayer || !fits(format.size.width) || !fits(format.size.height) || format.bits < 8 ||
+      format.bits > 16) {
+    throw InputError("only a raw frame can be developed: 8 to 16 bits, with even sides of at least 8");
+  }
+  if (format.exposures > 3 ||
+      (format.exposures > 1 && frame.exposure.short_times.at(format.exposures - 2) <= Seconds{})) {
+    throw InputError("an HDR frame has two or three exposures, and needs the time of each");
+  }
+  SettingValue table = table_of(assignments, "settings");
+  if (const std::string file = table.table("tuning").text_of("file"); !file.empty()) {
+    table.fill_from(parse_tuning(read_text(file), file).settings);
+  }
+  ControlSettings control;
+  read_settings(table, [&](Section& camera) {
+    control.tuning = default_tuning(read_sensor_choice(camera).get());
+    if (frame.levels) {
+      take_levels(*frame.levels, control.tuning);
+    }
+    control.stages.full = true;
+    Lens lens;
+    if (camera.table({"lens"}, [&](Section& s) { read_lens(s, lens); })) {
+      control.stages.lens = std::make_shared<const Lens>(lens);
+    }
+    read_control_tables(camera, control, {format.size});
+    check_stages(camera, control.stages, format);
+  });
+  return control;
+}
+
+std::shared_ptr<const Statistics> measure_still(const Image& frame, const IspParameters& parameters, Size most_zones) {
+  const Size grid{std::min(most_zones.width, frame.size().width / 4),
+                  std::min(most_zones.height, frame.size().height / 4)};
+  const IspJob job{{std::shared_ptr<void>(), &frame},
+                   parameters,
+                   nullptr,
+                   std::make_shared<Statistics>(Statistics{grid, std::vector<Zone>(grid.area())}),
+                   0,
+                   grid.width};
+  SoftwareIsp(std::make_shared<const Workers>(1)).process(job, [] {});
+  return job.statistics;
+}
+
+RawFrame read_raw(const std::filesystem::path& path, const std::vector<std::string>& source, std::size_t index) {
+  std::shared_ptr<const Footage> footage;
+  read_settings(table_of(source, path.string()), [&](Section& section) {
+    int exposures = 1;
+    section.integer({"hdr_exposures"}, exposures, {1, 3});
+    footage = Footage::open(section, path, exposures);
+  });
+  if (index >= static_cast<std::size_t>(footage->info().frames)) {
+    throw InputError(
+        fmt::format("{}: has {} frames, which count from 0", printable(path.string()), footage->info().frames));
+  }
+  RawFrame frame{.levels = footage->info().levels};
+  frame.exposure = footage->read(index, frame.image);
+  return frame;
+}
+
+Image develop(const RawFrame& frame, const std::vector<std::string>& settings) {
+  return develop(frame.image, settle(frame, settings).parameters);
+}
+
+std::future<Image> develop_async(RawFrame frame, std::vector<std::string> settings) {
+  return std::async(std::launch::async,
+                    [frame = std::move(frame), settings = std::move(settings)] { return develop(frame, settings); });
+}
+
+void write_raw(const std::filesystem::path& path, const RawFrame& frame, const std::vector<std::string>& settings) {
+  if (lower_case(path.extension().string()) != ".dng") {
+    return write_file(path, encode_rkraw(frame.image, frame.exposure));
+  }
+  const Development made = settle(frame, settings);
+  const RawLevels levels{made.parameters.black_level, made.parameters.white_level, made.parameters.colour_matrix};
+  write_file(path, encode_dng({frame.image, frame.exposure, levels}, Rgb::all(1) / made.wb_gains));
+}
+
+}  // namespace chorus

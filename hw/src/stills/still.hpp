@@ -1,0 +1,15 @@
+#pragma once
+
+#include "chorus/hw/raw_frames.hpp"
+#include "core/src/control/control_settings.hpp"
+
+namespace chorus {
+
+/// The settings for a single frame. Throws `InputError`.
+[[nodiscard]] ControlSettings still_settings(const RawFrame& frame, const std::vector<std::string>& assignments);
+
+/// What the software ISP measures in a frame.
+[[nodiscard]] std::shared_ptr<const Statistics> measure_still(const Image& frame, const IspParameters& parameters,
+                                                              Size most_zones);
+
+}  // namespace chorus
