@@ -48,7 +48,7 @@ TEST_CASE("a panorama has ahead in its middle, and the right to the right") {
 TEST_CASE("the report's data spans a whole run in bounded memory") {
   History history;
   for (std::int64_t number = 0; number < 50'000; ++number) {
-    history.add({0, number, Seconds{number}, {CameraFrame{}}, {Notice{}}}, std::nullopt);
+    history.add({0, number, Seconds{number}, 0, {CameraFrame{}}, {Notice{}}}, std::nullopt);
   }
   CHECK_LE(history.points().size(), 800);
   CHECK_EQ(history.points().front().time, 0);

@@ -31,7 +31,7 @@ Aftermath suffer(const char* fault) {
       CHECK_NEAR(std::log2(mean_light(*stricken.picture).g / mean_light(*healthy.picture).g), 0, 0.05);
     }
     for (const Notice& notice : set->notices) {
-      after.notices += fmt::format("c{} {}; ", notice.camera, notice.text);
+      after.notices += fmt::format("c{} {}; ", notice.camera.value(), notice.text);
     }
   }
   after.status = engine.group().status();
