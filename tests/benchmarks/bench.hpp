@@ -22,6 +22,7 @@ void at_most(std::string_view what, double value, double target, std::string_vie
 [[nodiscard]] std::function<void()> basic_pipeline(std::shared_ptr<const Image> frame, int threads = 1);
 
 void bench_isp();
+void bench_demosaic();
 void bench_coordinator();
 void bench_orchestration();
 void bench_memory();

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <opencv2/imgproc.hpp>
 
+#include "core/src/control/stages.hpp"
 #include "hw/src/isp/software_isp.hpp"
 #include "sync/src/isp/isp_spec.hpp"
 #include "tests/benchmarks/bench.hpp"
@@ -37,6 +38,47 @@ std::function<void()> opencv_chain(const Image& frame) {
   };
 }
 
+std::function<void()> pipeline_with(std::shared_ptr<const Image> frame, const IspParameters& parameters, int threads) {
+  const auto isp = std::make_shared<SoftwareIsp>(std::make_shared<const Workers>(threads));
+  return [isp, job = job_for(std::move(frame), parameters, IspSpec{}.zones)] { isp->process(job, [] {}); };
+}
+
+// Local tone mapping is a mesh, which these parameters have.
+std::function<void()> full_pipeline(std::shared_ptr<const Image> frame, int threads = 1) {
+  IspParameters parameters = lively_parameters(0.01F, 1);
+  parameters.stages =
+      std::make_shared<const Stages>(Stages{std::make_shared<const StageSettings>(StageSettings{.full = true})});
+  return pipeline_with(std::move(frame), parameters, threads);
+}
+
+std::shared_ptr<const Image> tiled_to(const Image& frame, Size size) {
+  auto large =
+      std::make_shared<Image>(ImageFormat{PixelLayout::bayer, size, frame.format().bits, frame.format().bayer});
+  for (int y = 0; y < size.height; ++y) {
+    for (std::size_t x = 0; x < large->format().row_bytes(); ++x) {
+      large->row(y)[x] = frame.row(y % frame.size().height)[x % frame.format().row_bytes()];
+    }
+  }
+  return large;
+}
+
+void show_scaling(const std::shared_ptr<const Image>& frame) {
+  Image copy = *frame;
+  const auto times = race(60, {basic_pipeline(frame), basic_pipeline(frame, 2), full_pipeline(frame),
+                               full_pipeline(frame, 2), [&] { copy = *frame; }});
+  show("basic, gain from a second thread", times[0] / times[1], "×");
+  show("full, gain from a second thread", times[2] / times[3], "×");
+  show("full on two threads", static_cast<double>(frame->size().area()) / times[3] / 1000, "Mpx/s");
+  show("basic, times as long as a copy of the frame", times[0] / times[4], "×");
+  for (const Size size : {Size{1280, 800}, Size{2560, 1600}, Size{3840, 2160}, Size{5120, 3200}, Size{7168, 4480}}) {
+    const auto large = tiled_to(*frame, size);
+    const auto pair = race(7, {basic_pipeline(large), full_pipeline(large)});
+    const double megapixels = static_cast<double>(size.area()) / 1e6;
+    show(fmt::format("at {:.0f} Mpx: basic", megapixels), pair[0] / megapixels, "ns/px");
+    show("  full", pair[1] / megapixels, "ns/px");
+  }
+}
+
 }  // namespace
 
 std::shared_ptr<const Image> frame_1080p() {
@@ -44,29 +86,29 @@ std::shared_ptr<const Image> frame_1080p() {
 }
 
 std::function<void()> basic_pipeline(std::shared_ptr<const Image> frame, int threads) {
-  const auto isp = std::make_shared<SoftwareIsp>(std::make_shared<const Workers>(threads));
-  return [isp, job = job_for(std::move(frame), lively_parameters(0.01F, 1), IspSpec{}.zones)] {
-    isp->process(job, [] {});
-  };
+  return pipeline_with(std::move(frame), lively_parameters(0.01F, 1), threads);
 }
 
 void bench_isp() {
-  constexpr double target = 3;
   const auto frame = frame_1080p();
-  const auto times = race(60, {opencv_chain(*frame), basic_pipeline(frame)});
+  const auto times = race(60, {opencv_chain(*frame), basic_pipeline(frame), full_pipeline(frame)});
   show("OpenCV's chain, 1080p, one thread", times[0], "ms");
   show("basic pipeline", times[1], "ms");
-  at_least("basic pipeline, times as fast as OpenCV", times[0] / times[1], target, "×");
+  show("full pipeline", times[2], "ms");
+  at_least("basic, times as fast as OpenCV", times[0] / times[1], 6, "×");
+  at_least("full, times as fast as OpenCV", times[0] / times[2], 1.5, "×");
   for_each_target([&](const char* name) {
-    const auto pair = race(15, {opencv_chain(*frame), basic_pipeline(frame)});
-    show(fmt::format("  with {}", name), pair[0] / pair[1], "×");
+    const auto three = race(15, {opencv_chain(*frame), basic_pipeline(frame), full_pipeline(frame)});
+    show(fmt::format("with {}: basic", name), three[0] / three[1], "×");
+    show("  full", three[0] / three[2], "×");
   });
+  show_scaling(frame);
 
   Engine engine({data_rig("cvr-box")}, {.keep_inputs = true});
   start_all(engine);
   const auto chain = opencv_chain(*engine.next_set().value().cameras.front().input);
   const auto run = race(30, {chain, [&] { static_cast<void>(engine.next_set()); }});
-  at_least("cvr-box through the whole engine, times as fast as OpenCV", 4 * run[0] / run[1], target, "×");
+  at_least("cvr-box through the whole engine, times as fast as OpenCV", 4 * run[0] / run[1], 3, "×");
 }
 
 }  // namespace chorus::test

@@ -58,8 +58,9 @@ int main(int count, char** arguments) try {
   cv::setNumThreads(1);
   const std::vector<std::string_view> wanted(arguments + 1, arguments + count);
   for (const auto& [name, bench] :
-       {std::pair{"isp", &bench_isp}, std::pair{"coordinator", &bench_coordinator},
-        std::pair{"orchestration", &bench_orchestration}, std::pair{"memory", &bench_memory}}) {
+       {std::pair{"isp", &bench_isp}, std::pair{"demosaic", &bench_demosaic},
+        std::pair{"coordinator", &bench_coordinator}, std::pair{"orchestration", &bench_orchestration},
+        std::pair{"memory", &bench_memory}}) {
     if (wanted.empty() || std::ranges::count(wanted, name) > 0) {
       fmt::print("{}\n", name);
       bench();

@@ -1,6 +1,7 @@
 #include "core/src/control/auto_exposure.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace chorus {
 namespace {
@@ -41,9 +42,10 @@ ExposureGoal AutoExposure::update(const AeSettings& settings, const ExposureEvid
 
   const double error = wanted_ev - last_ev.value_or(wanted_ev);
   const double slowness = 1 - (error > 0 ? settings.speed_up : settings.speed_down);
-  const double brightness_ev =
-      brightness_ev_.step(wanted_ev, 1 - std::pow(slowness, 1 + std::abs(error)), settings.tolerance_ev,
-                          error > 0 ? settings.delay_up : settings.delay_down);
+  // What is left after a blinding step is part of a large error, and goes as fast.
+  const double haste = 1 + std::abs(error) + (std::exchange(blinded_, blinded) - blinded > 0.5 ? 4 : 0);
+  const double brightness_ev = brightness_ev_.step(wanted_ev, 1 - std::pow(slowness, haste), settings.tolerance_ev,
+                                                   error > 0 ? settings.delay_up : settings.delay_down);
   goal_.brightness = std::clamp(TotalExposure{std::exp2(brightness_ev)}, darkest, limits.brightest);
   converged_ = last_ev && brightness_ev_.within(std::max(settings.tolerance_ev, 0.05));
 

@@ -49,6 +49,7 @@ class AutoExposure {
   ExposureGoal goal_;
   double highlight_ = 1;
   bool converged_ = false;
+  double blinded_ = 0;
 };
 
 }  // namespace chorus

@@ -105,7 +105,7 @@ void AutoFocus::begin_search(const AfSettings& settings, Size grid, double posit
 
 void AutoFocus::search(bool arrived) {
   constexpr double fine_step = 0.07;
-  constexpr double least_contrast = 1.08;
+  constexpr double least_contrast = 1.15;
   if (!arrived) {
     return;
   }

@@ -35,17 +35,24 @@ Chroma cool_end(std::span<const Chroma> colours) {
 }
 
 // The brighter a scene, the surer that it is lit by the sun.
+double daylight_share(double level) { return std::clamp(std::log2(level / 20) / 4, 0.0, 1.0); }
+
 double prior(double mired, double level) {
-  const double daylight = std::clamp(std::log2(level / 20) / 4, 0.0, 1.0);
+  const double daylight = daylight_share(level);
   const double off = (mired - std::lerp(240.0, 165.0, daylight)) / std::lerp(130.0, 22.0, daylight);
   return 1 / std::pow(1 + off * off / 6, 3.5);
 }
 
+// Each light on the curve is weighed by the zones that it would make grey, by its nearness to the cool end, and by the
+// prior.
 WhitePoint along_curve(std::span<const Chroma> colours, const ColourModel& model, double level) {
   constexpr int steps = 20;
   constexpr float grey_width = 0.2F;
   const double coolest = model.curve.back().temperature.mired();
   const double warmest = model.curve.front().temperature.mired();
+  const Chroma cool = cool_end(colours);
+  // In broad daylight the cool end is the sky.
+  const double cool_say = std::min(1.0, 2 * (1 - daylight_share(level)));
   double weights = 0;
   double mireds = 0;
   for (int step = 0; step < steps; ++step) {
@@ -56,7 +63,8 @@ WhitePoint along_curve(std::span<const Chroma> colours, const ColourModel& model
       support += nearness(dot(colour - grey, colour - grey), grey_width);
     }
     const double share = support / static_cast<double>(colours.size()) + 0.02;
-    const double weight = share * share * prior(mired, level);
+    const double weight =
+        share * std::pow(nearness(dot(cool - grey, cool - grey), grey_width / 2), cool_say) * prior(mired, level);
     weights += weight;
     mireds += weight * mired;
   }
@@ -140,7 +148,14 @@ std::vector<Chroma> usable_colours(const CoarseZones& zones, const GainMesh* sha
 }
 
 WhitePoint estimate_white(std::span<const Chroma> colours, const ColourModel& model, double level) {
-  return model.curve_known ? along_curve(colours, model, level) : model.locate(cool_end(colours));
+  const WhitePoint seen = model.curve_known ? along_curve(colours, model, level) : model.locate(cool_end(colours));
+  if (!model.usual_light) {
+    return seen;
+  }
+  // A scene's own colours move an estimate by up to about 50 mireds, so only twice that is sure to be another light.
+  const double usual = model.usual_light->mired();
+  const double doubt = std::clamp(std::abs(seen.temperature.mired() - usual) / 50 - 1, 0.0, 1.0);
+  return {Kelvin::from_mired(std::lerp(usual, seen.temperature.mired(), doubt)), seen.tint * static_cast<float>(doubt)};
 }
 
 WhitePoint AutoWhite::update(const AwbSettings& settings, std::span<const Chroma> colours, const ColourModel& model,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "chorus/core/values.hpp"
@@ -60,6 +61,7 @@ struct ColourModel {
   std::vector<CurvePoint> curve;      ///< By rising temperature; at least two.
   bool curve_known = false;           ///< False if the curve is only that of a typical sensor.
   std::vector<MatrixPoint> matrices;  ///< By rising temperature; at least one.
+  std::optional<Kelvin> usual_light;
 
   [[nodiscard]] Chroma grey(Kelvin temperature) const;
   [[nodiscard]] Chroma grey(const WhitePoint& light) const { return grey(light.temperature) + light.tint; }

@@ -75,10 +75,15 @@ double Context::likeliest_exposure(const Capture& capture, double signal) const 
     const double change = signal / total / last_level_;
     return std::max(change, 1 / change);
   };
+  // A smaller error dies away by itself, and is more likely a real change of light.
+  constexpr double least_surprise = 1.07;
+  if (last_level_ <= 0 || surprise(likeliest) < least_surprise) {
+    return likeliest;
+  }
   for (const Exposure* timed : {&capture.before, &capture.exposure, &capture.after}) {
     for (const Exposure* gained : {&capture.before, &capture.exposure, &capture.after}) {
       const double total = timed->time.count() * timed->iris * gained->analog_gain;
-      likeliest = last_level_ > 0 && surprise(total) < surprise(likeliest) ? total : likeliest;
+      likeliest = surprise(total) < surprise(likeliest) ? total : likeliest;
     }
   }
   return likeliest;

@@ -18,10 +18,10 @@ bool GlareFilter::apply(CoarseZones& coarse, float scale) {
   for (std::size_t i = 0; i < memories_.size(); ++i) {
     changes_.push_back(level_of(coarse.zones[i]) / std::max(memories_[i].level, 1e-20F));
   }
-  // When much of the view changes, it is the light or the scene, and nothing is held back.
-  const auto changed =
-      std::ranges::count_if(changes_, [&](float change) { return change > lit_up || change < 1 / lit_up; });
-  const bool steady = 3 * changed < std::ssize(changes_);
+  // When much of the view changes, or parts of it darken, it is the light or the scene, and nothing is held back.
+  const auto brighter = std::ranges::count_if(changes_, [&](float change) { return change > lit_up; });
+  const auto darker = std::ranges::count_if(changes_, [&](float change) { return change < 1 / lit_up; });
+  const bool steady = 3 * brighter + 30 * darker < std::ssize(changes_);
   const float common = steady ? median(changes_) : 1;
 
   bool any = false;

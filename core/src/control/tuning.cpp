@@ -176,6 +176,11 @@ void read_tuning(Section& section, Tuning& tuning, Size frame) {
     section.refuse("white_level", "must lie well above black_level");
   }
   read_curve(section, tuning.colour);
+  if (std::optional<double> kelvin;
+      section.number({"awb_usual_kelvin", "A light that white balance keeps to until the scene clearly shows another."},
+                     kelvin, {1000, 40000})) {
+    tuning.colour.usual_light = Kelvin{*kelvin};
+  }
   Matrix3 matrix{};
   if (read_colour_matrix(section, {"colour_matrix", "From balanced raw to linear sRGB. Each row sums to 1."}, matrix)) {
     tuning.colour.matrices = {{{6500}, matrix}};

@@ -10,7 +10,7 @@
 namespace chorus {
 namespace {
 
-/// The one directory of a TIFF file, which has its pixels right behind the header.
+/// A directory of a TIFF file that has its pixels right behind the header.
 class TiffDirectory {
  public:
   static constexpr std::uint32_t pixels_at = 8;
@@ -33,10 +33,8 @@ class TiffDirectory {
     }
   }
 
-  [[nodiscard]] std::string file(std::string_view pixels) const {
-    std::string head = "II";
-    append_numbers(head, std::uint16_t{42}, static_cast<std::uint32_t>(pixels_at + pixels.size()));
-    head += pixels;
+  /// The file so far, with this directory behind it.
+  [[nodiscard]] std::string appended_to(std::string head) const {
     append_numbers(head, static_cast<std::uint16_t>(entries_.size()));
     const std::size_t tail_at = head.size() + 12 * entries_.size() + 4;
     std::string tail;
@@ -79,6 +77,7 @@ enum DngTag : std::uint16_t {
   cfa_size = 33421,
   cfa_pattern,
   exposure_time = 33434,
+  exif_directory = 34665,
   iso_speed = 34855,
   dng_version = 50706,
   unique_model = 50708,
@@ -116,8 +115,6 @@ std::string encode_dng(const RawFrame& frame, Rgb neutral) {
   tags.shorts(samples_per_pixel, {1});
   tags.whole(rows_per_strip, format.size.height);
   tags.whole(strip_bytes, format.bytes());
-  tags.ratios(exposure_time, {frame.exposure.time.count()}, 1'000'000);
-  tags.shorts(iso_speed, {static_cast<int>(std::min(65535.0, std::round(100 * frame.exposure.analog_gain)))});
   tags.bytes(dng_version, {1, 4, 0, 0});
   tags.ratios(black_code, {levels.black * full_scale}, 100);
   tags.whole(white_code, std::lround(levels.white * full_scale));
@@ -134,7 +131,17 @@ std::string encode_dng(const RawFrame& frame, Rgb neutral) {
     tags.ratios(as_shot_neutral, {neutral.r, neutral.g, neutral.b}, 10000);
     tags.shorts(calibration_light, {d65});
   }
-  return tags.file({reinterpret_cast<const char*>(frame.image.row(0)), format.bytes()});
+  std::string file = "II";
+  append_numbers(file, std::uint16_t{42}, std::uint32_t{0});
+  file.append(reinterpret_cast<const char*>(frame.image.row(0)), format.bytes());
+  TiffDirectory exif;
+  exif.ratios(exposure_time, {frame.exposure.time.count()}, 1'000'000);
+  exif.shorts(iso_speed, {static_cast<int>(std::min(65535.0, std::round(100 * frame.exposure.analog_gain)))});
+  tags.whole(exif_directory, file.size());
+  file = exif.appended_to(std::move(file));
+  std::string offset;
+  append_numbers(offset, static_cast<std::uint32_t>(file.size()));
+  return tags.appended_to(std::move(file)).replace(4, 4, offset);
 }
 
 }  // namespace chorus

@@ -170,7 +170,9 @@ double calibrate_checker(const Image& frame, const CheckerCorners& corners, Kelv
     const Rgb grey = best.grey * tuning.colour.grey(light).gains() / point.grey.gains();
     greys[point.temperature.value] = {grey.r, grey.b};
   }
+  greys[light.value] = {best.grey.r, best.grey.b};
   writer.set_curve(greys);
+  writer.set("tuning", "awb_usual_kelvin", light.value);
   writer.set_matrices({{light.value, matrix_from(best.unknowns)}});
   return best.error;
 }
