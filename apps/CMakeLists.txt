@@ -1,8 +1,10 @@
 # All of the program but `main`, so that tests can link it.
-chorus_library(apps)
+chorus_library(apps STATIC)
 target_link_libraries(chorus_apps PUBLIC chorus::group chorus::hw
-  PRIVATE Boost::program_options nlohmann_json::nlohmann_json spdlog::spdlog)
-chorus_embed(chorus_apps app_files ${PROJECT_SOURCE_DIR}/configs/rigs/demo.toml ${CMAKE_CURRENT_SOURCE_DIR}/src/report/report.css)
+  PRIVATE Threads::Threads Boost::program_options nlohmann_json::nlohmann_json spdlog::spdlog)
+file(GLOB dashboard ${CMAKE_CURRENT_SOURCE_DIR}/dashboard/dashboard.*)
+chorus_embed(chorus_apps app_files ${PROJECT_SOURCE_DIR}/configs/rigs/demo.toml ${PROJECT_SOURCE_DIR}/configs/rigs/starter.toml
+  ${CMAKE_CURRENT_SOURCE_DIR}/src/report/report.css ${dashboard})
 target_compile_definitions(chorus_apps PRIVATE CHORUS_VERSION="${PROJECT_VERSION}")
 
 add_executable(chorus main.cpp)

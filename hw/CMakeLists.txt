@@ -5,3 +5,4 @@ target_compile_definitions(chorus_hw PRIVATE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_
 # The procedural scene spends most of its time dividing by the width of a pixel.
 target_compile_options(chorus_hw PRIVATE -freciprocal-math)
 chorus_use_optional(chorus_hw LIBRAW)
+chorus_use_optional(chorus_hw GSTREAMER)

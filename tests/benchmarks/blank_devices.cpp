@@ -67,7 +67,7 @@ class OneShot final : public SensorHost {
   void schedule(Time /*when*/, std::function<void()> task) override { next_ = std::move(task); }
   [[nodiscard]] std::shared_ptr<Image> buffer() override { return std::make_shared<Image>(format_); }
   void on_frame(Frame frame) override { image = frame.image; }
-  void on_unplugged() override {}
+  void notify(std::string /*text*/) override {}
   [[nodiscard]] std::shared_ptr<void> watch(int /*descriptor*/, std::function<void()> /*task*/) override { return {}; }
   [[nodiscard]] Registers on_restart() override { return {}; }
 

@@ -90,12 +90,6 @@ void start_all(Engine& engine, std::optional<std::int64_t> sets) {
   }
 }
 
-Pictures pictures_of(const FrameSet& set) {
-  Pictures pictures(set.cameras.size());
-  std::ranges::transform(set.cameras, pictures.begin(), &CameraFrame::picture);
-  return pictures;
-}
-
 std::vector<Trace> run(const Rig& rig, std::int64_t sets, const std::function<void(const FrameSet&)>& inspect) {
   Engine engine({rig}, {.keep_inputs = true});
   start_all(engine, sets);
@@ -104,7 +98,7 @@ std::vector<Trace> run(const Rig& rig, std::int64_t sets, const std::function<vo
     if (inspect) {
       inspect(*set);
     }
-    traces.push_back({*set, measure_seam(*rig.spec().overlaps, pictures_of(*set))});
+    traces.push_back({*set, measure_seam(*rig.spec().overlaps, pictures_of(set->cameras))});
     for (CameraFrame& frame : traces.back().cameras) {
       frame.picture = frame.input = nullptr;
       frame.statistics = nullptr;

@@ -37,7 +37,6 @@ std::vector<Trace> run(const Rig& rig, std::int64_t sets, const std::function<vo
 /// The last set of a run, with its pictures and inputs.
 [[nodiscard]] FrameSet last_set(const Rig& rig, std::int64_t sets);
 
-[[nodiscard]] Pictures pictures_of(const FrameSet& set);
 /// In EV: all that makes a frame brighter, from the shutter to the ISP's green gain.
 [[nodiscard]] double total_ev(const CameraFrame& frame);
 

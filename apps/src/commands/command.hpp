@@ -51,5 +51,11 @@ struct Command {
 [[nodiscard]] Command develop_command();
 [[nodiscard]] Command import_command();
 [[nodiscard]] Command calibrate_command();
+[[nodiscard]] Command ctl_command();
+[[nodiscard]] Command init_command();
+[[nodiscard]] Command devices_command();
+
+/// In the order in which the help lists them.
+[[nodiscard]] std::vector<Command> all_commands();
 
 }  // namespace chorus

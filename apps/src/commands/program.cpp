@@ -8,6 +8,7 @@
 #include "apps/src/output/console.hpp"
 #include "apps/src/output/tables.hpp"
 #include "chorus/core/error.hpp"
+#include "core/src/io/files.hpp"
 #include "core/src/io/text.hpp"
 
 namespace chorus {
@@ -28,9 +29,7 @@ std::string overview(std::span<const Command> commands) {
 }
 
 void dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands{demo_command(),    run_command(),       check_command(),
-                                      overlap_command(), probe_command(),     develop_command(),
-                                      import_command(),  calibrate_command(), reference_command()};
+  const std::vector<Command> commands = all_commands();
   if (words.empty()) {
     throw InputError(overview(commands));
   }
@@ -53,9 +52,18 @@ void dispatch(const std::vector<std::string>& words) {
 
 }  // namespace
 
+std::vector<Command> all_commands() {
+  return {demo_command(),    init_command(),    check_command(),     run_command(),
+          ctl_command(),     devices_command(), overlap_command(),   probe_command(),
+          develop_command(), import_command(),  calibrate_command(), reference_command()};
+}
+
 int run_program(const std::vector<std::string>& words) {
   try {
     dispatch(words);
+    if (std::fflush(stdout) != 0) {
+      throw write_error("standard output");
+    }
     return 0;
   } catch (const InputError& error) {
     log_error(error.what());

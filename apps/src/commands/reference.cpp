@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "apps/src/commands/manual.hpp"
 #include "apps/src/commands/rigs.hpp"
 #include "core/src/sensor/description.hpp"
 #include "group/src/rig/rig_spec.hpp"
@@ -30,6 +31,9 @@ void print_tables(std::string_view title, const Section::Body& body) {
 }
 
 void reference(const Arguments& arguments) {
+  if (arguments.has("man") || arguments.has("completion")) {
+    return fmt::print("{}", (arguments.has("man") ? man_page : bash_completion)(all_commands()));
+  }
   fmt::print(
       "# Reference\n\nEvery key of the files that you write. `chorus reference` prints this page from the code that "
       "reads them.\n");
@@ -44,7 +48,13 @@ void reference(const Arguments& arguments) {
 }  // namespace
 
 Command reference_command() {
-  return {"reference", "", 0, 0, "Prints every key of the rig file, as Markdown.", {}, reference};
+  return {"reference",
+          "",
+          0,
+          0,
+          "Prints every key of the rig file, as Markdown.",
+          {{"man", "", "Prints the man page instead."}, {"completion", "", "Prints the completion for Bash instead."}},
+          reference};
 }
 
 }  // namespace chorus

@@ -1,6 +1,7 @@
 #include "apps/src/commands/rigs.hpp"
 
 #include "apps/src/output/console.hpp"
+#include "apps/src/output/sinks.hpp"
 #include "chorus/core/error.hpp"
 #include "chorus/hw/devices.hpp"
 #include "core/src/settings/toml.hpp"
@@ -49,6 +50,7 @@ std::vector<Rig> load_rigs(const Arguments& arguments) {
     try {
       rigs.push_back(Rig::load(arguments.operands[rig], devices, changes[rig]));
       std::ranges::for_each(rigs.back().spec().warnings, log_warning);
+      const Sinks checked(rigs.back(), {});
     } catch (const InputError& error) {
       mistakes.emplace_back(error.what());
     }

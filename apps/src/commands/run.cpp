@@ -1,3 +1,4 @@
+#include "apps/src/commands/live_options.hpp"
 #include "apps/src/commands/rigs.hpp"
 #include "apps/src/commands/session.hpp"
 #include "chorus/core/error.hpp"
@@ -28,10 +29,17 @@ std::int64_t natural_length(std::span<const Rig> rigs) {
 }
 
 void run(const Arguments& arguments) {
-  SessionOptions options{arguments.integer("frames", 1, 1'000'000'000'000), arguments.text("out"),
-                         save_of(arguments.text("save", "last")), arguments.has("realtime"),
-                         arguments.text("save-learned")};
+  SessionOptions options{arguments.integer("frames", 1, 1'000'000'000'000),
+                         arguments.text("out"),
+                         save_of(arguments.text("save", "last")),
+                         arguments.has("realtime"),
+                         arguments.text("save-learned"),
+                         arguments.text("record")};
+  read_live_options(arguments, options);
   std::vector<Rig> rigs = load_rigs(arguments);
+  for (const Rig& rig : rigs) {
+    options.realtime = options.realtime || std::ranges::any_of(rig.cameras(), &CameraInfo::live);
+  }
   if (!options.learned.empty() && (rigs.size() > 1 || rigs.front().spec().mode != GroupMode::stitch)) {
     throw InputError("--save-learned needs a single rig with mode = \"stitch\"");
   }
@@ -49,13 +57,15 @@ Command run_command() {
           1,
           SIZE_MAX,
           "Runs one group, or several that share ISPs.",
-          {{"frames", "N", "Sets to run. By default the longest sequence, or 90; on the real clock, until Ctrl-C."},
-           {"out", "DIR", "Where to write pictures, logs and the report. By default nowhere."},
-           {"save", "last|all|none", "Which pictures to write; by default the last. All are processed regardless."},
-           set_option(),
-           {"realtime", "", "Runs on the real clock, not as fast as the CPU allows."},
-           threads_option(),
-           {"save-learned", "FILE", "Writes the lasting corrections, for group.stitch.learned."}},
+          with_live_options(
+              {{"frames", "N", "Sets to run. By default the longest sequence, or 90; on the real clock, until Ctrl-C."},
+               {"out", "DIR", "Where to write pictures, logs and the report. By default nowhere."},
+               {"save", "last|all|none", "Which pictures to write; by default the last. All are processed regardless."},
+               set_option(),
+               {"realtime", "", "Runs on the real clock, not as fast as the CPU allows."},
+               threads_option(),
+               {"save-learned", "FILE", "Writes the lasting corrections, for group.stitch.learned."},
+               {"record", "DIR", "Stores the frames in a new folder, with a rig.toml that replays them."}}),
           run};
 }
 

@@ -1,21 +1,13 @@
 #include "apps/src/output/group_output.hpp"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 #include "apps/src/output/json.hpp"
 #include "apps/src/view/stitched_view.hpp"
 #include "chorus/hw/pictures.hpp"
 
 namespace chorus {
-namespace {
-
-Pictures pictures_of(std::span<const CameraFrame> frames) {
-  Pictures pictures(frames.size());
-  std::ranges::transform(frames, pictures.begin(), &CameraFrame::picture);
-  return pictures;
-}
-
-}  // namespace
 
 GroupOutput::GroupOutput(const Group& group, std::filesystem::path folder, Save save)
     : group_(group),
@@ -40,15 +32,15 @@ void GroupOutput::check_log(bool written) const {
   }
 }
 
-void GroupOutput::add(const FrameSet& set) {
+void GroupOutput::add(const FrameSet& set, const std::optional<Seam>& seam) {
   const Rig& rig = group_.rig();
-  const std::optional<Seam> seam = measure_seam(*rig.spec().overlaps, pictures_of(set.cameras));
+
   last_seam_ = seam ? seam : last_seam_;
   if (folder_.empty()) {
     return;
   }
   history_.add(set, seam);
-  check_log(std::fputs(set_line(rig, set, seam).c_str(), log_.get()) >= 0 && std::fflush(log_.get()) == 0);
+  check_log(std::fputs(text_of(set_json(rig, set, seam)).c_str(), log_.get()) >= 0 && std::fflush(log_.get()) == 0);
   for (std::size_t camera = 0; camera < last_.size(); ++camera) {
     if (const CameraFrame& frame = set.cameras[camera]; frame.picture) {
       last_[camera] = frame;
@@ -60,12 +52,12 @@ void GroupOutput::add(const FrameSet& set) {
   }
 }
 
-std::array<Rendition, 2> GroupOutput::finish(const Engine& engine) {
+std::array<Rendition, 2> GroupOutput::finish(const Engine& engine, const StitchedView* view) {
   if (folder_.empty()) {
     return {};
   }
   const Rig& rig = group_.rig();
-  write_file(folder_ / "summary.json", summary_json(engine, std::array{&group_}));
+  write_file(folder_ / "summary.json", text_of(summary_json(engine, std::array{&group_}), 2));
   Pictures alone(last_.size());
   for (std::size_t camera = 0; camera < last_.size(); ++camera) {
     const CameraFrame& frame = last_[camera];
@@ -76,9 +68,9 @@ std::array<Rendition, 2> GroupOutput::finish(const Engine& engine) {
       write_png(folder_ / (rig.cameras()[camera].name + ".png"), *frame.picture);
     }
   }
-  const StitchedView view(rig);
+
   const auto render = [&](const Pictures& pictures) {
-    return Rendition{view.render(pictures), measure_seam(*rig.spec().overlaps, pictures)};
+    return Rendition{view->render(pictures), measure_seam(*rig.spec().overlaps, pictures)};
   };
   std::array renditions{render(alone), render(pictures_of(last_))};
   if (save_ != Save::none) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "apps/src/report/report.hpp"
+#include "apps/src/view/stitched_view.hpp"
 #include "core/src/io/files.hpp"
 
 namespace chorus {
@@ -13,9 +14,10 @@ class GroupOutput {
   /// With an empty folder, nothing is written.
   GroupOutput(const Group& group, std::filesystem::path folder, Save save);
 
-  void add(const FrameSet& set);
-  /// Returns the views of the last pictures: without coordination, and with it. Empty if nothing is written.
-  std::array<Rendition, 2> finish(const Engine& engine);
+  void add(const FrameSet& set, const std::optional<Seam>& seam);
+  /// Returns the views of the last pictures: without coordination, and with it. If nothing is written they are
+  /// empty, and `view` may be null.
+  std::array<Rendition, 2> finish(const Engine& engine, const StitchedView* view);
 
   [[nodiscard]] const std::optional<Seam>& last_seam() const { return last_seam_; }
 

@@ -5,13 +5,7 @@
 namespace chorus {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 constexpr int format_version = 1;
-
-std::string text_of(const Json& json, int indent = -1) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
-}
 
 double rounded(double value, double steps_per_unit = 1e5) {
   return std::round(value * steps_per_unit) / steps_per_unit;
@@ -76,7 +70,11 @@ bool name_is_shared(std::span<const Group* const> groups, const std::string& nam
 
 }  // namespace
 
-std::string set_line(const Rig& rig, const FrameSet& set, const std::optional<Seam>& seam) {
+std::string text_of(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Json set_json(const Rig& rig, const FrameSet& set, const std::optional<Seam>& seam) {
   Json json{{"set", set.number},
             {"time", seconds(set.time)},
             {"revision", set.revision},
@@ -89,10 +87,10 @@ std::string set_line(const Rig& rig, const FrameSet& set, const std::optional<Se
     json["notices"].push_back(
         {{"camera", notice.camera ? Json(rig.cameras()[*notice.camera].name) : Json()}, {"text", notice.text}});
   }
-  return text_of(json);
+  return json;
 }
 
-std::string summary_json(const Engine& engine, std::span<const Group* const> groups) {
+Json summary_json(const Engine& engine, std::span<const Group* const> groups) {
   Json json{{"version", format_version}, {"sets", 0}};
   for (const Group* group : groups) {
     const Rig& rig = group->rig();
@@ -116,7 +114,7 @@ std::string summary_json(const Engine& engine, std::span<const Group* const> gro
                                                 {"jobs", usage.jobs},
                                                 {"worst_latency_us", microseconds(usage.worst_latency)}};
   }
-  return text_of(json, 2);
+  return json;
 }
 
 std::string trace_json(const Engine& engine) {

@@ -3,7 +3,7 @@
 #include <boost/beast/core/detail/base64.hpp>
 #include <fmt/core.h>
 
-#include "apps/src/commands/app_files.hpp"
+#include "apps/src/output/app_files.hpp"
 #include "apps/src/output/tables.hpp"
 #include "apps/src/report/svg.hpp"
 #include "core/src/io/text.hpp"

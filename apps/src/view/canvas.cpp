@@ -10,15 +10,6 @@ Rgb light_at(const Image& picture, int x, int y) {
   return {linear[r], linear[g], linear[b]};
 }
 
-Rgb light_at(const Image& picture, FramePoint point) {
-  const int width = picture.size().width;
-  Rgb light;
-  for (const Tap& tap : cell_taps(picture.size(), point.u, point.v)) {
-    light += light_at(picture, static_cast<int>(tap.index) % width, static_cast<int>(tap.index) / width) * tap.weight;
-  }
-  return light;
-}
-
 void set_light(Image& canvas, int x, int y, Rgb light) {
   for (int channel = 0; channel < 3; ++channel) {
     canvas.row(y)[3 * x + channel] = srgb_code(light[channel]);

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
+#include <span>
 
 #include "chorus/core/image.hpp"
+#include "chorus/group/frame_set.hpp"
 #include "core/src/colour/colour.hpp"
 #include "core/src/colour/yuv.hpp"
 #include "core/src/geometry/optics.hpp"
@@ -12,6 +15,12 @@ namespace chorus {
 
 /// One picture for each camera, RGB or NV12. Null where a camera has none.
 using Pictures = std::vector<std::shared_ptr<const Image>>;
+
+[[nodiscard]] inline Pictures pictures_of(std::span<const CameraFrame> frames) {
+  Pictures pictures(frames.size());
+  std::ranges::transform(frames, pictures.begin(), &CameraFrame::picture);
+  return pictures;
+}
 
 [[nodiscard]] inline std::array<std::uint8_t, 3> codes_at(const Image& picture, int x, int y) {
   if (picture.format().layout == PixelLayout::nv12) {
@@ -24,8 +33,7 @@ using Pictures = std::vector<std::shared_ptr<const Image>>;
 
 /// A pixel in linear light.
 [[nodiscard]] Rgb light_at(const Image& picture, int x, int y);
-/// The same between pixels.
-[[nodiscard]] Rgb light_at(const Image& picture, FramePoint point);
+
 void set_light(Image& canvas, int x, int y, Rgb light);
 
 /// An RGB copy that fits within a size and is no larger than the picture.

@@ -42,6 +42,31 @@ std::array<Candidate, 2> best_two(std::span<const Sight> sights, const ScenePoin
   return best;
 }
 
+std::vector<Size> picture_sizes(const RigSpec& rig) {
+  std::vector<Size> sizes;
+  for (const RigCamera& camera : rig.cameras) {
+    sizes.push_back(camera.picture.size);
+  }
+  return sizes;
+}
+
+std::pair<Size, Remap> on_surface(const RigSpec& rig, const Surface& surface) {
+  const Size size = view_size(surface);
+  const std::vector<Sight> sights = widened(rig.sights);
+  return {size, Remap(size, picture_sizes(rig), [&](int x, int y) {
+            constexpr double feather_deg = 14;
+            const auto point = surface.at(cell_position(x, size.width), cell_position(y, size.height));
+            if (!point) {
+              return Remap::Texel{};
+            }
+            const auto [first, second] = best_two(sights, *point);
+            const double share = std::max(0.0, 1 - (first.margin_deg - second.margin_deg) / feather_deg) / 2;
+            return Remap::Texel{{first.camera, second.camera},
+                                {first.point, second.point},
+                                rig.feathered ? static_cast<float>(share) : 0};
+          })};
+}
+
 }  // namespace
 
 Size view_size(const Surface& surface) {
@@ -51,51 +76,41 @@ Size view_size(const Surface& surface) {
   return {even(size.width), even(size.height)};
 }
 
-StitchedView::StitchedView(Rig rig) : rig_(std::move(rig)) {
-  const RigSpec& spec = rig_.spec();
-  if (!spec.surface) {
-    return;
+std::pair<Size, Remap> tiling(std::span<const Size> pictures, Size most) {
+  const int count = static_cast<int>(pictures.size());
+  const int columns = static_cast<int>(std::ceil(std::sqrt(count)));
+  std::vector<Size> tiles;
+  Size cell{8, 8};
+  for (const Size from : pictures) {
+    const double scale =
+        std::min({1.0, 1.0 * most.width / columns / from.width, 1.0 * most.height / columns / from.height});
+    const auto scaled = [&](int side) { return std::max(2, static_cast<int>(std::lround(side * scale)) & ~1); };
+    tiles.push_back({scaled(from.width), scaled(from.height)});
+    cell = {std::max(cell.width, tiles.back().width), std::max(cell.height, tiles.back().height)};
   }
-  const Size size = view_size(*spec.surface);
-  background_ = Image({PixelLayout::rgb, size});
-  draw_vehicle(*spec.surface, background_);
-  const std::vector<Sight> sights = widened(spec.sights);
-  texels_.resize(size.area());
-  for (int y = 0; y < size.height; ++y) {
-    for (int x = 0; x < size.width; ++x) {
-      if (const auto point = spec.surface->at(cell_position(x, size.width), cell_position(y, size.height))) {
-        constexpr double feather_deg = 14;
-        const auto [first, second] = best_two(sights, *point);
-        const double share = std::max(0.0, 1 - (first.margin_deg - second.margin_deg) / feather_deg) / 2;
-        texels_[size.index(x, y)] = {
-            {first.camera, second.camera}, {first.point, second.point}, spec.feathered ? static_cast<float>(share) : 0};
-      }
-    }
+  const Size size{columns * cell.width, (count + columns - 1) / columns * cell.height};
+  return {size, Remap(size, pictures, [&](int x, int y) {
+            const int index = y / cell.height * columns + x / cell.width;
+            const Size tile = index < count ? tiles[index] : Size{};
+            x = x % cell.width - (cell.width - tile.width) / 2;
+            y = y % cell.height - (cell.height - tile.height) / 2;
+            const bool inside = x >= 0 && y >= 0 && x < tile.width && y < tile.height;
+            return inside ? Remap::Texel{{index, -1}, {{{cell_position(x, tile.width), cell_position(y, tile.height)}}}}
+                          : Remap::Texel{};
+          })};
+}
+
+StitchedView::StitchedView(const Rig& rig)
+    : StitchedView(rig.spec().surface ? on_surface(rig.spec(), *rig.spec().surface)
+                                      : tiling(picture_sizes(rig.spec()), {1920, 1440})) {
+  if (const auto& surface = rig.spec().surface) {
+    draw_vehicle(*surface, background_);
   }
 }
 
 Image StitchedView::render(const Pictures& pictures) const {
-  if (texels_.empty()) {
-    const int columns = static_cast<int>(std::ceil(std::sqrt(pictures.size())));
-    return tiled(pictures, columns, {1920 / columns, 1440 / columns});
-  }
   Image view = background_;
-  const Size size = view.size();
-  for (int y = 0; y < size.height; ++y) {
-    for (int x = 0; x < size.width; ++x) {
-      const Texel& texel = texels_[size.index(x, y)];
-      const auto picture = [&](std::size_t i) {
-        return texel.cameras[i] < 0 ? nullptr : pictures[static_cast<std::size_t>(texel.cameras[i])].get();
-      };
-      const auto part = [&](std::size_t i, float share) {
-        return share > 0 ? light_at(*picture(i), texel.points[i]) * share : Rgb{};
-      };
-      if (picture(0) != nullptr || picture(1) != nullptr) {
-        const float second = picture(0) == nullptr ? 1 : picture(1) == nullptr ? 0 : texel.second_share;
-        set_light(view, x, y, part(0, 1 - second) + part(1, second));
-      }
-    }
-  }
+  remap_.apply(pictures, view);
   return view;
 }
 

@@ -2,6 +2,7 @@
 
 #include "apps/src/view/canvas.hpp"
 #include "group/src/rig/rig_spec.hpp"
+#include "hw/src/isp/remap.hpp"
 
 namespace chorus {
 
@@ -11,21 +12,20 @@ namespace chorus {
 /// Lays the cameras' pictures on the rig's surface, or tiles them if it has none.
 class StitchedView {
  public:
-  explicit StitchedView(Rig rig);
+  explicit StitchedView(const Rig& rig);
 
+  /// Safe from any thread.
   [[nodiscard]] Image render(const Pictures& pictures) const;
 
  private:
-  /// The two cameras that see a pixel best.
-  struct Texel {
-    std::array<int, 2> cameras{-1, -1};
-    std::array<FramePoint, 2> points;
-    float second_share = 0;
-  };
+  explicit StitchedView(std::pair<Size, Remap> table)
+      : background_({PixelLayout::rgb, table.first}), remap_(std::move(table.second)) {}
 
-  Rig rig_;
   Image background_;
-  std::vector<Texel> texels_;
+  Remap remap_;
 };
+
+/// A table that shows each picture in a cell of a grid, no larger than it is. Returns the size of the whole too.
+[[nodiscard]] std::pair<Size, Remap> tiling(std::span<const Size> pictures, Size most);
 
 }  // namespace chorus

@@ -80,10 +80,12 @@ double Context::likeliest_exposure(const Capture& capture, double signal) const 
   if (last_level_ <= 0 || surprise(likeliest) < least_surprise) {
     return likeliest;
   }
+  // Another exposure is believed only if it explains most of the change.
+  const double most_left = std::sqrt(surprise(likeliest));
   for (const Exposure* timed : {&capture.before, &capture.exposure, &capture.after}) {
     for (const Exposure* gained : {&capture.before, &capture.exposure, &capture.after}) {
       const double total = timed->time.count() * timed->iris * gained->analog_gain;
-      likeliest = surprise(total) < surprise(likeliest) ? total : likeliest;
+      likeliest = surprise(total) < std::min(surprise(likeliest), most_left) ? total : likeliest;
     }
   }
   return likeliest;

@@ -20,7 +20,8 @@ Registers SensorMode::registers(const Exposure& wanted, const RegisterLimits& li
   constexpr double rounding = 1e-9;
   Registers made{.frame_lines = std::max(frame_lines, limits.frame_lines)};
   const auto lines_in = [&](Seconds time, int most) {
-    return static_cast<int>(std::clamp<double>(std::floor(time / line_time + rounding), 1, std::max(most, 1)));
+    return static_cast<int>(
+        std::clamp<double>(std::floor(time / line_time + rounding), least_lines, std::max(most, least_lines)));
   };
   int free_lines = made.frame_lines - margin_lines;
   for (std::size_t i = 0; i < made.short_lines.size() && wanted.short_times[i] > Seconds{}; ++i) {

@@ -153,6 +153,9 @@ bool Section::texts(const Key& key, std::vector<std::string>& values) {
 }
 
 bool Section::path(const Key& key, std::filesystem::path& value) {
+  if (describing()) {
+    return find(key, "path", "") != nullptr;
+  }
   std::string written;
   if (!text(key, written)) {
     return false;

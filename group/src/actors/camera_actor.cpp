@@ -114,7 +114,7 @@ void CameraActor::schedule(Time when, std::function<void()> task) {
   });
 }
 
-void CameraActor::on_unplugged() { listener_.notify({index_, "was unplugged"}); }
+void CameraActor::notify(std::string text) { listener_.notify({index_, std::move(text)}); }
 
 Registers CameraActor::on_restart() {
   listener_.notify({index_, "has restarted its stream"});

@@ -77,7 +77,7 @@ class CameraActor final : SensorHost {
   }
   [[nodiscard]] std::shared_ptr<Image> buffer() override { return inputs_.acquire(); }
   void on_frame(Frame frame) override;
-  void on_unplugged() override;
+  void notify(std::string text) override;
   [[nodiscard]] Registers on_restart() override;
 
   void halt();

@@ -262,8 +262,12 @@ Coordinator::OpenSet& Coordinator::open_set(Run& run, SetIndex set) {
     revisions_.open(set, open.decisions);
     open.rig = revisions_.rig();
     open.revision = revisions_.in_force();
+    const std::vector<Decision> latest = open.decisions;
     for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
       open.decisions[camera].exposure = run.landings[camera].rendering(set, open.decisions[camera].exposure);
+    }
+    if (rig_.spec().mode != GroupMode::independent) {
+      wait_for_the_slowest(open.decisions, latest);
     }
     open.frames.resize(cameras_.size());
     open.observations.resize(cameras_.size());

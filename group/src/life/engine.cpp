@@ -13,6 +13,13 @@ int threads_for(std::span<const Rig> rigs) {
   return static_cast<int>(std::min(threads, most));
 }
 
+EngineOptions suited_to(std::span<const Rig> rigs, EngineOptions options) {
+  for (const Rig& rig : rigs) {
+    options.realtime = options.realtime || std::ranges::any_of(rig.cameras(), &CameraInfo::live);
+  }
+  return options;
+}
+
 }  // namespace
 
 struct Engine::Body {
@@ -26,7 +33,9 @@ struct Engine::Body {
   std::vector<std::unique_ptr<Group>> groups;
 };
 
-Engine::Engine(std::vector<Rig> rigs, EngineOptions options) : body_(std::make_unique<Body>(rigs, options)) {
+Engine::Engine(std::vector<Rig> rigs, EngineOptions options) {
+  options = suited_to(rigs, options);
+  body_ = std::make_unique<Body>(rigs, options);
   std::size_t first_camera = 0;
   for (Rig& rig : rigs) {
     const GroupHome home{body_->runtime, body_->isps, body_->outbox, options, body_->groups.size(), first_camera};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <span>
 
 #include "core/src/control/context.hpp"
 
@@ -41,5 +42,22 @@ class Landing {
   ExposureGoal landed_;
   std::deque<std::pair<std::int64_t, ExposureGoal>> pending_;
 };
+
+/// Holds every camera's rendering back as far as the one that has to wait longest, or a seam would show meanwhile.
+inline void wait_for_the_slowest(std::span<Decision> renderings, std::span<const Decision> latest) {
+  double lag = 1;
+  double white = 1;
+  for (std::size_t camera = 0; camera < latest.size(); ++camera) {
+    const ExposureGoal& rendering = renderings[camera].exposure;
+    if (const double own = rendering.brightness / latest[camera].exposure.brightness; own > lag) {
+      lag = own;
+      white = rendering.white;
+    }
+  }
+  for (std::size_t camera = 0; lag > 1 && camera < latest.size(); ++camera) {
+    renderings[camera].exposure.brightness = latest[camera].exposure.brightness * lag;
+    renderings[camera].exposure.white = white;
+  }
+}
 
 }  // namespace chorus

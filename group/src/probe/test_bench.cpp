@@ -27,9 +27,12 @@ void TestBench::on_frame(Frame frame) {
     return;
   }
   const Tuning& tuning = camera_.control->tuning;
-  const IspJob job{frame.image, {static_cast<float>(tuning.black_level), static_cast<float>(tuning.white_level)},
-                   nullptr,     std::make_shared<Statistics>(Statistics{grid, std::vector<Zone>(grid.area())}),
-                   0,           grid.width};
+  const IspJob job{frame.image ? frame.image : image_,
+                   {static_cast<float>(tuning.black_level), static_cast<float>(tuning.white_level)},
+                   nullptr,
+                   std::make_shared<Statistics>(Statistics{grid, std::vector<Zone>(grid.area())}),
+                   0,
+                   grid.width};
   const auto done = std::make_shared<std::promise<void>>();
   isp_->process(job, [done] { done->set_value(); });
   if (done->get_future().wait_for(std::chrono::seconds(5)) != std::future_status::ready) {

@@ -2,9 +2,9 @@
 
 #include <atomic>
 
+#include "chorus/core/error.hpp"
 #include "core/src/runtime/runtime.hpp"
 #include "group/src/rig/rig_spec.hpp"
-#include "chorus/core/error.hpp"
 
 namespace chorus {
 
@@ -32,7 +32,7 @@ class TestBench final : SensorHost {
   }
   [[nodiscard]] std::shared_ptr<Image> buffer() override { return image_; }
   void on_frame(Frame frame) override;
-  void on_unplugged() override { throw Error("was unplugged"); }
+  void notify(std::string text) override { throw Error(text); }
   [[nodiscard]] Registers on_restart() override { return registers_; }
 
   const RigCamera& camera_;

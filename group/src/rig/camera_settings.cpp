@@ -104,10 +104,11 @@ CameraInfo info_of(const RigCamera& camera) {
   if (camera.source) {
     const SourceInfo& source = camera.source->info();
     info.format = source.format;
+    info.live = source.live;
     info.least_exposure = info.most_exposure = source.fixed_exposure;
     if (const auto& mode = source.mode) {
       info.controls_exposure = true;
-      info.least_exposure = {mode->line_time, mode->gain_table.front()};
+      info.least_exposure = {mode->line_time * mode->least_lines, mode->gain_table.front()};
       info.most_exposure = {mode->line_time * (mode->frame_lines - mode->margin_lines), mode->gain_table.back()};
     }
   }

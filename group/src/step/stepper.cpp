@@ -36,9 +36,7 @@ struct Stepper::Body {
                          Landing(opening.exposure), opening});
       layouts.push_back({source.format, {}});
     }
-    for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
-      prepare_next_frame(camera);
-    }
+    prepare_next_frames();
   }
 
   // Patches are laid over the zones, so the policy waits to see the grids. A camera not yet seen is taken to be like
@@ -78,11 +76,24 @@ struct Stepper::Body {
     return seen;
   }
 
-  void prepare_next_frame(std::size_t index) {
+  void prepare_next_frames() {
+    std::vector<Decision> latest(cameras.size());
+    std::ranges::transform(cameras, latest.begin(), &Camera::decision);
+    std::vector<Decision> renderings = latest;
+    for (std::size_t index = 0; index < cameras.size(); ++index) {
+      renderings[index].exposure = cameras[index].landing.rendering(frame, latest[index].exposure);
+    }
+    if (rig.spec().mode != GroupMode::independent) {
+      wait_for_the_slowest(renderings, latest);
+    }
+    for (std::size_t index = 0; index < cameras.size(); ++index) {
+      prepare_next_frame(index, renderings[index]);
+    }
+  }
+
+  void prepare_next_frame(std::size_t index, const Decision& decision) {
     Camera& camera = cameras[index];
     CameraControls& out = controls[index];
-    Decision decision = camera.decision;
-    decision.exposure = camera.landing.rendering(frame, decision.exposure);
     out.actuators = camera.context.actuators();
     out.exposure = camera.exposure(camera.delayed.neighbour(1));
     out.parameters =
@@ -155,9 +166,7 @@ const std::vector<CameraControls>& Stepper::step(std::span<const Statistics* con
                             camera.decision.exposure);
     }
   }
-  for (std::size_t camera = 0; camera < frames.size(); ++camera) {
-    body.prepare_next_frame(camera);
-  }
+  body.prepare_next_frames();
   return body.controls;
 }
 

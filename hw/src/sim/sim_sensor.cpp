@@ -40,7 +40,7 @@ void SimSensor::end_frame(Run& run) {
   const bool unplugged = script.suffers(Fault::unplug, run.clock);
   const bool resetting = script.suffers(Fault::garbage, run.clock);
   if (unplugged && !run.unplugged) {
-    run.host.on_unplugged();
+    run.host.notify("was unplugged");
   } else if (!unplugged && (run.unplugged || (resetting && !run.resetting))) {
     run.sequence = 0;
     reset(run, run.host.on_restart());

@@ -46,6 +46,7 @@ struct SourceInfo {
   bool live = false;                  ///< It runs only on the real clock.
   std::vector<std::string> warnings;  ///< For the user; each follows the camera's name.
   std::optional<RawLevels> levels;
+  int added_delay = 0;  ///< The frames by which the mode's delays exceed the sensor's own.
 };
 
 /// One camera's devices, described but not yet opened. Immutable, so callable from any thread.

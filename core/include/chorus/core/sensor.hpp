@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "chorus/core/image.hpp"
@@ -60,6 +61,7 @@ struct SensorMode {
   Seconds readout{};                  ///< From the first row to the last; zero with a global shutter.
   double conversion_gain = 1;         ///< What high conversion gain multiplies by; 1 if the sensor has none.
   std::vector<double> iris_steps{1};  ///< The share of light at each step of a P-iris, falling.
+  int least_lines = 1;                ///< The shortest exposure.
 
   [[nodiscard]] Exposure exposure(const Registers& registers) const;
   /// The registers that come closest to `wanted` without exceeding it, where the sensor's range allows.
@@ -102,7 +104,8 @@ class SensorHost {
   [[nodiscard]] virtual std::shared_ptr<Image> buffer() = 0;
 
   virtual void on_frame(Frame frame) = 0;
-  virtual void on_unplugged() = 0;
+  /// Tells the user something, such as "was unplugged".
+  virtual void notify(std::string text) = 0;
   /// The stream begins anew, after a reset or a replug. Returns the registers to begin with.
   [[nodiscard]] virtual Registers on_restart() = 0;
 };

@@ -7,6 +7,7 @@ namespace chorus {
 
 struct EngineOptions {
   /// On the virtual clock, time moves only inside `next_set` and `Group::stop`, as fast as the CPU allows.
+  /// A live camera brings the real clock with it.
   bool realtime = false;
   /// Hands out each frame as it came from the sensor, beside its picture. It costs more buffers.
   bool keep_inputs = false;

@@ -23,6 +23,7 @@ struct CameraInfo {
   Exposure least_exposure;
   Exposure most_exposure;
   bool calibrated = false;  ///< It has a lens and a pose.
+  bool live = false;        ///< It runs only on the real clock.
 };
 
 /// A rig file, read and found sound. Immutable and cheap to copy, so usable from any thread.

@@ -6,7 +6,7 @@
 
 namespace chorus {
 
-/// The devices that come with Chorus: the `files` and `sim` sources, and the software ISP.
+/// The devices that come with Chorus: every type of source, and the software ISP.
 /// `threads` share the work on each frame; 0 means one per core. The result does not depend on their number.
 [[nodiscard]] std::shared_ptr<const DeviceFactory> builtin_devices(int threads = 0);
 

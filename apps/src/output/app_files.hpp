@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <string>
 
 #include "core/src/io/embedded.hpp"
 
@@ -12,6 +13,13 @@ std::span<const EmbeddedFile> app_files();
 [[nodiscard]] inline std::string_view app_file(std::string_view name) {
   const auto files = app_files();
   return std::ranges::find(files, name, &EmbeddedFile::name)->text;
+}
+
+/// The dashboard, with its style and script inside.
+[[nodiscard]] inline std::string dashboard_page() {
+  std::string page(app_file("dashboard.html"));
+  page.insert(page.find("</style>"), app_file("dashboard.css"));
+  return page.insert(page.find("</script>"), app_file("dashboard.js"));
 }
 
 }  // namespace chorus

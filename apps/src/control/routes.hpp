@@ -1,0 +1,33 @@
+#pragma once
+
+#include "apps/src/control/board.hpp"
+#include "apps/src/http/message.hpp"
+#include "chorus/group/engine.hpp"
+
+namespace chorus {
+
+/// Answers control requests, whichever socket they came by. Safe from any thread.
+class Routes {
+ public:
+  /// One board for each group. All outlive this.
+  Routes(const Engine& engine, std::vector<Board*> boards) : engine_(engine), boards_(std::move(boards)) {}
+
+  [[nodiscard]] Response answer(const Request& request);
+
+  /// Keeps requests from changing settings, so that the holder can.
+  [[nodiscard]] std::unique_lock<std::mutex> hold() { return std::unique_lock(revising_); }
+
+ private:
+  class Call;
+  [[nodiscard]] Board& board_for(const Call& call) const;
+  [[nodiscard]] std::optional<Response> get(const Call& call) const;
+  [[nodiscard]] std::optional<Response> post(const Call& call);
+
+  const Engine& engine_;
+  std::vector<Board*> boards_;
+  std::mutex revising_;
+};
+
+[[nodiscard]] Response error_response(int status, std::string_view message);
+
+}  // namespace chorus

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "chorus/core/settings.hpp"
+#include "hw/src/v4l2/node.hpp"
+#include "hw/src/v4l2/pixel_formats.hpp"
+
+namespace chorus {
+
+/// The media-controller links and pad formats that a camera needs.
+struct MediaGraph {
+  struct Pad {
+    std::string entity;
+    int index = 0;
+  };
+  struct Link {
+    Pad from;
+    Pad to;
+    bool enabled = true;
+  };
+  struct PadFormat {
+    Pad pad;
+    std::uint32_t code = 0;  ///< 0 for the frames' own,
+    Size size;               ///< and empty likewise.
+  };
+
+  std::string device;
+  std::vector<Link> links;
+  std::vector<PadFormat> formats;
+};
+
+void read_media_graph(Section& source, MediaGraph& graph);
+
+/// Sets the links, and then the formats, in order. Throws `DeviceError`.
+void set_up(const std::shared_ptr<Kernel>& kernel, const MediaGraph& graph, const PixelFormat& format, Size size);
+
+}  // namespace chorus

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "hw/src/formats/raw.hpp"
+
+namespace chorus {
+
+/// A V4L2 pixel format that Chorus reads.
+struct PixelFormat {
+  std::uint32_t fourcc = 0;
+  RawLayout layout;            ///< Without size and stride.
+  std::uint32_t bus_code = 0;  ///< What a sensor most often sends it as.
+  std::string_view bus_name;
+};
+
+[[nodiscard]] std::span<const PixelFormat> pixel_formats();
+
+/// Null if Chorus does not read it.
+[[nodiscard]] const PixelFormat* find_pixel_format(std::uint32_t fourcc);
+
+/// Without trailing spaces.
+[[nodiscard]] std::string fourcc_text(std::uint32_t fourcc);
+
+}  // namespace chorus

@@ -1,0 +1,145 @@
+#include "hw/src/v4l2/v4l2_sensor.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include <fmt/format.h>
+
+namespace chorus {
+
+void V4l2Sensor::start(SensorHost& host, const StreamStart& start) {
+  host_ = &host;
+  try {
+    connect([&] { return start.registers; });
+  } catch (const DeviceError& error) {
+    if (!has_streamed_) {
+      throw DeviceError(fmt::format("camera \"{}\": {}", setup_->camera.name, error.what()), error.number);
+    }
+    fail(error);
+  }
+  has_streamed_ = true;
+  watch_over();
+}
+
+void V4l2Sensor::stop() {
+  watches_.clear();
+  connection_.reset();
+  waiting_.reset();
+  started_.reset();
+}
+
+void V4l2Sensor::connect(const std::function<Registers()>& opening) {
+  const V4l2Setup& setup = *setup_;
+  auto connection = std::make_unique<Connection>(setup);
+  layout_ = setup.layout;
+  layout_.stride = connection->configure(setup, true).stride;
+  if (layout_.row_bytes() < layout_.used_row_bytes()) {
+    throw DeviceError(
+        fmt::format("its rows have {} bytes, and this packing needs {}", layout_.stride, layout_.used_row_bytes()),
+        EINVAL);
+  }
+  const Seconds period = connection->queue().ask_for_period(setup.camera.period).value_or(setup.camera.period);
+  if (std::abs(period / setup.camera.period - 1) > 0.01) {
+    throw DeviceError(
+        fmt::format("it offers {:.4g} fps in place of {:.4g}", 1 / period.count(), 1 / setup.camera.period.count()),
+        EINVAL);
+  }
+  if (setup.on_frame_starts) {
+    connection->subscribe_to_frame_starts();
+  }
+  // Asked for only now, since that tells the user of a restart.
+  const Registers registers = opening();
+  if (setup.controlled) {
+    connection->controls().take_over();
+    connection->controls().write(registers);
+  }
+  connection->queue().start(setup.buffers);
+  connection_ = std::move(connection);
+  last_sign_ = host_->now();
+  for (const int descriptor : connection_->descriptors()) {
+    watches_.push_back(host_->watch(descriptor, [this] { serve(); }));
+  }
+}
+
+void V4l2Sensor::serve() try {
+  while (connection_) {
+    if (const auto started = connection_->take_frame_starts()) {
+      started_ = started;
+      flush();
+    }
+    const auto buffer = connection_->queue().take();
+    if (!buffer) {
+      return;
+    }
+    deliver(*buffer);
+  }
+} catch (const DeviceError& error) {
+  fail(error);
+}
+
+void V4l2Sensor::deliver(const VideoQueue::Buffer& buffer) {
+  last_sign_ = host_->now();
+  trouble_.clear();
+  delivered_ = buffer.sequence;
+  // The last row need not have its padding.
+  const bool whole = buffer.bytes.size() >= layout_.bytes() - (layout_.row_bytes() - layout_.used_row_bytes());
+  Frame frame{nullptr, buffer.sequence, buffer.timestamp.value_or(last_sign_), buffer.flagged || !whole};
+  if (const std::shared_ptr<Image> image = frame.corrupt ? nullptr : host_->buffer()) {
+    unpack(layout_, buffer.bytes.data(), *image);
+    frame.image = image;
+  }
+  connection_->queue().give_back(buffer.index);
+  host_->on_frame(std::move(frame));
+}
+
+// A write at the end of a frame races with the start of the next, which latches it. So where the driver says when
+// frames start, it waits for that: always one frame later, which the mode's delays allow for, and never by chance.
+Registers V4l2Sensor::write(const Registers& registers) {
+  flush();
+  if (setup_->on_frame_starts && (!started_ || static_cast<std::int32_t>(*started_ - delivered_) <= 0)) {
+    waiting_ = registers;
+    return registers;
+  }
+  return connection_ ? connection_->controls().write(registers) : registers;
+}
+
+void V4l2Sensor::flush() {
+  if (const auto registers = std::exchange(waiting_, std::nullopt); registers && connection_) {
+    connection_->controls().write(*registers);
+  }
+}
+
+void V4l2Sensor::actuate(const Actuators& actuators) {
+  if (connection_) {
+    connection_->controls().actuate(actuators, *setup_->camera.motors);
+  }
+}
+
+void V4l2Sensor::fail(const DeviceError& error) {
+  stop();
+  const bool gone = error.number == ENODEV || error.number == ENOENT || error.number == ENXIO;
+  const std::string trouble = gone ? "was unplugged" : fmt::format("has failed, and is opened again: {}", error.what());
+  if (std::exchange(trouble_, trouble) != trouble) {
+    host_->notify(trouble);
+  }
+}
+
+void V4l2Sensor::watch_over() {
+  constexpr std::chrono::milliseconds interval(250);
+  host_->schedule(host_->now() + interval, [this] {
+    // Not every failure wakes the descriptor.
+    serve();
+    try {
+      if (!connection_) {
+        connect([this] { return host_->on_restart(); });
+      } else if (host_->now() - last_sign_ > std::max(Seconds{3}, 40 * setup_->camera.period)) {
+        throw DeviceError("it sends no frames", ETIMEDOUT);
+      }
+    } catch (const DeviceError& error) {
+      fail(error);
+    }
+    watch_over();
+  });
+}
+
+}  // namespace chorus

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "chorus/core/devices.hpp"
+#include "hw/src/isp/workers.hpp"
+#include "hw/src/v4l2/kernel.hpp"
+
+namespace chorus {
+
+/// Reads a source of type `v4l2`, and asks its device what it can do. Returns null after refusing a key.
+[[nodiscard]] std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpec& camera,
+                                                             std::shared_ptr<Kernel> kernel,
+                                                             std::shared_ptr<const Workers> workers);
+
+}  // namespace chorus
