@@ -38,6 +38,27 @@ chorus_use_optional(unit_tests GSTREAMER)
 target_compile_definitions(unit_tests PRIVATE CHORUS_EXAMPLE_PLUGIN="$<TARGET_FILE:centre_ae>")
 chorus_tests(concurrency_tests concurrency concurrency/*_test.cpp)
 
+chorus_tests(browser_tests browser browser/*_test.cpp)
+add_dependencies(browser_tests chorus)
+
+# Elsewhere it is only compiled, so that it stays sound.
+if(CHORUS_SANITIZE MATCHES "fuzzer")
+  add_executable(fuzzer fuzz/main.cpp)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(fuzzer OBJECT fuzz/main.cpp)
+endif()
+chorus_configure(fuzzer)
+target_link_libraries(fuzzer PRIVATE test_support)
+
+# The ISP's own tests, few enough to run under an emulator.
+file(GLOB isp_sources CONFIGURE_DEPENDS hw/raw_kernel_test.cpp hw/remap_test.cpp hw/stages/*_test.cpp)
+if(CMAKE_CROSSCOMPILING)
+  add_executable(isp_tests main.cpp ${isp_sources})
+  chorus_configure(isp_tests)
+  target_link_libraries(isp_tests PRIVATE test_support)
+endif()
+
 if(CHORUS_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()

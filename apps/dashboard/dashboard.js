@@ -39,7 +39,8 @@ function say(text) {
   messageTimer = setTimeout(() => { byId('message').hidden = true; }, 6000);
 }
 
-/** A request with a body is a POST. @param {string} route @param {Record<string, string>} query @param {object} [body] */
+// A request with a body is a POST.
+/** @param {string} route @param {Record<string, string>} query @param {object} [body] */
 async function call(route, query = {}, body = undefined) {
   const group = byId('group').value;
   const response = await fetch(`/v1/${route}?${new URLSearchParams(group ? {...query, group} : query)}`, {
@@ -57,7 +58,8 @@ async function call(route, query = {}, body = undefined) {
 /** @param {string} route @param {Record<string, string>} [query] */
 const read = async (route, query) => (await call(route, query)).json();
 
-/** Runs a user's action, and shows why it was refused. @param {() => Promise<unknown>} action */
+// Runs a user's action, and shows why it was refused.
+/** @param {() => Promise<unknown>} action */
 const attempt = (action) => action().catch((error) => say(error.message));
 
 /** @param {HTMLCanvasElement} canvas @param {string} route @param {Record<string, string>} [query] */
@@ -136,7 +138,8 @@ function drawTimeline(isps) {
   });
 }
 
-/** An empty value goes back to the default. @param {Definition} setting */
+// An empty value goes back to the default.
+/** @param {Definition} setting */
 function controlFor(setting) {
   const choices = setting.takes === 'true or false' ? ['true', 'false'] : setting.takes.match(/\w+(?=`)/g);
   const range = setting.takes.match(/^(whole, )?(\S+) to (\S+)$/);

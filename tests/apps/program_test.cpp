@@ -7,6 +7,7 @@
 
 #include "chorus/hw/pictures.hpp"
 #include "tests/support/checks.hpp"
+#include "tests/support/live_run.hpp"
 #include "tests/support/rigs.hpp"
 #include "tests/support/scenes.hpp"
 
@@ -24,8 +25,6 @@ std::vector<Json> lines_of(const std::filesystem::path& path) {
   }
   return lines;
 }
-
-Json json_of(const std::filesystem::path& path) { return Json::parse(contents(path)); }
 
 TEST_CASE("a run writes its pictures, a line per set, a summary, a trace and a report") {
   Folder folder;
@@ -47,11 +46,11 @@ TEST_CASE("a run writes its pictures, a line per set, a summary, a trace and a r
   for (const char* key : {"sequence", "timestamp", "exposure_us", "analog_gain", "digital_gain"}) {
     CHECK(sets[3]["cameras"]["back"].at(key) > 0);
   }
-  const Json summary = json_of(folder / "out/summary.json");
+  const Json summary = json_in(folder / "out/summary.json");
   CHECK(summary["sets"] == 6);
   CHECK(summary["cameras"]["left"] == Json{{"captured", 6}, {"delivered", 5}, {"dropped", {{"corrupt", 1}}}});
   CHECK(summary["isps"]["isp0"]["deadline_misses"] == 0);
-  const Json events = json_of(folder / "out/trace.json")["traceEvents"];
+  const Json events = json_in(folder / "out/trace.json")["traceEvents"];
   CHECK_EQ(std::count_if(events.begin(), events.end(),
                          [](const Json& event) { return event["ph"] == "X" && event["dur"] > 0; }),
            23);
@@ -103,7 +102,7 @@ TEST_CASE("a failure while running has status 1, and the outputs so far are fini
   const Outcome outcome = chorus({"run", rig, "--out", folder / "out"});
   CHECK_EQ(outcome.status, 1);
   CHECK_HAS(outcome.err, "f1.png: is neither PNG nor JPEG");
-  CHECK(json_of(folder / "out/summary.json")["cameras"]["a"]["delivered"] == 1);
+  CHECK(json_in(folder / "out/summary.json")["cameras"]["a"]["delivered"] == 1);
   CHECK_EQ(chorus({"run", rig, "--frames", "1", "--out", folder / "f0.png/out"}).status, 1);
 }
 
@@ -116,7 +115,7 @@ TEST_CASE("Ctrl-C finishes the outputs") {
   }
   process.signal(SIGINT);
   CHECK_EQ(process.wait().status, 0);
-  CHECK(json_of(folder / "out/summary.json")["sets"] == lines_of(folder / "out/sets.jsonl").size());
+  CHECK(json_in(folder / "out/summary.json")["sets"] == lines_of(folder / "out/sets.jsonl").size());
   CHECK(exists(folder / "out/report.html"));
 }
 
@@ -130,7 +129,7 @@ TEST_CASE("several rigs get a folder each, and a change goes to the rig that has
       0);
   CHECK_EQ(lines_of(folder / "out/b/sets.jsonl").size(), 8);
   CHECK_FALSE(exists(folder / "out/a/c0.png"));
-  const Json summary = json_of(folder / "out/summary.json");
+  const Json summary = json_in(folder / "out/summary.json");
   CHECK(summary["cameras"]["c1"]["delivered"] == 4);
   CHECK(summary["cameras"]["a/c0"]["delivered"] == 8);
   CHECK(summary["isps"]["isp0"]["jobs"] == 20);
@@ -159,11 +158,14 @@ TEST_CASE("check prints each ISP's load, latency and memory, and overlap draws a
   CHECK_GT(luma(mean_light(read_picture(folder / "out/overlap.png"))), 0.1);
 }
 
-TEST_CASE("the reference in the docs is current, and every example rig is sound") {
+TEST_CASE("the reference in the docs is current, and every example rig runs") {
   CHECK_MESSAGE(chorus({"reference"}).out == contents(source_path("docs/reference.md")),
                 "run: chorus reference > docs/reference.md");
   for (const auto& file : std::filesystem::directory_iterator(source_path("configs/rigs"))) {
-    CHECK_MESSAGE(chorus({"check", file.path()}).status == 0, file.path().string());
+    Folder folder;
+    const Outcome outcome = chorus({"run", file.path(), "--frames", "2", "--out", folder / "out"});
+    CHECK_MESSAGE((outcome.status == 0 || outcome.err.find("built without GStreamer") != std::string::npos),
+                  outcome.err);
   }
 }
 

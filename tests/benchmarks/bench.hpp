@@ -26,5 +26,7 @@ void bench_demosaic();
 void bench_coordinator();
 void bench_orchestration();
 void bench_memory();
+void bench_view();
+void bench_live();
 
 }  // namespace chorus::test

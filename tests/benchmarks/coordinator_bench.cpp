@@ -5,6 +5,7 @@
 #include "group/src/policy/policy.hpp"
 #include "tests/benchmarks/bench.hpp"
 #include "tests/support/rigs.hpp"
+#include "tests/support/scenes.hpp"
 
 namespace chorus::test {
 namespace {

@@ -60,7 +60,7 @@ int main(int count, char** arguments) try {
   for (const auto& [name, bench] :
        {std::pair{"isp", &bench_isp}, std::pair{"demosaic", &bench_demosaic},
         std::pair{"coordinator", &bench_coordinator}, std::pair{"orchestration", &bench_orchestration},
-        std::pair{"memory", &bench_memory}}) {
+        std::pair{"memory", &bench_memory}, std::pair{"view", &bench_view}, std::pair{"live", &bench_live}}) {
     if (wanted.empty() || std::ranges::count(wanted, name) > 0) {
       fmt::print("{}\n", name);
       bench();

@@ -13,7 +13,7 @@ void bench_memory() {
   GroupOutput output(engine.group(), folder / "out", Save::last);
   double early = 0;
   while (const auto set = engine.next_set()) {
-    output.add(*set);
+    output.add(*set, std::nullopt);
     early = set->number == 1000 ? static_cast<double>(heap_in_use()) : early;
   }
   show("heap of a stitched car with its outputs, after 1,000 sets", early / 1e6, "MB");

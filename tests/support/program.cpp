@@ -1,11 +1,13 @@
 #include "tests/support/program.hpp"
 
 #include <csignal>
+#include <thread>
 #include <utility>
 
 #include <fcntl.h>
 #include <nlohmann/json.hpp>
 #include <spawn.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -36,11 +38,28 @@ Process::~Process() {
 
 void Process::signal(int number) const { kill(id_, number); }
 
+std::string Process::await(std::string_view text) const {
+  std::string said;
+  for (int tries = 0; tries < 6000; ++tries) {
+    said = contents(logs_ / "out") + contents(logs_ / "err");
+    if (const std::size_t at = said.find(text); at != std::string::npos && said.find('\n', at) != std::string::npos) {
+      return said.substr(at + text.size(), said.find('\n', at) - at - text.size());
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  throw Error("it never said " + std::string(text) + ", but: " + said);
+}
+
 Outcome Process::wait() {
   int status = 0;
-  waitpid(std::exchange(id_, 0), &status, 0);
+  rusage usage{};
+  wait4(std::exchange(id_, 0), &status, 0, &usage);
+  const auto seconds = [](timeval time) {
+    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+  };
   return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), contents(logs_ / "out"),
-          contents(logs_ / "err")};
+          contents(logs_ / "err"), seconds(usage.ru_utime) + seconds(usage.ru_stime),
+          static_cast<double>(usage.ru_maxrss) * 1024 / 1e6};
 }
 
 std::string program_path() { return CHORUS_PROGRAM; }

@@ -14,6 +14,8 @@ struct Outcome {
   int status = 0;  ///< 128 plus the signal, if one ended it.
   std::string out;
   std::string err;
+  double cpu_seconds = 0;
+  double peak_megabytes = 0;
 };
 
 /// A running program, with no shell between.
@@ -25,6 +27,8 @@ class Process {
   Process& operator=(const Process&) = delete;
 
   void signal(int number) const;
+  /// Waits until it has written that text, and returns the rest of the line. Throws after a minute.
+  [[nodiscard]] std::string await(std::string_view text) const;
   Outcome wait();
 
  private:

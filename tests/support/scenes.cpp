@@ -50,4 +50,13 @@ Rgb mean_light(const Image& picture, float left, float top, float right, float b
   return sum / static_cast<float>((row(bottom) - row(top)) * (column(right) - column(left)));
 }
 
+Rgb light_at(const Image& picture, FramePoint point) {
+  const int width = picture.size().width;
+  Rgb light;
+  for (const Tap& tap : cell_taps(picture.size(), point.u, point.v)) {
+    light += light_at(picture, static_cast<int>(tap.index) % width, static_cast<int>(tap.index) / width) * tap.weight;
+  }
+  return light;
+}
+
 }  // namespace chorus::test

@@ -15,6 +15,9 @@ using Painter = std::function<Rgb(float u, float v)>;
 [[nodiscard]] std::string grey_world(Folder& folder);
 
 [[nodiscard]] Image painted(Size size, const Painter& paint);
+/// Between pixels.
+[[nodiscard]] Rgb light_at(const Image& picture, FramePoint point);
+
 /// The mean linear light of a part of a picture, given in shares of it.
 [[nodiscard]] Rgb mean_light(const Image& picture, float left = 0, float top = 0, float right = 1, float bottom = 1);
 

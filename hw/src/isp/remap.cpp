@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "chorus/core/error.hpp"
 #include "core/src/colour/yuv.hpp"
 #include "core/src/geometry/vector.hpp"
 #include "hw/src/isp/stripe.hpp"
@@ -147,7 +148,7 @@ HWY_EXPORT(sample_run);
 HWY_EXPORT(mix_run);
 
 Remap::Remap(Size size, std::span<const Size> sources, const std::function<Texel(int x, int y)>& texel_at)
-    : shares_(size.area() + row_slack) {
+    : sources_(sources.begin(), sources.end()), shares_(size.area() + row_slack) {
   const auto place = [](float share, int side) {
     return static_cast<std::int32_t>(
         std::clamp<long>(std::lround((share * static_cast<float>(side) - 0.5F) * 256), 0, side * 256 - 257));
@@ -176,6 +177,10 @@ Remap::Remap(Size size, std::span<const Size> sources, const std::function<Texel
 }
 
 void Remap::apply(std::span<const std::shared_ptr<const Image>> pictures, Image& out) const {
+  if (!std::ranges::equal(pictures, sources_,
+                          [](const auto& picture, Size size) { return !picture || picture->size() == size; })) {
+    throw Error("a view was given other pictures than it was made for");
+  }
   const std::size_t width = static_cast<std::size_t>(out.size().width) + row_slack;
   std::vector<std::int32_t> pixels(2 * width);
   Layer rest{std::vector<std::int32_t>(row_slack), std::vector<std::int32_t>(row_slack)};

@@ -35,10 +35,12 @@ class Remap {
 
   Remap(Size size, std::span<const Size> sources, const std::function<Texel(int x, int y)>& texel_at);
 
-  /// Pictures are RGB, NV12 or null. Pixels of `out` that none reaches stay as they are. Safe from any thread.
+  /// Pictures are RGB, NV12 or null, and of the sizes given. Pixels of `out` that none reaches stay as they are. Safe
+  /// from any thread.
   void apply(std::span<const std::shared_ptr<const Image>> pictures, Image& out) const;
 
  private:
+  std::vector<Size> sources_;
   std::vector<Run> runs_;
   std::array<Layer, 2> layers_;
   std::vector<std::uint8_t> shares_;

@@ -1,0 +1,87 @@
+#include <thread>
+
+#include <fmt/format.h>
+#include <opencv2/imgproc.hpp>
+
+#include "apps/src/view/stitched_view.hpp"
+#include "chorus/hw/pictures.hpp"
+#include "core/src/values/grid.hpp"
+#include "group/src/rig/rig_spec.hpp"
+#include "tests/benchmarks/bench.hpp"
+#include "tests/support/live_run.hpp"
+#include "tests/support/rigs.hpp"
+
+namespace chorus::test {
+
+void bench_view() {
+  for (const char* name : {"cloth", "sim-car"}) {
+    const Rig rig = data_rig(name);
+    const Pictures pictures = pictures_of(last_set(rig, 2).cameras);
+    const StitchedView view(rig);
+    const Size size = view.render(pictures).size();
+
+    // OpenCV gets the easier job: RGB pictures on one sheet, and its fastest kind of map.
+    const Size frame = pictures[0]->size();
+    cv::Mat sheet;
+    for (const auto& picture : pictures) {
+      sheet.push_back(cv::Mat(frame.height, frame.width, CV_8UC3, to_rgb(*picture).row(0)));
+    }
+    cv::Mat2f places(size.height, size.width, cv::Vec2f(-9, -9));
+    places.forEach([&](cv::Vec2f& place, const int* at) {
+      const auto point = rig.spec().surface->at(cell_position(at[1], size.width), cell_position(at[0], size.height));
+      for (std::size_t camera = 0; point && camera < pictures.size(); ++camera) {
+        if (const auto found = rig.spec().sights[camera].find(*point)) {
+          place = {found->u * static_cast<float>(frame.width),
+                   (found->v + static_cast<float>(camera)) * static_cast<float>(frame.height)};
+        }
+      }
+    });
+    cv::Mat whole;
+    cv::Mat fractions;
+    cv::Mat out;
+    cv::convertMaps(places, cv::noArray(), whole, fractions, CV_16SC2);
+    const auto times = race(40, {[&] { cv::remap(sheet, out, whole, fractions, cv::INTER_LINEAR); },
+                                 [&] { static_cast<void>(view.render(pictures)); }});
+    show(fmt::format("view of {}", name), times[1], "ms");
+    at_least("  times as fast as OpenCV's remap", times[0] / times[1], 1, "×");
+  }
+}
+
+void bench_live() {
+  constexpr int sets = 1800;
+  Folder folder;
+  const auto frame = frame_1080p();
+  const std::string bytes(reinterpret_cast<const char*>(frame->row(0)), frame->format().bytes());
+  std::string rig = fmt::format(
+      "group.mode = 'shared'\n[defaults]\nsource = {{ type = 'files', path = '{}', size = [1920, 1080], bits = 12, "
+      "bayer = 'BGGR' }}\n",
+      folder.write("two.raw", bytes + bytes).string());
+  for (int camera = 0; camera < 4; ++camera) {
+    rig += fmt::format("[[camera]]\nname = 'c{}'\n", camera);
+  }
+  LiveRun run(rig, {"--frames", std::to_string(sets), "--save", "none"});
+  // What an open dashboard asks for, as often as it does.
+  while (run.status()["sets"] < sets - 30) {
+    for (const char* route :
+         {"timeline", "view", "picture?camera=c0", "picture?camera=c1", "picture?camera=c2", "picture?camera=c3"}) {
+      static_cast<void>(exchange(run.port, {"GET", std::string("/v1/") + route}));
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(150));
+  }
+  const Outcome outcome = run.process.wait();
+  const nlohmann::json summary = json_in(run.folder / "out/summary.json");
+  int lost = 0;
+  for (const auto& camera : summary["cameras"]) {
+    lost += sets - camera["delivered"].get<int>();
+  }
+  at_most("four 1080p30 streams for a minute: frames lost", lost, 0, "");
+  show("CPU", 100 * outcome.cpu_seconds / 60, "% of a core");
+  at_most("peak memory", outcome.peak_megabytes, 250, "MB");
+  show("worst latency from a frame's arrival to its picture",
+       summary["isps"]["isp0"]["worst_latency_us"].get<double>() / 1000, "ms");
+  if (lost > 0) {
+    fmt::print("{}", outcome.out);
+  }
+}
+
+}  // namespace chorus::test

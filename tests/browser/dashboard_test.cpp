@@ -1,0 +1,117 @@
+#include <fstream>
+#include <thread>
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "tests/support/checks.hpp"
+#include "tests/support/live_run.hpp"
+#include "tests/support/rigs.hpp"
+
+namespace chorus::test {
+namespace {
+
+using nlohmann::json;
+
+/// Headless Chromium, through its WebDriver.
+class Browser {
+ public:
+  Browser() : driver_({"chromedriver", "--port=0"}), port_(std::stoi(driver_.await("started successfully on port "))) {
+    json flags{"--headless",
+               "--disable-gpu",
+               "--disable-quic",
+               "--no-first-run",
+               "--disable-background-networking",
+               "--disable-component-update",
+               "--disable-sync",
+               "--window-size=1400,1300",
+               "--user-data-dir=" + (profile_ / "").string()};
+    if (geteuid() == 0) {
+      flags.push_back("--no-sandbox");
+    }
+    session_ = "/session/" + call("POST", "/session",
+                                  {{"capabilities", {{"alwaysMatch", {{"goog:chromeOptions", {{"args", flags}}}}}}}})
+                                 .at("sessionId")
+                                 .get<std::string>();
+  }
+  ~Browser() {
+    static_cast<void>(thrown_by<Error>([&] { return exchange(port_, {"DELETE", session_}); }));
+  }
+  Browser(const Browser&) = delete;
+  Browser& operator=(const Browser&) = delete;
+
+  void open(int port) { call("POST", session_ + "/url", {{"url", fmt::format("http://127.0.0.1:{}/", port)}}); }
+  void click(const std::string& selector) { call("POST", element(selector) + "/click", json::object()); }
+  void type(const std::string& selector, const std::string& text) {
+    call("POST", element(selector) + "/value", {{"text", text}});
+  }
+
+  /// Whether an expression comes true within half a minute.
+  bool comes_true(const std::string& expression) {
+    for (int tries = 0; tries < 300; ++tries) {
+      if (call("POST", session_ + "/execute/sync",
+               {{"script", "try { return !!(" + expression + "); } catch { return false; }"},
+                {"args", json::array()}}) == true) {
+        return true;
+      }
+      std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    }
+    return false;
+  }
+
+  /// As base64, in the working folder.
+  void keep_screenshot(const std::string& name) {
+    std::ofstream(name + ".png.base64") << call("GET", session_ + "/screenshot", nullptr).get<std::string>();
+  }
+
+ private:
+  json call(const std::string& method, const std::string& target, const json& body) const {
+    const Response response = exchange(port_, {method, target, body.is_null() ? "" : body.dump()});
+    REQUIRE_MESSAGE(response.status == 200, response.body);
+    return json::parse(response.body)["value"];
+  }
+
+  std::string element(const std::string& selector) {
+    return session_ + "/element/" +
+           call("POST", session_ + "/element", {{"using", "css selector"}, {"value", selector}})
+               .begin()
+               ->get<std::string>();
+  }
+
+  Folder profile_;
+  Process driver_;
+  int port_;
+  std::string session_;
+};
+
+TEST_CASE("the dashboard asks for the token, shows the cameras, switches the mode and changes a setting") {
+  Folder folder;
+  const LiveRun run(car_rig({640, 480}), {"--set", "group.fps=10", "--set", "camera.left.name=<i>left", "--token-file",
+                                          folder.write("token", "0123456789abcdef")});
+  Browser browser;
+  browser.open(run.port);
+  REQUIRE(browser.comes_true("!login.hidden"));
+  browser.type("#token", "0123456789abcdef\uE007");
+  const std::string seam = "parseFloat(headline.textContent.split('seam ')[1])";
+  REQUIRE(browser.comes_true(seam + " < 1.5 && view.getContext('2d').getImageData(50, 50, 1, 1).data[1] > 20"));
+  CHECK(browser.comes_true("health.textContent.includes('<i>left') && !document.querySelector('i')"));
+  browser.click("#overlaps");
+  browser.click("#mode-independent");
+  CHECK(browser.comes_true(seam + " > 3"));
+  browser.keep_screenshot("dashboard-independent");
+  browser.click("#overlaps");
+  browser.click("#mesh");
+  browser.click("#mode-stitch");
+  CHECK(browser.comes_true(seam + " < 1.5"));
+
+  browser.click("#table-awb summary");
+  browser.type("[name='camera.awb.warmth']", "0.5\t");
+  CHECK(browser.comes_true("message.textContent.includes('took effect in set')"));
+  CHECK_EQ(run.ctl({"get", "camera.back.awb.warmth"}).out, "0.5\n");
+  browser.type("[name='camera.awb.speed']", "7\t");
+  CHECK(browser.comes_true("message.textContent.includes('must be between')"));
+  browser.keep_screenshot("dashboard-stitch");
+}
+
+}  // namespace
+}  // namespace chorus::test

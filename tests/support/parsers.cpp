@@ -1,0 +1,169 @@
+#include "tests/support/parsers.hpp"
+
+#include <array>
+
+#include <fmt/format.h>
+
+#include "apps/src/control/routes.hpp"
+#include "apps/src/output/console.hpp"
+#include "chorus/hw/raw_frames.hpp"
+#include "core/src/colour/cube.hpp"
+#include "core/src/geometry/lens_file.hpp"
+#include "core/src/io/text.hpp"
+#include "core/src/tuning/tuning_file.hpp"
+#include "core/src/tuning/writer.hpp"
+#include "group/src/rig/rig_spec.hpp"
+#include "hw/src/formats/rkraw.hpp"
+#include "hw/src/recording/track.hpp"
+#include "tests/support/files.hpp"
+#include "tests/support/mosaics.hpp"
+#include "tests/support/rigs.hpp"
+
+namespace chorus::test {
+namespace {
+
+using Seeds = std::vector<std::string>;
+
+std::filesystem::path as_file(std::string_view name, std::string_view bytes) {
+  static Folder folder;
+  return folder.write(name, bytes);
+}
+
+std::string fixture(const std::string& name) { return contents(source_path("tests/fixtures/" + name)); }
+
+Image small_mosaic() {
+  return mosaic_of({16, 8}, {[](float u, float v) { return Rgb{u, v, 0.5F} * 0.5F; }});
+}
+
+void feed_rkraw(std::string_view bytes) { static_cast<void>(develop(read_raw(as_file("a.rkraw", bytes)))); }
+
+// The first four bytes choose the layout.
+void feed_packed(std::string_view bytes) {
+  const auto choice = [&](std::size_t at, unsigned count) {
+    return at < bytes.size() ? static_cast<unsigned char>(bytes[at]) % count : 0;
+  };
+  constexpr std::array options{"packing=none", "packing=mipi", "packing=rockchip", "align=high",     "endian=big",
+                               "stride=40",    "format=nv12",  "format=uyvy",      "hdr_exposures=2"};
+  static_cast<void>(read_raw(as_file("a.raw", bytes.substr(std::min<std::size_t>(4, bytes.size()))),
+                             {"bayer=rggb", fmt::format("size=[{},8]", 8 + 2 * choice(0, 16)),
+                              fmt::format("bits={}", 8 + choice(1, 9)), options[choice(2, 9)], options[choice(3, 9)]}));
+}
+
+void feed_overlap_map(std::string_view bytes) {
+  const std::array<std::size_t, 3> order{0, 1, 2};
+  static_cast<void>(overlaps_from_map(parse_overlap_map(bytes), order, std::vector<Sight>(3, {{64, 48}})));
+}
+
+Seeds overlap_map_seeds() {
+  const Rig rig = rig_of(ring_rig(3, {64, 48}));
+  return {serialise(draw_overlap_map(rig.spec().surface.value(), rig.spec().sights))};
+}
+
+void feed_cube(std::string_view bytes) {
+  const Cube cube = parse_cube(decode_text(bytes));
+  for (const float level : {0.F, 0.3F, 1.F}) {
+    static_cast<void>(cube.at({level, 1 - level, 0.5F}));
+  }
+}
+
+void feed_lens(std::string_view bytes) {
+  Lens lens;
+  read_lens_file(as_file("lens.yaml", bytes), false, lens);
+  static_cast<void>(lens.project({0.2, 0.1, 1}));
+}
+
+void feed_tuning(std::string_view bytes) {
+  static const RawFrame frame{small_mosaic()};
+  static_cast<void>(develop(
+      frame,
+      {"tuning.file=" + as_file("tuning.toml", tuning_text(parse_tuning(decode_text(bytes), "tuning"))).string()}));
+}
+
+void feed_track(std::string_view bytes) {
+  if (parse_track(bytes).source.format.size.area() <= 4096) {
+    run(rig_of("[[camera]]\nname = 'a'\nsource.type = 'recording'",
+               {"defaults.source.path=" + as_file("a.track", bytes).string()}),
+        5);
+  }
+}
+
+// A method, a target and a body, each on a line.
+void feed_request(std::string_view bytes) {
+  static const Rig rig =
+      rig_of("group.overlap = [{cameras = ['c0', 'c1'], rectangles = [[8, 0, 8, 16], [0, 0, 8, 16]]}]\n" +
+             plain_rig(2, {16, 16}) + "[scenes.dusk.defaults]\nae.bias_ev = 1\n");
+  static const auto view = std::make_shared<const StitchedView>(rig);
+  set_log_level("control=off");
+  const auto line = [&] {
+    const std::string text(bytes.substr(0, bytes.find('\n')));
+    bytes.remove_prefix(std::min(bytes.size(), text.size() + 1));
+    return text;
+  };
+  Engine engine({rig});
+  start_all(engine, 8);
+  Board board(engine.group(), view, {});
+  board.publish(engine.next_set().value(), std::nullopt);
+  const Response response = Routes(engine, {&board}).answer({line(), line(), std::string(bytes)});
+  while (engine.next_set()) {
+  }
+  if (response.status == 400 || response.status == 404) {
+    throw InputError(response.body);
+  }
+  if (response.status != 200) {
+    throw Error(response.body);
+  }
+}
+
+Seeds request_seeds() {
+  return {"GET\n/v1/status?group=rig",
+          "GET\n/v1/get?key=camera.c0.ae%2Etarget",
+          "GET\n/v1/definitions?camera=c1",
+          "GET\n/v1/picture?camera=c0",
+          "GET\n/metrics",
+          "POST\n/v1/"
+          "set\n{\"changes\":[\"group.mode=stitch\",\"defaults.ae={route=[[100,1],[9000,4]],region=[0,0,1,1],bias_ev=1}"
+          "\"],\"wait\":true}",
+          "POST\n/v1/scene\n{\"name\":\"dusk\"}",
+          "POST\n/v1/leave\n{\"camera\":\"c1\"}",
+          "POST\n/v1/reload\n"};
+}
+
+void feed_rig(std::string_view bytes) {
+  const Engine engine({Rig::parse(decode_text(bytes), "rig.toml", external_devices())});
+}
+
+}  // namespace
+
+std::span<const Parser> parsers() {
+  static const std::array all{
+      Parser{"rkraw", feed_rkraw, [] { return Seeds{encode_rkraw(small_mosaic(), {})}; }},
+      Parser{"packed", feed_packed,
+             [] {
+               return Seeds{std::string("\4\2\1\1") + std::string(160, '\x20'),
+                            std::string("\4\4\0\0", 4) + std::string(256, '\2')};
+             }},
+      Parser{"overlap_map", feed_overlap_map, overlap_map_seeds},
+      Parser{"cube", feed_cube,
+             [] {
+               return Seeds{
+                   "TITLE \"a\"\nLUT_3D_SIZE 2\nDOMAIN_MIN 0 0 0\nDOMAIN_MAX 1 1 1\n0 0 0\n1 0 0\n0 1 0\n1 1 0\n0 0 "
+                   "1\n1 0 1\n0 1 1\n1 1 1\n"};
+             }},
+      Parser{"lens", feed_lens, [] { return Seeds{fixture("v1/lens.yaml")}; }},
+      Parser{"tuning", feed_tuning,
+             [] {
+               return Seeds{fixture("v1/tuning.toml"), fixture("raspberry_pi.json")};
+             }},
+      Parser{"track", feed_track, [] { return Seeds{fixture("v1/recording/left.track")}; }},
+      Parser{"request", feed_request, request_seeds},
+      Parser{"rig", feed_rig, [] {
+               return Seeds{
+                   "group = {mode = 'shared', sync = 'lock'}\nisp = [{name = 'a', megapixels_per_second = 90, overload "
+                   "= 'shed'}]\n"
+                   "[defaults]\nsensor = 'imx219'\nsource.type = 'external'\n[[camera]]\nname = 'a'\nae.route = [[100, "
+                   "1], [9000, 4]]\n[[camera]]\nname = 'b'\nfps = 20\n"};
+             }}};
+  return all;
+}
+
+}  // namespace chorus::test
