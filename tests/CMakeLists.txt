@@ -41,6 +41,10 @@ chorus_tests(concurrency_tests concurrency concurrency/*_test.cpp)
 chorus_tests(browser_tests browser browser/*_test.cpp)
 add_dependencies(browser_tests chorus)
 
+add_library(pinned_interface OBJECT fixtures/v1/interface.cpp)
+chorus_configure(pinned_interface)
+target_link_libraries(pinned_interface PRIVATE chorus::group chorus::hw)
+
 # Elsewhere it is only compiled, so that it stays sound.
 if(CHORUS_SANITIZE MATCHES "fuzzer")
   add_executable(fuzzer fuzz/main.cpp)

@@ -16,14 +16,17 @@ struct RealRig {
 constexpr std::array real_rigs{RealRig{"cart", 2.89, 1.881}, RealRig{"cloth", 4.22, 3.052},
                                RealRig{"garage", 4.29, 3.104}};
 
-Verdict run_and_judge(const std::string& name, const std::string& change) {
+Verdict run_and_judge(const std::string& name, const std::string& change, const std::string& pipeline = "basic") {
   const Folder folder;
   const auto rig = data_path("rigs/" + name + ".toml");
-  CHECK_EQ(chorus({"run", rig, "--frames", "45", "--out", folder / "", "--set", change}).status, 0);
+  CHECK_EQ(chorus({"run", rig, "--frames", "45", "--out", folder / "", "--set", change, "--set",
+                   "isp.isp0.pipeline=" + pipeline})
+               .status,
+           0);
   const Verdict verdict = judge_seams(rig, folder / "");
-  MESSAGE(name, " with ", change.substr(change.rfind('/') + 1), ": median ", verdict.median, ", p90 ", verdict.p90,
-          ", bend ", verdict.bend_p99_ev, ", texture ", verdict.texture_kept, ", clipped ", verdict.newly_clipped,
-          ", level ", verdict.level, " from ", verdict.input_level);
+  MESSAGE(name, ", ", pipeline, ", with ", change.substr(change.rfind('/') + 1), ": median ", verdict.median, ", p90 ",
+          verdict.p90, ", bend ", verdict.bend_p99_ev, ", texture ", verdict.texture_kept, ", clipped ",
+          verdict.newly_clipped, ", level ", verdict.level, " from ", verdict.input_level);
   return verdict;
 }
 
@@ -55,19 +58,21 @@ TEST_CASE("from 15×15 statistics it is no worse than OpenCV's Channels") {
   }
 }
 
-TEST_CASE("the simulated car shows no seam in any panorama") {
+TEST_CASE("the simulated car shows no seam in any panorama, with either pipeline") {
   NEEDS_DATA();
   for (const auto& file : std::filesystem::directory_iterator(data_path("data/panoramas"))) {
-    const Verdict verdict = run_and_judge("sim-car", "scene.path=" + file.path().string());
-    CHECK_LE(verdict.median, 1);
-    // This one misses the aim of 2, as even flawless cameras do there: see docs/figures.md.
-    CHECK_LE(verdict.p90, file.path().filename() == "aerodynamics_workshop_1k.hdr" ? 2.6 : 2);
+    for (const char* pipeline : {"basic", "full"}) {
+      const Verdict verdict = run_and_judge("sim-car", "scene.path=" + file.path().string(), pipeline);
+      CHECK_LE(verdict.median, 1);
+      // This one misses the aim of 2, as even flawless cameras do there: see docs/figures.md.
+      CHECK_LE(verdict.p90, file.path().filename() == "aerodynamics_workshop_1k.hdr" ? 2.6 : 2);
+    }
   }
 }
 
-TEST_CASE("through the demo's drive the seam stays at or under 2 after the tenth set") {
+void check_demo(const std::string& pipeline) {
   const Folder folder;
-  REQUIRE_EQ(chorus({"demo", "--out", folder / ""}).status, 0);
+  REQUIRE_EQ(chorus({"demo", "--out", folder / "", "--set", "isp.isp0.pipeline=" + pipeline}).status, 0);
   CHECK(std::filesystem::exists(folder / "before-after.png"));
   std::istringstream lines(contents(folder / "sets.jsonl"));
   std::vector<double> seams;
@@ -77,6 +82,11 @@ TEST_CASE("through the demo's drive the seam stays at or under 2 after the tenth
   REQUIRE_EQ(seams.size(), 120);
   MESSAGE("worst seam ", *std::max_element(seams.begin() + 10, seams.end()));
   CHECK_LE(*std::max_element(seams.begin() + 10, seams.end()), 2);
+}
+
+TEST_CASE("through the demo's drive the seam stays at or under 2 after the tenth set, with either pipeline") {
+  check_demo("basic");
+  check_demo("full");
 }
 
 }  // namespace

@@ -26,21 +26,22 @@ int mixed_pixels_in_top_row(const Image& view) {
 }
 
 TEST_CASE("the bird's-eye view has forward at the top, cuts hard or feathers, and does without a missing camera") {
-  const StitchedView cut(rig_of(car_rig(), {"group.surface.y=[-8, 8]"}));
+  const StitchedView cut(rig_of(car_rig({32, 24}), {"group.surface.y=[-8, 8]"}));
   Pictures pictures = flat_pictures();
   const Image view = cut.render(pictures);
   CHECK(light_at(view, {0.5F, 0.1F}) == Rgb{1, 0, 0});
   CHECK_NEAR(light_at(view, {0.8F, 0.5F}).g, 1, 1e-5);
   CHECK_EQ(mixed_pixels_in_top_row(view), 0);
-  CHECK_GT(mixed_pixels_in_top_row(
-               StitchedView(rig_of(car_rig(), {"group.surface.y=[-8, 8]", "group.blend=feather"})).render(pictures)),
-           20);
+  CHECK_GT(
+      mixed_pixels_in_top_row(
+          StitchedView(rig_of(car_rig({32, 24}), {"group.surface.y=[-8, 8]", "group.blend=feather"})).render(pictures)),
+      20);
   pictures[0] = nullptr;
   CHECK_NEAR(light_at(cut.render(pictures), {0.62F, 0.15F}).g, 1, 1e-5);
 }
 
 TEST_CASE("a panorama has ahead in its middle, and the right to the right") {
-  const Image view = StitchedView(rig_of(ring_rig(4, {64, 48}))).render(flat_pictures());
+  const Image view = StitchedView(rig_of(ring_rig(4, {32, 24}))).render(flat_pictures());
   CHECK_NEAR(light_at(view, {0.5F, 0.5F}).r, 1, 1e-5);
   CHECK_NEAR(light_at(view, {0.75F, 0.5F}).g, 1, 1e-5);
 }
