@@ -42,6 +42,7 @@ TEST_CASE("past each limit the refusal is quick and clear, under a cap on memory
       {plain_rig(1) + repeated("#\n", 9'000'000), "at most 16777216"},
       {"a = " + repeated("[", 100'000), "nest"},
       {repeated("a.", 100'000) + "a = 1", "nest"},
+      {"[" + repeated("'#,'.", 100'000) + "a]", "nest"},
       {plain_rig(1) + "tuning.file = 'huge.json'", "at most 16777216"},
       {plain_rig(1) + "tuning.file = 'deep.json'", "nested more than 32"},
       {plain_rig(1) + "lens.file = 'deep.yaml'", "deep.yaml"},

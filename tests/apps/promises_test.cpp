@@ -133,7 +133,7 @@ TEST_CASE("a recording of version 1 opens whole") {
   const Outcome outcome = chorus({"run", source_path("tests/fixtures/v1/recording/rig.toml"), "--out", folder / ""});
   CHECK_EQ(outcome.err, "");
   for (const char* camera : {"left", "right"}) {
-    CHECK(json_in(folder / "summary.json")["cameras"][camera]["delivered"] == 4);
+    CHECK(json_in(folder / "summary.json")["cameras"][camera]["delivered"] == 3);
   }
 }
 

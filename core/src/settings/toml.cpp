@@ -45,6 +45,33 @@ SettingValue convert(const toml::node& node, const SourcePointer& source, bool w
   return value;
 }
 
+// The length of the comment or string with which `text` begins.
+std::size_t quoted_length(std::string_view text) {
+  const char mark = text.front();
+  const std::string triple(3, mark);
+  const std::string_view end = mark == '#' ? "\n" : text.substr(0, text.starts_with(triple) ? 3 : 1);
+  std::size_t at = end.size();
+  while (at < text.size() && !text.substr(at).starts_with(end)) {
+    at += mark == '"' && text[at] == '\\' ? 2 : 1;
+  }
+  return std::min(text.size(), end.size() == 3 ? text.find_first_not_of(mark, at) : mark == '#' ? at : at + 1);
+}
+
+// The parser limits brackets, but follows a dotted key until its stack runs out.
+toml::table parse_bounded(std::string_view text, const SettingsSource& source) {
+  int dots = 0;
+  for (std::size_t at = 0; at < text.size();) {
+    const char letter = text[at];
+    dots = letter == '=' || letter == ',' || letter == '\n' ? 0 : dots + (letter == '.' ? 1 : 0);
+    if (dots > deepest_nesting) {
+      throw InputError(fmt::format("{}:{}: is nested more than {} deep", printable(source.label),
+                                   std::ranges::count(text.substr(0, at), '\n') + 1, deepest_nesting));
+    }
+    at += letter == '#' || letter == '"' || letter == '\'' ? quoted_length(text.substr(at)) : 1;
+  }
+  return toml::parse(text);
+}
+
 // The parser's message for a decimal comma does not name it.
 std::string hint_at(std::string_view text, toml::source_position position) {
   for (toml::source_index line = 1; line < position.line; ++line) {
@@ -85,7 +112,7 @@ std::vector<std::string> take_key(std::string_view& text) {
 SettingValue parse_value(std::string_view text, const SourcePointer& source) {
   text.remove_prefix(std::min(text.size(), text.find_first_not_of(' ')));
   try {
-    const toml::table table = toml::parse(fmt::format("value = {}", text));
+    const toml::table table = parse_bounded(fmt::format("value = {}", text), *source);
     SettingValue value = convert(*table.get("value"), source, false);
     if (table.size() == 1 && value.kind != Kind::date) {
       return value;
@@ -101,7 +128,7 @@ SettingValue parse_value(std::string_view text, const SourcePointer& source) {
 SettingValue parse_toml(std::string_view text, SettingsSource source) {
   const auto shared = std::make_shared<const SettingsSource>(std::move(source));
   try {
-    return convert(toml::parse(text), shared, true);
+    return convert(parse_bounded(text, *shared), shared, true);
   } catch (const toml::parse_error& error) {
     const toml::source_position position = error.source().begin;
     throw InputError(fmt::format("{}:{}: {}{}", printable(shared->label), position.line, printable(error.description()),

@@ -27,8 +27,8 @@ FramePoint turned_back(FramePoint point, int turns) {
 
 float weight_at(const OverlapMap::Tile& tile, int turns, int column, int row) {
   const FramePoint at = turned_back({cell_position(column, tile_side), cell_position(row, tile_side)}, turns);
-  return static_cast<float>(
-             tile.weights[OverlapMap::zones.index(static_cast<int>(at.u * tile_side), static_cast<int>(at.v * tile_side))]) /
+  return static_cast<float>(tile.weights[OverlapMap::zones.index(static_cast<int>(at.u * tile_side),
+                                                                 static_cast<int>(at.v * tile_side))]) /
          255;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "chorus/core/error.hpp"
 #include "core/src/io/mapped_file.hpp"
 #include "core/src/io/text.hpp"
 #include "core/src/settings/value.hpp"
@@ -10,7 +11,6 @@
 #include "hw/src/formats/dng.hpp"
 #include "hw/src/formats/raw_guess.hpp"
 #include "hw/src/formats/rkraw.hpp"
-#include "chorus/core/error.hpp"
 
 namespace chorus {
 namespace {
