@@ -4,6 +4,7 @@ project(chorus VERSION 0.1.0 DESCRIPTION "Several cameras that behave as one" LA
 option(CHORUS_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CHORUS_BENCHMARKS "Build the benchmarks, which need OpenCV" OFF)
 option(CHORUS_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
+option(CHORUS_UNITY_WHOLE "In a unity build, compile each target as one unit" OFF)
 set(CHORUS_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 if(PROJECT_IS_TOP_LEVEL)

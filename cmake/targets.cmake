@@ -1,4 +1,5 @@
 # In a unity build, which the presets use, each topic's folder compiles as one unit: most of the time goes to headers.
+# With CHORUS_UNITY_WHOLE, all of a target does, which is quicker from scratch and slower after an edit.
 # Highway's kernels include themselves once per CPU, and so stand alone.
 function(chorus_group_sources target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
@@ -10,6 +11,9 @@ function(chorus_group_sources target)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME topic)
     if(topic AND NOT kernel)
+      if(CHORUS_UNITY_WHOLE)
+        set(topic whole)
+      endif()
       set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${topic})
     endif()
   endforeach()
@@ -28,7 +32,7 @@ function(chorus_configure target)
     $<$<BOOL:${CHORUS_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # GCC 12 raises this inside its own std::string (its bug 105329).
-    target_compile_options(${target} PRIVATE -Wno-restrict)
+    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict>)
   endif()
   if(CHORUS_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE} -fno-sanitize-recover=all)

@@ -8,14 +8,19 @@ target_link_libraries(test_support PUBLIC chorus::apps doctest::doctest rapidche
 target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
   PRIVATE CHORUS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CHORUS_PROGRAM="$<TARGET_FILE:chorus>")
 
+add_library(test_main OBJECT main.cpp)
+chorus_configure(test_main)
+target_compile_options(test_main PRIVATE -O1)
+target_link_libraries(test_main PUBLIC test_support)
+
 # Each file is one CTest test. `_long_test` files take too long under a sanitizer, and carry the label `long`.
 function(chorus_tests target label)
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${ARGN})
-  add_executable(${target} main.cpp ${sources})
+  add_executable(${target} ${sources})
   chorus_configure(${target})
   # Tests compile in half the time, and their own code is not what takes long to run.
   target_compile_options(${target} PRIVATE -O1)
-  target_link_libraries(${target} PRIVATE test_support)
+  target_link_libraries(${target} PRIVATE test_main)
   foreach(source IN LISTS sources)
     string(REGEX REPLACE "_test.cpp$" "" name ${source})
     add_test(NAME ${name} COMMAND ${target} --source-file=*/tests/${source})
@@ -58,9 +63,9 @@ target_link_libraries(fuzzer PRIVATE test_support)
 # The ISP's own tests, few enough to run under an emulator.
 file(GLOB isp_sources CONFIGURE_DEPENDS hw/raw_kernel_test.cpp hw/remap_test.cpp hw/stages/*_test.cpp)
 if(CMAKE_CROSSCOMPILING)
-  add_executable(isp_tests main.cpp ${isp_sources})
+  add_executable(isp_tests ${isp_sources})
   chorus_configure(isp_tests)
-  target_link_libraries(isp_tests PRIVATE test_support)
+  target_link_libraries(isp_tests PRIVATE test_main)
 endif()
 
 if(CHORUS_BENCHMARKS)

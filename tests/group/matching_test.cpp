@@ -43,7 +43,7 @@ class Wall {
 };
 
 const std::vector<std::array<int, 2>> ring{{0, 1}, {1, 2}, {2, 3}, {3, 0}};
-const std::vector<std::array<int, 2>> chain{{0, 1}, {1, 2}, {2, 3}};
+const std::vector<std::array<int, 2>> chain_links{{0, 1}, {1, 2}, {2, 3}};
 
 Rgb unit_errors(int camera, int /*frame*/, float u, float v, Rgb light) {
   Dice dice(static_cast<std::uint32_t>(camera));
@@ -56,7 +56,7 @@ double middle_ev(const FrameSet& set, std::size_t camera) {
 }
 
 TEST_CASE("rings, chains and graphs in pieces are matched, and keep their level and colour") {
-  for (const auto& links : {ring, chain, {{0, 1}, {2, 3}}}) {
+  for (const auto& links : {ring, chain_links, {{0, 1}, {2, 3}}}) {
     const Wall wall(4, links, unit_errors);
     const auto sets = run(wall.rig(), 30);
     CHECK_GT(sets.front().seam.value().median, 5);
@@ -73,14 +73,14 @@ TEST_CASE("rings, chains and graphs in pieces are matched, and keep their level 
 }
 
 TEST_CASE("a mesh fades to the plain gain away from the overlaps") {
-  const GainMesh mesh = *last_set(Wall(4, chain, unit_errors).rig(), 30).cameras[0].parameters.mesh;
+  const GainMesh mesh = *last_set(Wall(4, chain_links, unit_errors).rig(), 30).cameras[0].parameters.mesh;
   CHECK_GT(std::abs(mesh.at(1, 0).g - 1), 0.03);
   CHECK(mesh.at(0.3F, 0.1F) == Rgb::all(1));
 }
 
 TEST_CASE("an object that fills a third of a camera's overlap shifts its picture elsewhere by at most 0.05 EV") {
   for (const Rgb object : {Rgb::all(0.02F), Rgb::all(0.7F), Rgb{0.4F, 0.05F, 0.05F}, Rgb::all(0.1F)}) {
-    for (const auto& links : {ring, chain}) {
+    for (const auto& links : {ring, chain_links}) {
       const auto with_object_from = [&](int first) {
         const auto flaw = [&](int camera, int frame, float u, float v, Rgb light) {
           return camera == 1 && frame >= first && u > 0.75F && v > 1.F / 3 ? object

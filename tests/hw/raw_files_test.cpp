@@ -133,7 +133,7 @@ TEST_CASE("NV12, YUYV and UYVY files give the colour that they hold") {
     return bytes;
   };
   // Red in limited-range BT.601 is 81, 90, 240.
-  for (const auto& path : {folder.write("a.nv12", repeated("\x51", 256) + repeated("\x5A\xF0", 64)),
+  for (const auto& path : {folder.write("a.nv12", std::string(256, 0x51) + repeated("\x5A\xF0", 64)),
                            folder.write("a.yuyv", repeated("\x51\x5A\x51\xF0", 128)),
                            folder.write("a.uyvy", repeated("\x5A\x51\xF0\x51", 128))}) {
     CHECK_LT(angle_between(mean_light(read_raw(path, {"size=[16,16]"}).image), {1, 0, 0}), 0.1);

@@ -95,7 +95,7 @@ void feed_request(std::string_view bytes) {
   static const auto view = std::make_shared<const StitchedView>(rig);
   set_log_level("control=off");
   const auto line = [&] {
-    const std::string text(bytes.substr(0, bytes.find('\n')));
+    std::string text(bytes.substr(0, bytes.find('\n')));
     bytes.remove_prefix(std::min(bytes.size(), text.size() + 1));
     return text;
   };
@@ -120,9 +120,9 @@ Seeds request_seeds() {
           "GET\n/v1/definitions?camera=c1",
           "GET\n/v1/picture?camera=c0",
           "GET\n/metrics",
-          "POST\n/v1/"
-          "set\n{\"changes\":[\"group.mode=stitch\",\"defaults.ae={route=[[100,1],[9000,4]],region=[0,0,1,1],bias_ev=1}"
-          "\"],\"wait\":true}",
+          R"(POST
+/v1/set
+{"changes":["group.mode=stitch","defaults.ae={route=[[100,1],[9000,4]],region=[0,0,1,1],bias_ev=1}"],"wait":true})",
           "POST\n/v1/scene\n{\"name\":\"dusk\"}",
           "POST\n/v1/leave\n{\"camera\":\"c1\"}",
           "POST\n/v1/reload\n"};

@@ -6,8 +6,6 @@
 namespace chorus {
 namespace {
 
-using Model = Lens::Model;
-
 constexpr Range coefficient{-1e7, 1e7};
 constexpr Range focal_length{1e-3, 1e6};
 constexpr Range pixel{-1e5, 1e5};
@@ -21,22 +19,22 @@ void read_intrinsics(Section& section, Lens& lens) {
   lens.cx = cx.value_or((lens.size.width - 1) / 2.0);
   lens.cy = cy.value_or((lens.size.height - 1) / 2.0);
 
-  const bool has_focal_length = lens.model == Model::fisheye || lens.model == Model::pinhole;
+  const bool has_focal_length = lens.model == Lens::Model::fisheye || lens.model == Lens::Model::pinhole;
   section.when(has_focal_length, "fisheye, pinhole", [&](Section& s) {
     s.number({"fx", "The focal length in pixels.", true}, lens.scale[0], focal_length);
     s.number({"fy", "The same, downwards.", true}, lens.scale[3], focal_length);
   });
-  section.when(lens.model != Model::pinhole, "all but pinhole", [&](Section& s) {
+  section.when(lens.model != Lens::Model::pinhole, "all but pinhole", [&](Section& s) {
     s.numbers({"k", "The model's coefficients; optional for a fisheye.", !has_focal_length}, lens.k,
               {has_focal_length ? 0. : 1., 32}, coefficient);
   });
-  section.when(lens.model == Model::pinhole, "pinhole", [&](Section& s) {
+  section.when(lens.model == Lens::Model::pinhole, "pinhole", [&](Section& s) {
     s.numbers({"distortion", "OpenCV's k1, k2, p1, p2, k3, k4, k5, k6."}, lens.distortion, {0, 8}, coefficient);
   });
-  section.when(lens.model == Model::polynomial, "polynomial", [&](Section& s) {
+  section.when(lens.model == Lens::Model::polynomial, "polynomial", [&](Section& s) {
     s.number({"aspect", "The vertical scale."}, lens.scale[3], {0.1, 10});
   });
-  section.when(lens.model == Model::ocam, "ocam", [&](Section& s) {
+  section.when(lens.model == Lens::Model::ocam, "ocam", [&](Section& s) {
     std::vector<double> affine{1, 0, 0};
     s.numbers({"affine", "Scaramuzza's c, d and e."}, affine, {3, 3}, {-10, 10});
     lens.scale = {affine[0], affine[1], affine[2], 1};
@@ -63,10 +61,10 @@ void read_lens(Section& section, Lens& lens) {
   const bool has_model = section.choice(
       {"model", "How rays become pixels. A `file` implies it, unless it has just four coefficients for a pinhole."},
       lens.model,
-      {{"fisheye", Model::fisheye},
-       {"pinhole", Model::pinhole},
-       {"polynomial", Model::polynomial},
-       {"ocam", Model::ocam}});
+      {{"fisheye", Lens::Model::fisheye},
+       {"pinhole", Lens::Model::pinhole},
+       {"polynomial", Lens::Model::polynomial},
+       {"ocam", Lens::Model::ocam}});
   section.number({"fov_deg", "Rays beyond half this angle from the axis are not matched."}, lens.fov_deg, {1, 360});
   if (from_file) {
     section.size({"size", "Needed only if the file has none."}, lens.size, frame_side);

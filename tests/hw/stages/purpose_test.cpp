@@ -10,7 +10,7 @@
 namespace chorus::test {
 namespace {
 
-constexpr Size frame{128, 96};
+constexpr Size mosaic_size{128, 96};
 constexpr NoiseModel noisy{1.5e-3, 1e-6};
 
 Painter flat(Rgb light) {
@@ -39,7 +39,7 @@ double step_in(const Image& picture) {
 }
 
 TEST_CASE("with every stage bypassed, the full pipeline is the basic one") {
-  const Image mosaic = mosaic_of(frame, {an_edge}, noisy);
+  const Image mosaic = mosaic_of(mosaic_size, {an_edge}, noisy);
   IspParameters basic = only_stages({});
   basic.stages = nullptr;
   CHECK(through(mosaic, {"denoise.mode=bypass", "sharpen.mode=bypass"}) == Camera().take(mosaic, basic));
@@ -53,7 +53,7 @@ TEST_CASE("a strength in auto mode follows the gain") {
 
 TEST_CASE("defects go, whether detected or listed, and a thin line stays") {
   const Painter lined = [](float u, float /*v*/) { return Rgb::all(static_cast<int>(u * 128) == 100 ? 0.6F : 0.2F); };
-  const Image sound = mosaic_of(frame, {lined});
+  const Image sound = mosaic_of(mosaic_size, {lined});
   Image flawed = sound;
   code_at(flawed, 20, 20) = 4095;
   code_at(flawed, 41, 30) = 0;
@@ -71,7 +71,7 @@ TEST_CASE("defects go, whether detected or listed, and a thin line stays") {
 }
 
 TEST_CASE("unequal greens no longer make a maze") {
-  const Image mosaic = mosaic_of(frame, {[](float /*u*/, float v) {
+  const Image mosaic = mosaic_of(mosaic_size, {[](float /*u*/, float v) {
                                    return Rgb{0.4F, static_cast<int>(v * 96) % 2 == 0 ? 0.416F : 0.384F, 0.4F};
                                  }});
   CHECK_GT(noise_in(through(mosaic, {})), 1.5);
@@ -79,7 +79,7 @@ TEST_CASE("unequal greens no longer make a maze") {
 }
 
 TEST_CASE("raw and luma denoising lower the noise and keep an edge") {
-  const Image mosaic = mosaic_of(frame, {an_edge}, noisy);
+  const Image mosaic = mosaic_of(mosaic_size, {an_edge}, noisy);
   const Image plain = through(mosaic, {});
   for (const char* stage : {"denoise.strength=1", "luma_denoise.strength=1.5"}) {
     const Image cleaned = through(mosaic, {stage}, noisy);
@@ -89,7 +89,7 @@ TEST_CASE("raw and luma denoising lower the noise and keep an edge") {
 }
 
 TEST_CASE("chroma denoising lowers colour noise and leaves luma alone") {
-  const Image mosaic = mosaic_of(frame, {flat(Rgb::all(0.1F))}, noisy);
+  const Image mosaic = mosaic_of(mosaic_size, {flat(Rgb::all(0.1F))}, noisy);
   const Image plain = through(mosaic, {});
   const Image cleaned = through(mosaic, {"chroma_denoise.strength=1"});
   CHECK_LT(spread_of(cleaned, 8, 100, {100, 40}).deviation, 0.5 * spread_of(plain, 8, 100, {100, 40}).deviation);
@@ -99,13 +99,13 @@ TEST_CASE("chroma denoising lowers colour noise and leaves luma alone") {
 TEST_CASE("temporal denoising lowers the noise of a still scene and leaves no ghost of one that moved") {
   Camera camera;
   const IspParameters parameters = only_stages({"temporal_denoise.strength=1"}, noisy);
-  const double first = noise_in(camera.take(mosaic_of(frame, {an_edge}, noisy), parameters));
+  const double first = noise_in(camera.take(mosaic_of(mosaic_size, {an_edge}, noisy), parameters));
   double last = first;
   for (std::uint32_t seed = 2; seed < 16; ++seed) {
-    last = noise_in(camera.take(mosaic_of(frame, {an_edge}, noisy, seed), parameters));
+    last = noise_in(camera.take(mosaic_of(mosaic_size, {an_edge}, noisy, seed), parameters));
   }
   CHECK_LT(last, 0.55 * first);
-  const Image moved = camera.take(mosaic_of(frame, {flat(Rgb::all(0.5F))}, noisy, 99), parameters);
+  const Image moved = camera.take(mosaic_of(mosaic_size, {flat(Rgb::all(0.5F))}, noisy, 99), parameters);
   CHECK_NEAR(spread_of(moved, 8, 8, {44, 80}).mean, spread_of(moved, 72, 8, {44, 80}).mean, 0.5);
 }
 
@@ -117,8 +117,9 @@ TEST_CASE("one camera's history never reaches another on the same ISP") {
 }
 
 TEST_CASE("sharpening steepens a soft edge with a bounded halo, and leaves faint noise alone") {
-  const Image soft = mosaic_of(
-      frame, {[](float u, float /*v*/) { return Rgb::all(0.3F + 0.22F * std::tanh((u - 0.5F) * 90)); }}, {0, 1e-6});
+  const Image soft =
+      mosaic_of(mosaic_size, {[](float u, float /*v*/) { return Rgb::all(0.3F + 0.22F * std::tanh((u - 0.5F) * 90)); }},
+                {0, 1e-6});
   const Image plain = through(soft, {});
   const Image sharp = through(soft, {"sharpen.strength=2"});
   CHECK_GT(sharp.row(9)[64] - sharp.row(9)[63], plain.row(9)[64] - plain.row(9)[63]);
@@ -133,14 +134,14 @@ TEST_CASE("the HDR merge is seamless on a ramp, and leaves no ghost where someth
   IspParameters parameters = only_stages({"hdr_motion.strength=1"});
   parameters.hdr_ratios = {16, 1};
   parameters.hdr_white = 12;
-  const Image merged = Camera().take(mosaic_of(frame, {ramp(1), ramp(1.F / 16)}), parameters);
+  const Image merged = Camera().take(mosaic_of(mosaic_size, {ramp(1), ramp(1.F / 16)}), parameters);
   for (int x = 4; x < 120; ++x) {
     CHECK_NEAR(merged.row(40)[x + 2] - merged.row(40)[x], 4, 4);
   }
   CHECK_GT(merged.row(40)[124], merged.row(40)[100] + 8);
 
   // A dark thing crossed the left half during the long exposure alone.
-  const Image crossed = mosaic_of(frame, {an_edge, flat(Rgb::all(0.5F / 16))});
+  const Image crossed = mosaic_of(mosaic_size, {an_edge, flat(Rgb::all(0.5F / 16))});
   CHECK_NEAR(step_in(Camera().take(crossed, parameters)), 0, 2);
   parameters.stages = only_stages({}).stages;
   CHECK_GT(step_in(Camera().take(crossed, parameters)), 50);
@@ -151,8 +152,8 @@ TEST_CASE("decompanding undoes a sensor's knee") {
   const Painter companded = [](float u, float /*v*/) {
     return Rgb::all(u < 0.25F ? 2 * u : 0.5F + (u - 0.25F) / 1.5F);
   };
-  CHECK_LE(largest_difference(through(mosaic_of(frame, {companded}), {"decompand=[[0,0],[0.5,0.25],[1,1]]"}),
-                              through(mosaic_of(frame, {light}), {})),
+  CHECK_LE(largest_difference(through(mosaic_of(mosaic_size, {companded}), {"decompand=[[0,0],[0.5,0.25],[1,1]]"}),
+                              through(mosaic_of(mosaic_size, {light}), {})),
            1);
 }
 
@@ -160,9 +161,10 @@ TEST_CASE("a 3D table grades colours as its entries say") {
   Folder folder;
   const auto swap = folder.write(
       "swap.cube", "TITLE \"red for blue\"\nLUT_3D_SIZE 2\n0 0 0\n0 0 1\n0 1 0\n0 1 1\n1 0 0\n1 0 1\n1 1 0\n1 1 1\n");
-  CHECK_LE(largest_difference(through(mosaic_of(frame, {flat({0.6F, 0.3F, 0.1F})}), {"cube_file=" + swap.string()}),
-                              through(mosaic_of(frame, {flat({0.1F, 0.3F, 0.6F})}), {})),
-           2);
+  CHECK_LE(
+      largest_difference(through(mosaic_of(mosaic_size, {flat({0.6F, 0.3F, 0.1F})}), {"cube_file=" + swap.string()}),
+                         through(mosaic_of(mosaic_size, {flat({0.1F, 0.3F, 0.6F})}), {})),
+      2);
   CHECK_HAS(thrown_by([&] {
               return only_stages({"cube_file=" + folder.write("short.cube", "LUT_3D_SIZE 2\n0 0 0\n").string()});
             }),
@@ -170,7 +172,7 @@ TEST_CASE("a 3D table grades colours as its entries say") {
 }
 
 TEST_CASE("brightness, contrast, saturation, hue and monochrome act on luma and chroma") {
-  const Image mosaic = mosaic_of(frame, {flat({0.5F, 0.3F, 0.2F})});
+  const Image mosaic = mosaic_of(mosaic_size, {flat({0.5F, 0.3F, 0.2F})});
   const auto yuv = [&](const Changes& stages) {
     const Image picture = through(mosaic, stages);
     return std::array{picture.row(10)[10] - 128, picture.row(100)[10] - 128, picture.row(100)[11] - 128};
@@ -184,7 +186,7 @@ TEST_CASE("brightness, contrast, saturation, hue and monochrome act on luma and 
 }
 
 TEST_CASE("pure red has the codes that BT.601 and BT.709 publish") {
-  const Image red = mosaic_of(frame, {flat({1, 0, 0})});
+  const Image red = mosaic_of(mosaic_size, {flat({1, 0, 0})});
   for (const auto& [matrix, range, y, cb, cr] : {std::tuple{"bt601", "limited", 81, 90, 240},
                                                  {"bt709", "limited", 63, 102, 240},
                                                  {"bt601", "full", 76, 85, 255}}) {
@@ -197,7 +199,7 @@ TEST_CASE("pure red has the codes that BT.601 and BT.709 publish") {
 }
 
 TEST_CASE("crop and flip move pixels and change none") {
-  const Image mosaic = mosaic_of(frame, {an_edge}, noisy);
+  const Image mosaic = mosaic_of(mosaic_size, {an_edge}, noisy);
   const Image whole = through(mosaic, {});
   const Image part = through(mosaic, {"crop=[40,10,32,20]", "flip_horizontal=true", "flip_vertical=true"});
   REQUIRE(part.size() == Size{32, 20});
@@ -252,7 +254,7 @@ TEST_CASE("shading flattens vignetting, and black level, colour matrix, gamma an
   CHECK(with_stage(plain_grey, {"stages.colour_matrix.mode=bypass"}).parameters.colour_matrix == identity_matrix);
   CHECK_NEAR(with_stage(plain_grey, {"stages.gamma.mode=bypass"}).picture->row(40)[60],
              with_stage(plain_grey, {}).light.g * 255, 3);
-  const Image mosaic = through(mosaic_of(frame, {flat({0.6F, 0.3F, 0.1F})}), {"demosaic.mode=bypass"});
+  const Image mosaic = through(mosaic_of(mosaic_size, {flat({0.6F, 0.3F, 0.1F})}), {"demosaic.mode=bypass"});
   CHECK_GT(mosaic.row(10)[10], mosaic.row(11)[11] + 80);
 }
 
