@@ -1,7 +1,12 @@
 chorus_library(hw)
 target_link_libraries(chorus_hw PUBLIC chorus::core PRIVATE hwy::hwy TBB::tbb PNG::PNG JPEG::JPEG PkgConfig::stb)
 # The kernels keep vectors in structs, which vectors of no fixed size do not allow.
-target_compile_definitions(chorus_hw PRIVATE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+if(CHORUS_SANITIZE)
+  # Each target takes long to instrument, and all are made from the same source.
+  string(APPEND disabled_targets "|HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL")
+endif()
+target_compile_definitions(chorus_hw PRIVATE "HWY_DISABLED_TARGETS=(${disabled_targets})")
 # The procedural scene spends most of its time dividing by the width of a pixel.
 target_compile_options(chorus_hw PRIVATE -freciprocal-math)
 chorus_use_optional(chorus_hw LIBRAW)

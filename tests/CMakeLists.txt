@@ -8,9 +8,15 @@ target_link_libraries(test_support PUBLIC chorus::apps doctest::doctest rapidche
 target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
   PRIVATE CHORUS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CHORUS_PROGRAM="$<TARGET_FILE:chorus>")
 
+# Tests compile in half the time, and their own code is not what takes long to run.
+set(test_optimisation -O1)
+if(CHORUS_SANITIZE)
+  set(test_optimisation -O0)
+endif()
+
 add_library(test_main OBJECT main.cpp)
 chorus_configure(test_main)
-target_compile_options(test_main PRIVATE -O1)
+target_compile_options(test_main PRIVATE ${test_optimisation})
 target_link_libraries(test_main PUBLIC test_support)
 
 # Each file is one CTest test. `_long_test` files take too long under a sanitizer, and carry the label `long`.
@@ -18,8 +24,7 @@ function(chorus_tests target label)
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${ARGN})
   add_executable(${target} ${sources})
   chorus_configure(${target})
-  # Tests compile in half the time, and their own code is not what takes long to run.
-  target_compile_options(${target} PRIVATE -O1)
+  target_compile_options(${target} PRIVATE ${test_optimisation})
   target_link_libraries(${target} PRIVATE test_main)
   foreach(source IN LISTS sources)
     string(REGEX REPLACE "_test.cpp$" "" name ${source})

@@ -13,7 +13,6 @@
 namespace chorus {
 namespace {
 
-using Model = Lens::Model;
 using Names = std::initializer_list<const char*>;
 
 class LensFile {
@@ -87,13 +86,13 @@ Size read_size(const LensFile& file, Size fallback) {
   return {static_cast<int>(size[0]), static_cast<int>(size[1])};
 }
 
-std::optional<Model> named_model(const LensFile& file) {
+std::optional<Lens::Model> named_model(const LensFile& file) {
   const std::string name = file.word("distortion_model");
   if (name == "equidistant" || name == "fisheye" || file.word("fisheye_model") == "1") {
-    return Model::fisheye;
+    return Lens::Model::fisheye;
   }
   if (name == "plumb_bob" || name == "rational_polynomial" || file.word("fisheye_model") == "0") {
-    return Model::pinhole;
+    return Lens::Model::pinhole;
   }
   if (!name.empty()) {
     file.refuse(
@@ -117,21 +116,21 @@ void read_lens_file(const std::filesystem::path& path, bool model_given, Lens& l
 
   std::vector<double> terms = file.numbers({"distortion_coefficients", "dist_coeffs", "distCoeffs", "D", "d"});
   // OpenCV's fisheye calibration gives four terms, and its ordinary one five or more.
-  const Model implied = named_model(file).value_or(model_given         ? lens.model
-                                                   : terms.size() == 4 ? Model::fisheye
-                                                                       : Model::pinhole);
-  if ((model_given && implied != lens.model) || (implied != Model::fisheye && implied != Model::pinhole)) {
+  const Lens::Model implied = named_model(file).value_or(model_given         ? lens.model
+                                                         : terms.size() == 4 ? Lens::Model::fisheye
+                                                                             : Lens::Model::pinhole);
+  if ((model_given && implied != lens.model) || (implied != Lens::Model::fisheye && implied != Lens::Model::pinhole)) {
     file.refuse("does not hold the model that lens.model names");
   }
   lens.model = implied;
-  const std::size_t most = implied == Model::fisheye ? 4 : 8;
+  const std::size_t most = implied == Lens::Model::fisheye ? 4 : 8;
   while (terms.size() > most && terms.back() == 0) {
     terms.pop_back();
   }
   if (terms.size() > most) {
     file.refuse(fmt::format("has {} distortion coefficients; this model takes at most {}", terms.size(), most));
   }
-  (implied == Model::fisheye ? lens.k : lens.distortion) = std::move(terms);
+  (implied == Lens::Model::fisheye ? lens.k : lens.distortion) = std::move(terms);
 }
 
 }  // namespace chorus

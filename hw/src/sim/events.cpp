@@ -9,7 +9,7 @@ namespace chorus {
 namespace {
 
 // So that rounding cannot move an event that falls on a frame.
-constexpr Seconds rounding{1e-6};
+constexpr Seconds time_slack{1e-6};
 
 Event read_event(Section& section, std::span<const std::string> camera_names) {
   constexpr Range seconds{0, 1e7};
@@ -54,7 +54,7 @@ Event read_event(Section& section, std::span<const std::string> camera_names) {
 }
 
 const Event* latest(const std::vector<Event>& events, Seconds time) {
-  const auto later = std::ranges::upper_bound(events, std::max(time, Seconds{}) + rounding, {}, &Event::at);
+  const auto later = std::ranges::upper_bound(events, std::max(time, Seconds{}) + time_slack, {}, &Event::at);
   return later == events.begin() ? nullptr : &*(later - 1);
 }
 
@@ -101,7 +101,7 @@ std::optional<Script::Headlight> Script::headlight(Seconds time) const {
 
 bool Script::suffers(Fault fault, Seconds time) const {
   return std::ranges::any_of(faults_, [&](const Event& event) {
-    return event.fault == fault && time + rounding >= event.at && time + rounding - event.at < event.duration;
+    return event.fault == fault && time + time_slack >= event.at && time + time_slack - event.at < event.duration;
   });
 }
 
