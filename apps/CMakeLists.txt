@@ -7,6 +7,11 @@ chorus_embed(chorus_apps app_files ${PROJECT_SOURCE_DIR}/configs/rigs/demo.toml 
   ${CMAKE_CURRENT_SOURCE_DIR}/src/report/report.css ${dashboard})
 target_compile_definitions(chorus_apps PRIVATE CHORUS_VERSION="${PROJECT_VERSION}")
 
+if(CHORUS_SANITIZE)
+  # Optimising instrumented Beast and JSON takes minutes, and saves the tests seconds.
+  target_compile_options(chorus_apps PRIVATE -O0)
+endif()
+
 add_executable(chorus main.cpp)
 chorus_configure(chorus)
 target_link_libraries(chorus PRIVATE chorus::apps)

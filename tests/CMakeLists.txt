@@ -12,6 +12,8 @@ target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
 set(test_optimisation -O1)
 if(CHORUS_SANITIZE)
   set(test_optimisation -O0)
+  # A sweep repeats, over many cases, code that its neighbours run too.
+  set(test_filter --test-suite-exclude=sweep)
 endif()
 
 add_library(test_main OBJECT main.cpp)
@@ -28,7 +30,7 @@ function(chorus_tests target label)
   target_link_libraries(${target} PRIVATE test_main)
   foreach(source IN LISTS sources)
     string(REGEX REPLACE "_test.cpp$" "" name ${source})
-    add_test(NAME ${name} COMMAND ${target} --source-file=*/tests/${source})
+    add_test(NAME ${name} COMMAND ${target} --source-file=*/tests/${source} ${test_filter})
     set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1"
       SKIP_RETURN_CODE 77 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
     if(name MATCHES "_long$")
@@ -45,6 +47,10 @@ endforeach()
 add_dependencies(unit_tests chorus centre_ae own_isp pictures)
 chorus_use_optional(unit_tests LIBRAW)
 chorus_use_optional(unit_tests GSTREAMER)
+# The suppression needs a stack that reaches through GLib, which has no frame pointers.
+set_property(TEST apps/program apps/video APPEND PROPERTY ENVIRONMENT
+  ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=8
+  LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
 target_compile_definitions(unit_tests PRIVATE CHORUS_EXAMPLE_PLUGIN="$<TARGET_FILE:centre_ae>")
 chorus_tests(concurrency_tests concurrency concurrency/*_test.cpp)
 

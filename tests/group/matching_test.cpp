@@ -78,7 +78,8 @@ TEST_CASE("a mesh fades to the plain gain away from the overlaps") {
   CHECK(mesh.at(0.3F, 0.1F) == Rgb::all(1));
 }
 
-TEST_CASE("an object that fills a third of a camera's overlap shifts its picture elsewhere by at most 0.05 EV") {
+TEST_CASE("an object that fills a third of a camera's overlap shifts its picture elsewhere by at most 0.05 EV" *
+          doctest::test_suite("sweep")) {
   for (const Rgb object : {Rgb::all(0.02F), Rgb::all(0.7F), Rgb{0.4F, 0.05F, 0.05F}, Rgb::all(0.1F)}) {
     for (const auto& links : {ring, chain_links}) {
       const auto with_object_from = [&](int first) {

@@ -49,7 +49,8 @@ std::shared_ptr<const Image> noise_frame(Dice& dice, const ImageFormat& format) 
   return frame;
 }
 
-TEST_CASE("every vector target agrees with the reference within one step on real frames") {
+TEST_CASE("every vector target agrees with the reference within one step on real frames" *
+          doctest::test_suite("sweep")) {
   NEEDS_DATA();
   check_against_reference(
       real_raw("Outdoor2_2592x1536_8bit_GRBG.raw", {PixelLayout::bayer, {2592, 1536}, 8, BayerOrder::grbg}),

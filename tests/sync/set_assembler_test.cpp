@@ -41,5 +41,15 @@ TEST_CASE("a wrapping counter loses no frame, and a gap in time and counter alik
   CHECK_EQ(tick(900, 240ms).lost, 0);
 }
 
+TEST_CASE("frames that waited in the driver's queue at the start keep their timestamps") {
+  FrameClock clock;
+  for (const std::uint32_t sequence : {0U, 1U, 2U, 7U, 8U, 9U, 10U}) {
+    const Time exposed{40ms * sequence};
+    const FrameClock::Tick tick = clock.tick(sequence, exposed, std::max(exposed + 5ms, Time{270ms}), period);
+    CHECK(tick.fault == FrameClock::Fault::none);
+    CHECK(tick.time == exposed);
+  }
+}
+
 }  // namespace
 }  // namespace chorus::test

@@ -12,7 +12,7 @@ constexpr Duration longest_lag = std::chrono::seconds(1);
 
 }  // namespace
 
-FrameClock::Tick FrameClock::mend(Time timestamp, Time arrival, Seconds period) {
+FrameClock::Tick FrameClock::mend(Time timestamp, Time arrival, Seconds period, int counted) {
   const Time last = last_->tick.time;
   const double periods = std::max(1.0, std::round((arrival - lag_ - last) / period));
   const Time expected = last + to_duration(period * periods);
@@ -22,8 +22,10 @@ FrameClock::Tick FrameClock::mend(Time timestamp, Time arrival, Seconds period) 
     return {.time = expected + (arrival - lag_ - expected) / 8, .fault = was_frozen ? Fault::none : Fault::frozen};
   }
   const auto plausible = [&](Time time) {
-    // A frame may be handed over late, but it is neither early nor older than the one before.
-    return time - last > period / 2 && time - (arrival - lag_) < period / 2;
+    // A frame may be handed over late, but it is not older than the one before. It is early only as a backlog clears,
+    // and then it is the next frame, or the one that the counter says.
+    const double steps = (time - last) / period;
+    return steps > 0.5 && (time - (arrival - lag_) < period / 2 || steps < 1.5 || std::abs(steps - counted) < 0.5);
   };
   if (offset_ != Duration::zero() && plausible(timestamp) && arrival - lag_ - timestamp < period / 2) {
     offset_ = {};  // the driver's clock is right again
@@ -40,11 +42,11 @@ FrameClock::Tick FrameClock::mend(Time timestamp, Time arrival, Seconds period) 
 FrameClock::Tick FrameClock::tick(std::uint32_t sequence, Time timestamp, Time arrival, Seconds period) {
   Tick now{.time = timestamp};
   if (last_) {
-    now = mend(timestamp, arrival, period);
+    const auto counted = static_cast<std::int32_t>(sequence - last_->sequence);
+    now = mend(timestamp, arrival, period, counted);
     const auto steps = std::max<FrameIndex>(1, std::llround((now.time - last_->tick.time) / period));
     now.index = last_->tick.index + steps;
     // A counter that stood still means that the sensor sent nothing. One that ran ahead of time means nothing.
-    const auto counted = static_cast<std::int32_t>(sequence - last_->sequence);
     now.lost = static_cast<int>(std::clamp<FrameIndex>(counted, 1, steps)) - 1;
   } else {
     if (std::chrono::abs(arrival - timestamp) > longest_lag) {

@@ -30,7 +30,7 @@ class FrameClock {
     Time timestamp;
   };
 
-  Tick mend(Time timestamp, Time arrival, Seconds period);
+  Tick mend(Time timestamp, Time arrival, Seconds period, int counted);
 
   std::optional<Last> last_;
   Duration offset_{};  ///< Added to timestamps since they jumped.

@@ -20,7 +20,8 @@ int frames_to_settle(const Film& shots) {
   return last - 30;
 }
 
-TEST_CASE("a step of 4 EV either way settles in 8 frames, without overshoot or ripple, on every sensor") {
+TEST_CASE("a step of 4 EV either way settles in 8 frames, without overshoot or ripple, on every sensor" *
+          doctest::test_suite("sweep")) {
   int slowest = 0;
   double overshoot = 0;
   double ripple = 0;

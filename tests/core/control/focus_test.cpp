@@ -23,7 +23,8 @@ double sharpness_of(const Shot& shot) {
   return sum;
 }
 
-TEST_CASE("focus reaches 95 % of peak sharpness within 20 frames from any start, and then holds still") {
+TEST_CASE("focus reaches 95 % of peak sharpness within 20 frames from any start, and then holds still" *
+          doctest::test_suite("sweep")) {
   double worst = 1;
   for (const double subject : {0.0, 0.13, 0.5, 0.81, 1.0}) {
     const std::string scene = fmt::format("scene.subject={}", subject);

@@ -91,7 +91,7 @@ TEST_CASE("on real frames the estimate beats grey world, with and without a curv
   CHECK_LE(with, 0.65 * grey_world_error);
 }
 
-TEST_CASE("the simulated car is not misled by a red floor or by grass") {
+TEST_CASE("the simulated car is not misled by a red floor or by grass" * doctest::test_suite("sweep")) {
   NEEDS_DATA();
   for (const std::string name : {"aerodynamics_workshop", "rooitou_park"}) {
     const Rig rig = data_rig("sim-car", {"scene.path=" + data_path("data/panoramas/" + name + "_1k.hdr").string()});
