@@ -82,6 +82,13 @@ TEST_CASE("a dark frame gives the black level and defects, and a flat one the sh
   CHECK_EQ(chorus({"calibrate", "--dark", folder / "flat.rkraw"}).status, 2);
 }
 
+TEST_CASE("an empty tuning file, as a failed export leaves it, is refused") {
+  Folder folder;
+  const Outcome outcome = chorus({"import", folder.write("tuning.json", "\n")});
+  CHECK_EQ(outcome.status, 2);
+  CHECK_HAS(outcome.err, "tuning.json: is empty");
+}
+
 TEST_CASE("every vendor's tuning file loads and shows, and its import gives the same picture") {
   NEEDS_DATA();
   Folder folder;

@@ -49,7 +49,10 @@ ImportedTuning import_json(std::string_view text, const std::filesystem::path& p
 
 ImportedTuning parse_tuning(std::string_view text, const std::filesystem::path& path) {
   const std::size_t first = text.find_first_not_of(" \t\n");
-  if (first != std::string_view::npos && (text[first] == '{' || text[first] == '/')) {
+  if (first == std::string_view::npos) {
+    throw InputError(path.string() + ": is empty, and a tuning file holds at least `version = 1`");
+  }
+  if (text[first] == '{' || text[first] == '/') {
     return import_json(text, path);
   }
 
