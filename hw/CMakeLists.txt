@@ -11,3 +11,5 @@ target_compile_definitions(chorus_hw PRIVATE "HWY_DISABLED_TARGETS=(${disabled_t
 target_compile_options(chorus_hw PRIVATE -freciprocal-math)
 chorus_use_optional(chorus_hw LIBRAW)
 chorus_use_optional(chorus_hw GSTREAMER)
+# Clang warns of each loop that it was asked to vectorise and did not, as under a sanitizer.
+target_compile_options(chorus_hw PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)

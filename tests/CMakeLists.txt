@@ -11,6 +11,7 @@ target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
 # Tests compile in half the time, and their own code is not what takes long to run.
 set(test_optimisation -O1)
 if(CHORUS_SANITIZE)
+  target_compile_definitions(test_support PRIVATE CHORUS_SANITIZED)
   set(test_optimisation -O0)
   # A sweep repeats, over many cases, code that its neighbours run too.
   set(test_filter --test-suite-exclude=sweep)

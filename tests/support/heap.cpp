@@ -13,7 +13,7 @@ std::atomic<std::size_t> largest{0};
 std::size_t chorus::test::take_largest_allocation() { return largest.exchange(0); }
 
 // The sanitizers bring their own operators, which check more.
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#ifndef CHORUS_SANITIZED
 
 [[gnu::noinline]] void* operator new(std::size_t size) {
   if (size > largest.load(std::memory_order_relaxed)) {
