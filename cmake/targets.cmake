@@ -38,6 +38,8 @@ function(chorus_configure target)
     # The checks left out take a quarter of the build, and the Address sanitizer finds nearly all that they would.
     target_compile_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE} -fno-sanitize-recover=all
       -fno-sanitize=null,vptr,object-size,pointer-overflow)
+    # GCC warns that ThreadSanitizer cannot follow the fences in Asio. Asio also takes a mutex there, which it can.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
     target_link_options(${target} PRIVATE -fsanitize=${CHORUS_SANITIZE})
   endif()
   chorus_group_sources(${target})

@@ -9,11 +9,6 @@
 #include <utility>
 #include <vector>
 
-// GCC warns that ThreadSanitizer cannot follow the fences in Asio. Asio also takes a mutex there, which it can.
-#if defined(__SANITIZE_THREAD__) && !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wtsan"
-#endif
-
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
