@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/src/values/grid.hpp"
+#include "hw/src/isp/row_buffer.hpp"
 #include "hw/src/isp/stripe.hpp"
 
 namespace chorus {
@@ -26,8 +27,7 @@ class GainRows {
         gains_(parameters.gains * scale),
         frame_(frame),
         planes_(std::move(planes)),
-        length_(static_cast<std::size_t>(frame.width / planes_[0].step) + row_slack),
-        values_(2 * planes_.size() * length_) {}
+        values_(2 * planes_.size(), static_cast<std::size_t>(frame.width / planes_[0].step)) {}
 
   /// Moves to a pixel row, and returns how far it lies from `above` to `below`, from 0 to 1.
   float seek(int y) {
@@ -41,12 +41,12 @@ class GainRows {
     node_row_ = node_row;
     return at - static_cast<float>(node_row);
   }
-  [[nodiscard]] const T* above(std::size_t plane) const { return &values_[offset(node_row_, plane)]; }
-  [[nodiscard]] const T* below(std::size_t plane) const { return &values_[offset(node_row_ + 1, plane)]; }
+  [[nodiscard]] const T* above(std::size_t plane) const { return row_of(node_row_, plane); }
+  [[nodiscard]] const T* below(std::size_t plane) const { return row_of(node_row_ + 1, plane); }
 
  private:
-  [[nodiscard]] std::size_t offset(int node_row, std::size_t plane) const {
-    return (static_cast<std::size_t>(node_row & 1) * planes_.size() + plane) * length_;
+  [[nodiscard]] T* row_of(int node_row, std::size_t plane) const {
+    return values_.row(static_cast<std::size_t>(node_row & 1) * planes_.size() + plane);
   }
 
   void expand(int node_row) {
@@ -57,7 +57,7 @@ class GainRows {
     const Rgb* nodes = &mesh_.gains[mesh_.nodes.index(0, node_row)];
     for (std::size_t index = 0; index < planes_.size(); ++index) {
       const auto [channel, first, step] = planes_[index];
-      T* out = &values_[offset(node_row, index)];
+      T* out = row_of(node_row, index);
       for (int span = 0, i = 0; span < spans; ++span) {
         const int end = ((span + 1) * (frame_.width - 1) / spans - first + step) / step;
         const float from = nodes[span][channel] * gains_[channel];
@@ -76,8 +76,7 @@ class GainRows {
   Rgb gains_;
   Size frame_;
   std::vector<Plane> planes_;
-  std::size_t length_;
-  std::vector<T> values_;
+  RowBuffer<T> values_;
   std::array<int, 2> held_{-1, -1};
   int node_row_ = 0;
 };

@@ -4,8 +4,6 @@
 #include <bit>
 #include <cstring>
 
-#include <hwy/aligned_allocator.h>
-
 #include "core/src/control/stages.hpp"
 #include "hw/src/isp/gain_rows.hpp"
 #include "hw/src/isp/raw_statistics.hpp"
@@ -36,13 +34,10 @@ class RawPass {
         // Half of a split frame reads one quad of the other half.
         first_quad_(std::max(0, stripe.left() / 2 - 1)),
         quads_(std::min(input_.size().width / 2, stripe.right() / 2 + 1) - first_quad_),
-        plane_length_((static_cast<std::size_t>(quads_) / row_slack + 3) * row_slack),
-        ring_(hwy::AllocateAligned<std::int16_t>(2 * ring_rows * plane_length_)),
+        ring_(2 * ring_rows, row_slack + static_cast<std::size_t>(quads_)),
         statistics_(stripe, constants_, first_quad_, quads_),
         gains_(stripe.job.parameters, input_.size(), {plane(0, 0), plane(1, 0), plane(0, 1), plane(1, 1)},
-               constants_.gain_scale) {
-    std::fill_n(ring_.get(), 2 * ring_rows * plane_length_, 0);
-  }
+               constants_.gain_scale) {}
 
   void run() {
     const int top = stripe_.top();
@@ -69,8 +64,8 @@ class RawPass {
   }
 
   [[nodiscard]] MosaicRow ring_row(int y) {
-    std::int16_t* even = &ring_[static_cast<std::size_t>(y + 2) % ring_rows * 2 * plane_length_ + row_slack];
-    return {even, even + plane_length_};
+    const std::size_t even = static_cast<std::size_t>(y + 2) % ring_rows * 2;
+    return {ring_.row(even) + row_slack, ring_.row(even + 1) + row_slack};
   }
 
   /// Black level, statistics and gains. Beyond the frame's edges it is mirrored, which keeps each pixel's colour.
@@ -183,6 +178,9 @@ class RawPass {
     const std::array targets{picture.row(y), picture.row(y + 1), picture.row(picture.size().height + y / 2)};
     const int end = stripe_.right() / 2;
     const int first_quad = first_quad_;
+    const int last_row = input_.size().height - 1;
+    const std::array coming{stripe_.input_row(std::min(y + 4, last_row)), stripe_.input_row(std::min(y + 5, last_row))};
+    const std::ptrdiff_t quad_bytes = input_.format().bits > 8 ? 4 : 2;
     for (int quad = stripe_.left() / 2; quad < end; quad += lanes) {
       const auto store = [&](std::size_t target, Words bytes) HWY_ATTR {
         void* to = targets[target] + 2 * static_cast<std::size_t>(quad);
@@ -194,6 +192,12 @@ class RawPass {
           std::memcpy(to, rest.data(), 2 * static_cast<std::size_t>(end - quad));
         }
       };
+      // This loop leaves the memory idle, so it fetches the rows that are taken next.
+      for (int part = 0; part < lanes; part += 16) {
+        for (const std::uint8_t* row : coming) {
+          __builtin_prefetch(row + quad_bytes * (quad + part), 0, 2);
+        }
+      }
       const int at = quad - first_quad;
       Pixels top_left = render<order, 0, 0>(constants, rows.data(), at);
       Pixels top_right = render<order, 1, 0>(constants, rows.data(), at);
@@ -216,8 +220,7 @@ class RawPass {
   const Image& input_;
   int first_quad_;
   int quads_;
-  std::size_t plane_length_;
-  hwy::AlignedFreeUniquePtr<std::int16_t[]> ring_;  // NOLINT(modernize-avoid-c-arrays): Highway's own type
+  RowBuffer<std::int16_t> ring_;
   RawStatistics statistics_;
   GainRows<std::int16_t> gains_;
 };

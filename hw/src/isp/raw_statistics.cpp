@@ -6,6 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "hw/src/stages/vectorised.hpp"
+
 namespace chorus {
 namespace {
 
@@ -25,8 +27,7 @@ int brightest_in_quad(const Stripe& stripe, int quad, int y) {
 RawStatistics::RawStatistics(const Stripe& stripe, const RawConstants& constants, int first_quad, int quads)
     : stripe_(stripe),
       constants_(constants),
-      length_(static_cast<std::size_t>(quads) + row_slack),
-      columns_(planes * length_),
+      columns_(planes, static_cast<std::size_t>(quads)),
       totals_(static_cast<std::size_t>(stripe.job.end_zone_column - stripe.job.first_zone_column)),
       quads_(static_cast<std::size_t>(quads)),
       zone_row_(stripe.first_zone_row),
@@ -74,16 +75,16 @@ void RawStatistics::fold_columns() {
                                                       clipped()};
   // Written as floats, so that the compiler vectorises along the row.
   auto* to = reinterpret_cast<float*>(quads_.data());
-  for (std::size_t quad = 0, end = quads_.size(); quad < end; ++quad) {
+  for_each_column(0, static_cast<int>(quads_.size()), [=](std::ptrdiff_t quad) {
     to[4 * quad] = from[0][quad];
     to[4 * quad + 1] = static_cast<float>(from[1][quad] + from[2][quad]);
     to[4 * quad + 2] = from[3][quad];
     to[4 * quad + 3] = from[4][quad];
-  }
+  });
   for (std::size_t zone = 0; zone < totals_.size(); ++zone) {
     totals_[zone] += std::accumulate(quads_.begin() + edges_[zone], quads_.begin() + edges_[zone + 1], Quad{});
   }
-  std::ranges::fill(columns_, 0);
+  columns_.clear();
   rows_summed_ = 0;
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/src/values/fast_math.hpp"
 #include "hw/src/isp/raw_constants.hpp"
+#include "hw/src/isp/row_buffer.hpp"
 #include "hw/src/isp/stripe.hpp"
 
 namespace chorus {
@@ -24,15 +25,14 @@ class RawStatistics {
  private:
   static constexpr std::size_t planes = 5;
 
-  [[nodiscard]] std::uint16_t* plane(int index) { return &columns_[static_cast<std::size_t>(index) * length_]; }
+  [[nodiscard]] std::uint16_t* plane(int index) { return columns_.row(static_cast<std::size_t>(index)); }
   void sample_histogram(int y);
   void fold_columns();
   void end_zone_row();
 
   const Stripe& stripe_;
   const RawConstants& constants_;
-  std::size_t length_;
-  std::vector<std::uint16_t> columns_;
+  RowBuffer<std::uint16_t> columns_;
   std::vector<int> edges_;    ///< Of the zones, within the sums.
   std::vector<Quad> totals_;  ///< For each zone: red, both greens, blue and clipped pixels.
   std::vector<Quad> quads_;   ///< The same for each column of quads.

@@ -7,7 +7,7 @@
 #include "chorus/core/error.hpp"
 #include "core/src/colour/yuv.hpp"
 #include "core/src/geometry/vector.hpp"
-#include "hw/src/isp/stripe.hpp"
+#include "hw/src/isp/row_buffer.hpp"
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE

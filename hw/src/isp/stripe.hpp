@@ -31,9 +31,6 @@ struct Stripe {
 void develop_raw(const Stripe& stripe);
 void correct_processed(const Stripe& stripe);
 
-/// Pixels in the widest vector. Row buffers have this much to spare, so that loops need no remainder.
-inline constexpr std::size_t row_slack = 64;
-
 /// The channel (0 red, 1 green, 2 blue) of the pixel at an even or odd column and row.
 [[nodiscard]] constexpr int bayer_channel(BayerOrder order, int x, int y) {
   const int red = static_cast<int>(order);
