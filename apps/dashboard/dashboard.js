@@ -48,6 +48,9 @@ async function call(route, query = {}, body = undefined) {
     body: body && JSON.stringify(body),
     headers: {Authorization: `Bearer ${sessionStorage.getItem('token')}`},
   });
+  if (response.ok && !byId('login').hidden) {
+    byId('message').hidden = true;
+  }
   byId('login').hidden = response.status !== 401;
   if (!response.ok) {
     throw new Error((await response.json()).error);

@@ -104,6 +104,7 @@ TEST_CASE("the dashboard asks for the token, shows the cameras, switches the mod
   browser.click("#mode-stitch");
   CHECK(browser.comes_true(seam + " < 1.5"));
 
+  REQUIRE(browser.comes_true("message.hidden"));
   browser.click("#table-awb summary");
   browser.type("[name='camera.awb.warmth']", "0.5\t");
   CHECK(browser.comes_true("message.textContent.includes('took effect in set')"));
