@@ -45,11 +45,13 @@ function(chorus_configure target)
   chorus_group_sources(${target})
 endfunction()
 
-# One library per folder: chorus::<name>, made of all sources under its src/.
+# One library per folder: chorus::<name>, made of all sources under its src/. It exports only what the headers in
+# include/ and internal/ declare: they push default visibility.
 function(chorus_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
   add_library(chorus_${name} ${ARGN} ${sources})
   set_target_properties(chorus_${name} PROPERTIES EXPORT_NAME ${name} VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  set_target_properties(chorus_${name} PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   add_library(chorus::${name} ALIAS chorus_${name})
   chorus_configure(chorus_${name})
   target_include_directories(chorus_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

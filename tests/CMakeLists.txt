@@ -1,10 +1,21 @@
 find_package(doctest 2.4 REQUIRED)
 find_package(rapidcheck REQUIRED)
 
+# Tests also call what the libraries hide, so they link the libraries' objects. The program and the examples do not.
+add_library(chorus_objects STATIC)
+set_target_properties(chorus_objects PROPERTIES LINKER_LANGUAGE CXX)
+foreach(library core sync hw group apps)
+  target_sources(chorus_objects PRIVATE $<TARGET_OBJECTS:chorus_${library}>)
+  target_include_directories(chorus_objects PUBLIC ${PROJECT_SOURCE_DIR}/${library}/include)
+  get_target_property(dependencies chorus_${library} LINK_LIBRARIES)
+  list(FILTER dependencies EXCLUDE REGEX "^chorus::")
+  target_link_libraries(chorus_objects PRIVATE ${dependencies})
+endforeach()
+
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
-add_library(test_support ${support})
+add_library(test_support STATIC ${support})
 chorus_configure(test_support)
-target_link_libraries(test_support PUBLIC chorus::apps doctest::doctest rapidcheck fmt::fmt nlohmann_json::nlohmann_json hwy::hwy)
+target_link_libraries(test_support PUBLIC chorus_objects doctest::doctest rapidcheck fmt::fmt nlohmann_json::nlohmann_json hwy::hwy)
 target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
   PRIVATE CHORUS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CHORUS_PROGRAM="$<TARGET_FILE:chorus>")
 

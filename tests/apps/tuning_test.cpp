@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
 #include "chorus/hw/raw_frames.hpp"
-#include "core/src/colour/colour.hpp"
-#include "core/src/geometry/vector.hpp"
-#include "hw/src/stills/calibration.hpp"
-#include "hw/src/stills/still.hpp"
+#include "core/internal/colour/colour.hpp"
+#include "core/internal/geometry/vector.hpp"
+#include "hw/internal/calibration.hpp"
+#include "hw/internal/still.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
 #include "tests/support/mosaics.hpp"

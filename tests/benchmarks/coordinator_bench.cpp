@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 #include <opencv2/stitching/detail/exposure_compensate.hpp>
 
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 #include "group/src/policy/policy.hpp"
 #include "tests/benchmarks/bench.hpp"
 #include "tests/support/rigs.hpp"
@@ -47,13 +47,13 @@ double opencv_milliseconds(const RigSpec& rig, const FrameSet& set) {
                   static_cast<int>(longer / std::max(1.0, surface.aspect()))};
   std::vector<cv::UMat> views;
   std::vector<std::pair<cv::UMat, uchar>> masks;
-  for (std::size_t camera = 0; camera < rig.sights.size(); ++camera) {
+  for (std::size_t camera = 0; camera < rig.fields_of_view.size(); ++camera) {
     cv::Mat view = cv::Mat::zeros(size.height, size.width, CV_8UC3);
     cv::Mat mask = cv::Mat::zeros(size.height, size.width, CV_8U);
     for (int i = 0; i < size.width * size.height; ++i) {
       const auto point =
           surface.at(cell_position(i % size.width, size.width), cell_position(i / size.width, size.height));
-      if (const auto found = point ? rig.sights[camera].find(*point) : std::nullopt) {
+      if (const auto found = point ? rig.fields_of_view[camera].find(*point) : std::nullopt) {
         const Rgb light = light_at(*set.cameras[camera].input, *found);
         view.at<cv::Vec3b>(i) = {srgb_code(light.r), srgb_code(light.g), srgb_code(light.b)};
         mask.at<uchar>(i) = 255;

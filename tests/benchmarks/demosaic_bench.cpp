@@ -2,7 +2,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "chorus/hw/pictures.hpp"
-#include "core/src/colour/yuv.hpp"
+#include "core/internal/colour/yuv.hpp"
 #include "hw/src/isp/stripe.hpp"
 #include "tests/benchmarks/bench.hpp"
 #include "tests/support/files.hpp"

@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 #include <opencv2/imgproc.hpp>
 
-#include "core/src/control/stages.hpp"
+#include "chorus/core/stages.hpp"
 #include "hw/src/isp/software_isp.hpp"
-#include "sync/src/isp/isp_spec.hpp"
+#include "sync/internal/isp_spec.hpp"
 #include "tests/benchmarks/bench.hpp"
 #include "tests/support/isp.hpp"
 #include "tests/support/rigs.hpp"

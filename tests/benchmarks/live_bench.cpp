@@ -6,8 +6,8 @@
 
 #include "apps/src/view/stitched_view.hpp"
 #include "chorus/hw/pictures.hpp"
-#include "core/src/values/grid.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/base/grid.hpp"
+#include "group/internal/rig_spec.hpp"
 #include "tests/benchmarks/bench.hpp"
 #include "tests/support/live_run.hpp"
 #include "tests/support/rigs.hpp"
@@ -31,7 +31,7 @@ void bench_view() {
     places.forEach([&](cv::Vec2f& place, const int* at) {
       const auto point = rig.spec().surface->at(cell_position(at[1], size.width), cell_position(at[0], size.height));
       for (std::size_t camera = 0; point && camera < pictures.size(); ++camera) {
-        if (const auto found = rig.spec().sights[camera].find(*point)) {
+        if (const auto found = rig.spec().fields_of_view[camera].find(*point)) {
           place = {found->u * static_cast<float>(frame.width),
                    (found->v + static_cast<float>(camera)) * static_cast<float>(frame.height)};
         }

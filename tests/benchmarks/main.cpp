@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 #include <opencv2/core.hpp>
 
-#include "core/src/values/median.hpp"
+#include "core/internal/base/median.hpp"
 #include "tests/benchmarks/bench.hpp"
 #include "tests/support/files.hpp"
 

@@ -1,7 +1,7 @@
 #include <atomic>
 #include <thread>
 
-#include "core/src/runtime/runtime.hpp"
+#include "core/internal/runtime/runtime.hpp"
 #include "tests/support/chaos.hpp"
 #include "tests/support/checks.hpp"
 

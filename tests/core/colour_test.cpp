@@ -1,8 +1,8 @@
 #include <rapidcheck.h>
 
-#include "core/src/colour/highlights.hpp"
-#include "core/src/control/tone.hpp"
-#include "core/src/values/fast_math.hpp"
+#include "core/internal/base/fast_math.hpp"
+#include "core/internal/colour/highlights.hpp"
+#include "core/internal/rendering/tone.hpp"
 #include "tests/support/checks.hpp"
 
 namespace chorus::test {

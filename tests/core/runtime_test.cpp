@@ -1,6 +1,6 @@
-#include "core/src/runtime/runtime.hpp"
+#include "core/internal/runtime/runtime.hpp"
 
-#include "core/src/memory/pool.hpp"
+#include "core/internal/base/pool.hpp"
 #include "tests/support/checks.hpp"
 
 namespace chorus::test {

@@ -1,6 +1,6 @@
 #include <rapidcheck.h>
 
-#include "core/src/sensor/description.hpp"
+#include "core/internal/sensor/description.hpp"
 #include "tests/support/checks.hpp"
 
 namespace chorus::test {

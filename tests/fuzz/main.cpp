@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
+#include "core/internal/base/files.hpp"
 #include "tests/support/parsers.hpp"
 
 namespace {

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "chorus/hw/pictures.hpp"
-#include "core/src/colour/colour.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/dice.hpp"
 #include "tests/support/rigs.hpp"

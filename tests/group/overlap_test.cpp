@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "chorus/hw/pictures.hpp"
-#include "core/src/io/files.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/base/files.hpp"
+#include "group/internal/rig_spec.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/rigs.hpp"
 #include "tests/support/scenes.hpp"
@@ -20,7 +20,7 @@ Pairs pairs_of(const Rig& rig) {
   return pairs;
 }
 
-OverlapMap map_of(const Rig& rig) { return draw_overlap_map(rig.spec().surface.value(), rig.spec().sights); }
+OverlapMap map_of(const Rig& rig) { return draw_overlap_map(rig.spec().surface.value(), rig.spec().fields_of_view); }
 
 TEST_CASE("a car's cameras overlap their neighbours, and not the one opposite") {
   CHECK(pairs_of(rig_of(car_rig(), {narrow})) == Pairs{{0, 1}, {0, 3}, {1, 2}, {2, 3}});

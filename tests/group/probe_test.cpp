@@ -1,9 +1,9 @@
-#include "group/src/probe/probe.hpp"
+#include "group/internal/probe.hpp"
 
 #include <fmt/format.h>
 
-#include "core/src/sensor/description.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/sensor/description.hpp"
+#include "group/internal/rig_spec.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
 #include "tests/support/program.hpp"

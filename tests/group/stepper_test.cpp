@@ -5,9 +5,9 @@
 #include <fmt/format.h>
 
 #include "chorus/core/devices.hpp"
-#include "core/src/colour/colour.hpp"
-#include "core/src/sensor/description.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/colour.hpp"
+#include "core/internal/sensor/description.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
 #include "tests/support/program.hpp"

@@ -1,10 +1,10 @@
 #include <cstring>
 
 #include "chorus/hw/pictures.hpp"
+#include "hw/internal/codecs.hpp"
+#include "hw/internal/raw.hpp"
 #include "hw/src/files/sequence.hpp"
-#include "hw/src/formats/codecs.hpp"
 #include "hw/src/formats/radiance.hpp"
-#include "hw/src/formats/raw.hpp"
 #include "tests/support/checks.hpp"
 
 namespace chorus::test {

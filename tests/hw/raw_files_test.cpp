@@ -2,9 +2,9 @@
 
 #include "chorus/hw/pictures.hpp"
 #include "chorus/hw/raw_frames.hpp"
-#include "core/src/colour/colour.hpp"
-#include "core/src/io/bytes.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/bytes.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
 #include "tests/support/mosaics.hpp"

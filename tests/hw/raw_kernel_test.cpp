@@ -1,7 +1,7 @@
 #include <numeric>
 
-#include "core/src/colour/colour.hpp"
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/colour/colour.hpp"
+#include "core/internal/geometry/vector.hpp"
 #include "hw/src/isp/software_isp.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/dice.hpp"

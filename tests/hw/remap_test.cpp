@@ -1,9 +1,9 @@
-#include "hw/src/isp/remap.hpp"
+#include "hw/internal/remap.hpp"
 
 #include <fmt/format.h>
 
 #include "chorus/hw/pictures.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/dice.hpp"
 #include "tests/support/isp.hpp"

@@ -1,4 +1,4 @@
-#include "core/src/sensor/description.hpp"
+#include "core/internal/sensor/description.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/rigs.hpp"
 #include "tests/support/scenes.hpp"

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
-#include "group/src/rig/rig_spec.hpp"
+#include "group/internal/rig_spec.hpp"
+#include "hw/internal/survey.hpp"
 #include "hw/src/devices/builtin_devices.hpp"
-#include "hw/src/v4l2/survey.hpp"
-#include "sync/src/controls/delayed_controls.hpp"
+#include "sync/internal/delayed_controls.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/fake_kernel.hpp"
 #include "tests/support/rigs.hpp"

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <initializer_list>
 
-#include "core/src/values/hash.hpp"
+#include "core/internal/base/hash.hpp"
 
 namespace chorus::test {
 

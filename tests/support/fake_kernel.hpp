@@ -5,7 +5,7 @@
 
 #include <linux/videodev2.h>
 
-#include "hw/src/v4l2/kernel.hpp"
+#include "hw/internal/kernel.hpp"
 
 namespace chorus::test {
 

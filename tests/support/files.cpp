@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "core/src/io/files.hpp"
+#include "core/internal/base/files.hpp"
 
 namespace chorus::test {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "chorus/group/engine.hpp"
-#include "core/src/geometry/vector.hpp"
-#include "core/src/values/hash.hpp"
+#include "core/internal/base/hash.hpp"
+#include "core/internal/geometry/vector.hpp"
 
 namespace chorus::test {
 namespace {

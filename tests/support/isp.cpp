@@ -2,11 +2,11 @@
 
 #include <hwy/targets.h>
 
-#include "core/src/control/stages.hpp"
-#include "core/src/control/tone.hpp"
-#include "core/src/sensor/description.hpp"
-#include "core/src/values/grid.hpp"
-#include "hw/src/formats/raw.hpp"
+#include "chorus/core/stages.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/rendering/tone.hpp"
+#include "core/internal/sensor/description.hpp"
+#include "hw/internal/raw.hpp"
 #include "tests/support/files.hpp"
 
 namespace chorus::test {

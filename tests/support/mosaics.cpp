@@ -2,9 +2,10 @@
 
 #include <cmath>
 
-#include "core/src/control/tone.hpp"
-#include "core/src/settings/toml.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/rendering/stage_settings.hpp"
+#include "core/internal/rendering/tone.hpp"
+#include "core/internal/settings/toml.hpp"
 #include "hw/src/isp/stripe.hpp"
 #include "tests/support/dice.hpp"
 

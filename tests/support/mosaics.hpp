@@ -1,7 +1,7 @@
 #pragma once
 
 #include "chorus/core/isp.hpp"
-#include "core/src/control/stages.hpp"
+#include "chorus/core/stages.hpp"
 #include "tests/support/scenes.hpp"
 
 namespace chorus::test {

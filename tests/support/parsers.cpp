@@ -7,14 +7,14 @@
 #include "apps/src/control/routes.hpp"
 #include "apps/src/output/console.hpp"
 #include "chorus/hw/raw_frames.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/tuning/tuning_file.hpp"
+#include "core/internal/tuning/writer.hpp"
 #include "core/src/colour/cube.hpp"
 #include "core/src/geometry/lens_file.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/tuning/tuning_file.hpp"
-#include "core/src/tuning/writer.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "group/internal/rig_spec.hpp"
+#include "hw/internal/track.hpp"
 #include "hw/src/formats/rkraw.hpp"
-#include "hw/src/recording/track.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/mosaics.hpp"
 #include "tests/support/rigs.hpp"
@@ -51,12 +51,12 @@ void feed_packed(std::string_view bytes) {
 
 void feed_overlap_map(std::string_view bytes) {
   const std::array<std::size_t, 3> order{0, 1, 2};
-  static_cast<void>(overlaps_from_map(parse_overlap_map(bytes), order, std::vector<Sight>(3, {{64, 48}})));
+  static_cast<void>(overlaps_from_map(parse_overlap_map(bytes), order, std::vector<FieldOfView>(3, {{64, 48}})));
 }
 
 Seeds overlap_map_seeds() {
   const Rig rig = rig_of(ring_rig(3, {64, 48}));
-  return {serialise(draw_overlap_map(rig.spec().surface.value(), rig.spec().sights))};
+  return {serialise(draw_overlap_map(rig.spec().surface.value(), rig.spec().fields_of_view))};
 }
 
 void feed_cube(std::string_view bytes) {
@@ -101,7 +101,7 @@ void feed_request(std::string_view bytes) {
   };
   Engine engine({rig});
   start_all(engine, 8);
-  Board board(engine.group(), view, {});
+  GroupMonitor board(engine.group(), view, {});
   board.publish(engine.next_set().value(), std::nullopt);
   const Response response = Routes(engine, {&board}).answer({line(), line(), std::string(bytes)});
   while (engine.next_set()) {

@@ -2,9 +2,9 @@
 
 #include <string_view>
 
-#include "core/src/colour/highlights.hpp"
-#include "core/src/geometry/vector.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/highlights.hpp"
+#include "core/internal/geometry/vector.hpp"
 
 namespace chorus::test {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "chorus/core/error.hpp"
 #include "chorus/hw/devices.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "group/internal/rig_spec.hpp"
 #include "tests/support/files.hpp"
 
 namespace chorus::test {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "apps/src/view/canvas.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 
 namespace chorus::test {
 

@@ -1,4 +1,4 @@
-#include "sync/src/controls/delayed_controls.hpp"
+#include "sync/internal/delayed_controls.hpp"
 
 #include <map>
 

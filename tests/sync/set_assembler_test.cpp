@@ -1,6 +1,6 @@
-#include "sync/src/sets/set_assembler.hpp"
+#include "sync/internal/set_assembler.hpp"
 
-#include "sync/src/controls/frame_clock.hpp"
+#include "sync/internal/frame_clock.hpp"
 #include "tests/support/checks.hpp"
 
 namespace chorus::test {

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include "apps/src/commands/raw_options.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
-#include "hw/src/stills/calibration.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "hw/internal/calibration.hpp"
 
 namespace chorus {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "apps/src/output/tables.hpp"
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 

@@ -5,7 +5,7 @@
 #include "apps/src/http/client.hpp"
 #include "apps/src/output/json.hpp"
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {

@@ -1,9 +1,9 @@
 #include "apps/src/commands/raw_options.hpp"
 #include "chorus/hw/pictures.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
-#include "hw/src/formats/codecs.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "hw/internal/codecs.hpp"
 
 namespace chorus {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "apps/src/commands/command.hpp"
 #include "apps/src/output/console.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/tuning/writer.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/tuning/writer.hpp"
 
 namespace chorus {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "apps/src/output/console.hpp"
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 

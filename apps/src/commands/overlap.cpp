@@ -6,9 +6,9 @@
 #include "apps/src/view/coverage.hpp"
 #include "chorus/core/error.hpp"
 #include "chorus/hw/pictures.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "group/src/overlap/overlap_map.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "group/internal/overlap_map.hpp"
 
 namespace chorus {
 namespace {
@@ -35,13 +35,13 @@ void overlap(const Arguments& arguments) {
   make_folder(folder);
   write_png(announced("patches.png"), draw_patches(rig));
   if (rig.surface) {
-    write_png(announced("overlap.png"), draw_coverage(*rig.surface, rig.sights));
+    write_png(announced("overlap.png"), draw_coverage(*rig.surface, rig.fields_of_view));
   }
   if (rig.names.size() > OverlapMap::most_cameras) {
     log_warning(fmt::format("No map is written: Rockchip's holds at most {} cameras.", OverlapMap::most_cameras));
   } else {
     write_file(announced("overlap.bin"), serialise(rig.overlap_map ? *rig.overlap_map
-                                                   : rig.surface   ? draw_overlap_map(*rig.surface, rig.sights)
+                                                   : rig.surface   ? draw_overlap_map(*rig.surface, rig.fields_of_view)
                                                                    : draw_overlap_map(*rig.overlaps)));
   }
 }

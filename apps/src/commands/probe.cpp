@@ -1,9 +1,9 @@
-#include "group/src/probe/probe.hpp"
+#include "group/internal/probe.hpp"
 
 #include <fmt/format.h>
 
 #include "apps/src/commands/rigs.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {

@@ -8,8 +8,8 @@
 #include "apps/src/output/console.hpp"
 #include "apps/src/output/tables.hpp"
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {

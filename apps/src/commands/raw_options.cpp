@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "apps/src/output/console.hpp"
-#include "core/src/io/text.hpp"
-#include "hw/src/formats/raw_guess.hpp"
+#include "core/internal/base/text.hpp"
+#include "hw/internal/raw_guess.hpp"
 
 namespace chorus {
 

@@ -2,8 +2,9 @@
 
 #include "apps/src/commands/manual.hpp"
 #include "apps/src/commands/rigs.hpp"
-#include "core/src/sensor/description.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/sensor/description.hpp"
+#include "group/internal/learned.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 namespace {

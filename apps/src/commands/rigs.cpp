@@ -4,9 +4,9 @@
 #include "apps/src/output/sinks.hpp"
 #include "chorus/core/error.hpp"
 #include "chorus/hw/devices.hpp"
-#include "core/src/settings/toml.hpp"
-#include "group/src/rig/changes.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "group/internal/changes.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 namespace {

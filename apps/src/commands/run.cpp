@@ -2,8 +2,8 @@
 #include "apps/src/commands/rigs.hpp"
 #include "apps/src/commands/session.hpp"
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/base/text.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 namespace {

@@ -16,8 +16,8 @@
 #include "apps/src/output/sinks.hpp"
 #include "apps/src/output/tables.hpp"
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/base/text.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 namespace {
@@ -54,7 +54,7 @@ struct Consumer {
   std::shared_ptr<const StitchedView> view;
   std::unique_ptr<Recorder> recorder;
   std::unique_ptr<GroupOutput> output;
-  std::unique_ptr<Board> board;
+  std::unique_ptr<GroupMonitor> monitor;
 };
 
 class Session {
@@ -159,16 +159,16 @@ class Session {
     }
     consumer.output = std::make_unique<GroupOutput>(consumer.group, consumer.folder, options_.save);
     if (server_) {
-      consumer.board = std::make_unique<Board>(consumer.group, consumer.view, consumer.folder);
+      consumer.monitor = std::make_unique<GroupMonitor>(consumer.group, consumer.view, consumer.folder);
     }
   }
 
   void serve() {
-    std::vector<Board*> boards;
+    std::vector<GroupMonitor*> monitors;
     for (Consumer& consumer : consumers_) {
-      boards.push_back(consumer.board.get());
+      monitors.push_back(consumer.monitor.get());
     }
-    routes_ = std::make_unique<Routes>(engine_, boards);
+    routes_ = std::make_unique<Routes>(engine_, monitors);
     if (options_.listen) {
       log(Module::control, Level::info, "The dashboard is at " + server_->url());
     }
@@ -203,8 +203,8 @@ class Session {
     if (is_logged(Module::set, Level::debug)) {
       log(Module::set, Level::debug, set_json(rig, set, seam).dump(-1, ' ', true, Json::error_handler_t::replace));
     }
-    if (consumer.board) {
-      consumer.board->publish(set, seam);
+    if (consumer.monitor) {
+      consumer.monitor->publish(set, seam);
     }
     consumer.output->add(set, seam);
     if (consumer.recorder) {

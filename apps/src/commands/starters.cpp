@@ -3,9 +3,9 @@
 #include "apps/src/commands/command.hpp"
 #include "apps/src/output/app_files.hpp"
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "hw/src/v4l2/survey.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "hw/internal/survey.hpp"
 
 namespace chorus {
 namespace {

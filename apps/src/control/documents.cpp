@@ -4,8 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/src/settings/toml.hpp"
-#include "group/src/rig/revise.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "group/internal/revise.hpp"
 
 namespace chorus {
 namespace {
@@ -48,10 +48,10 @@ std::string given_value(const SettingValue* at, std::string_view key) {
 
 }  // namespace
 
-Json status_json(const Engine& engine, const Board& board) {
-  const Rig rig = board.group().current_rig();
-  const Board::News news = board.news();
-  Json json = summary_json(engine, std::array<const Group*, 1>{&board.group()});
+Json status_json(const Engine& engine, const GroupMonitor& monitor) {
+  const Rig rig = monitor.group().current_rig();
+  const GroupMonitor::News news = monitor.news();
+  Json json = summary_json(engine, std::array<const Group*, 1>{&monitor.group()});
   json["group"] = rig.name();
   json["all_groups"] = Json::array();
   for (std::size_t index = 0; index < engine.group_count(); ++index) {
@@ -89,9 +89,9 @@ Json definitions_json(const Rig& rig, std::size_t camera) {
   return {{"settings", list}};
 }
 
-Json overlays_json(const Board& board) {
-  const RigSpec& rig = board.group().rig().spec();
-  const FrameSet set = board.news().set;
+Json overlays_json(const GroupMonitor& monitor) {
+  const RigSpec& rig = monitor.group().rig().spec();
+  const FrameSet set = monitor.news().set;
   Json cameras = Json::array();
   for (std::size_t camera = 0; camera < rig.names.size(); ++camera) {
     Json& own = cameras.emplace_back(Json{{"name", rig.names[camera]}, {"patches", Json::array()}, {"mesh", nullptr}});

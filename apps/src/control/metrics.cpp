@@ -40,10 +40,10 @@ class Families {
   std::map<std::string_view, std::string> texts_;
 };
 
-void add_group(const Board& board, Families& families) {
-  const Rig& rig = board.group().rig();
-  const GroupStatus status = board.group().status();
-  const Board::News news = board.news();
+void add_group(const GroupMonitor& monitor, Families& families) {
+  const Rig& rig = monitor.group().rig();
+  const GroupStatus status = monitor.group().status();
+  const GroupMonitor::News news = monitor.news();
   const std::string group = label("group", rig.name());
   families.add("sets_total", "Frame sets closed.", group, status.sets);
   families.add("control_delay_p99_seconds", "From statistics to controls.", group,
@@ -76,10 +76,10 @@ void add_group(const Board& board, Families& families) {
 
 }  // namespace
 
-std::string metrics_text(const Engine& engine, std::span<Board* const> boards) {
+std::string metrics_text(const Engine& engine, std::span<GroupMonitor* const> monitors) {
   Families families;
-  for (const Board* board : boards) {
-    add_group(*board, families);
+  for (const GroupMonitor* monitor : monitors) {
+    add_group(*monitor, families);
   }
   for (std::size_t index = 0; index < engine.budgets().size(); ++index) {
     const IspUsage usage = engine.usage(index);

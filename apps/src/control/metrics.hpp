@@ -1,11 +1,11 @@
 #pragma once
 
-#include "apps/src/control/board.hpp"
+#include "apps/src/control/group_monitor.hpp"
 #include "chorus/group/engine.hpp"
 
 namespace chorus {
 
 /// In Prometheus's text format.
-[[nodiscard]] std::string metrics_text(const Engine& engine, std::span<Board* const> boards);
+[[nodiscard]] std::string metrics_text(const Engine& engine, std::span<GroupMonitor* const> monitors);
 
 }  // namespace chorus

@@ -10,10 +10,10 @@
 #include "apps/src/control/metrics.hpp"
 #include "apps/src/output/app_files.hpp"
 #include "apps/src/output/console.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
-#include "group/src/rig/revise.hpp"
-#include "hw/src/formats/codecs.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "group/internal/revise.hpp"
+#include "hw/internal/codecs.hpp"
 
 namespace chorus {
 namespace {
@@ -75,11 +75,11 @@ class Routes::Call {
 
 Response error_response(int status, std::string_view message) { return {status, text_of({{"error", message}})}; }
 
-Board& Routes::board_for(const Call& call) const {
+GroupMonitor& Routes::board_for(const Call& call) const {
   std::vector<std::string> names;
-  for (Board* board : boards_) {
-    if (!call.has("group") || names.emplace_back(board->group().rig().name()) == call.get<std::string>("group")) {
-      return *board;
+  for (GroupMonitor* monitor : monitors_) {
+    if (!call.has("group") || names.emplace_back(monitor->group().rig().name()) == call.get<std::string>("group")) {
+      return *monitor;
     }
   }
   throw InputError(fmt::format("there is no group {}{}", in_quotes(call.get<std::string>("group")),
@@ -87,8 +87,8 @@ Board& Routes::board_for(const Call& call) const {
 }
 
 std::optional<Response> Routes::get(const Call& call) const {
-  Board& board = board_for(call);
-  const Rig rig = board.group().current_rig();
+  GroupMonitor& monitor = board_for(call);
+  const Rig rig = monitor.group().current_rig();
   const auto camera = [&] { return call.has("camera") ? rig.find_camera(call.get<std::string>("camera")) : 0; };
   const std::map<std::string_view, std::function<Response()>> routes{
       {"/",
@@ -97,25 +97,25 @@ std::optional<Response> Routes::get(const Call& call) const {
        }},
       {"/metrics",
        [&] {
-         return Response{200, metrics_text(engine_, boards_), "text/plain; version=0.0.4"};
+         return Response{200, metrics_text(engine_, monitors_), "text/plain; version=0.0.4"};
        }},
-      {"/v1/status", [&] { return as_json(status_json(engine_, board)); }},
+      {"/v1/status", [&] { return as_json(status_json(engine_, monitor)); }},
       {"/v1/get",
        [&] {
          return as_json({{"value", rig.get(call.get<std::string>("key"))}});
        }},
       {"/v1/definitions", [&] { return as_json(definitions_json(rig, camera())); }},
-      {"/v1/overlays", [&] { return as_json(overlays_json(board)); }},
+      {"/v1/overlays", [&] { return as_json(overlays_json(monitor)); }},
       {"/v1/timeline", [&] { return as_json(timeline_json(engine_)); }},
-      {"/v1/view", [&] { return as_jpeg(board.view()); }},
-      {"/v1/picture", [&] { return as_jpeg(board.preview(camera())); }}};
+      {"/v1/view", [&] { return as_jpeg(monitor.view()); }},
+      {"/v1/picture", [&] { return as_jpeg(monitor.preview(camera())); }}};
   const auto route = routes.find(call.path);
   return route != routes.end() ? std::optional(route->second()) : std::nullopt;
 }
 
 std::optional<Response> Routes::post(const Call& call) {
-  Board& board = board_for(call);
-  Group& group = board.group();
+  GroupMonitor& monitor = board_for(call);
+  Group& group = monitor.group();
   const bool waits = !call.has("wait") || call.get<bool>("wait", "true or false");
   const auto revised = [&](const std::function<RigOrigin(const RigOrigin&)>& change) {
     const std::scoped_lock lock(revising_);
@@ -137,7 +137,7 @@ std::optional<Response> Routes::post(const Call& call) {
       {"/v1/reload", [&] { return revised([](const RigOrigin& origin) { return reloaded(origin, true); }); }},
       {"/v1/snapshot",
        [&] {
-         return Json{{"folder", board.snapshot().string()}};
+         return Json{{"folder", monitor.snapshot().string()}};
        }},
       {"/v1/join", [&] { return moved(&Group::join); }},
       {"/v1/leave", [&] { return moved(&Group::leave); }}};

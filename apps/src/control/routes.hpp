@@ -1,6 +1,6 @@
 #pragma once
 
-#include "apps/src/control/board.hpp"
+#include "apps/src/control/group_monitor.hpp"
 #include "apps/src/http/message.hpp"
 #include "chorus/group/engine.hpp"
 
@@ -9,8 +9,8 @@ namespace chorus {
 /// Answers control requests, whichever socket they came by. Safe from any thread.
 class Routes {
  public:
-  /// One board for each group. All outlive this.
-  Routes(const Engine& engine, std::vector<Board*> boards) : engine_(engine), boards_(std::move(boards)) {}
+  /// One monitor for each group. All outlive this.
+  Routes(const Engine& engine, std::vector<GroupMonitor*> monitors) : engine_(engine), monitors_(std::move(monitors)) {}
 
   [[nodiscard]] Response answer(const Request& request);
 
@@ -19,12 +19,12 @@ class Routes {
 
  private:
   class Call;
-  [[nodiscard]] Board& board_for(const Call& call) const;
+  [[nodiscard]] GroupMonitor& board_for(const Call& call) const;
   [[nodiscard]] std::optional<Response> get(const Call& call) const;
   [[nodiscard]] std::optional<Response> post(const Call& call);
 
   const Engine& engine_;
-  std::vector<Board*> boards_;
+  std::vector<GroupMonitor*> monitors_;
   std::mutex revising_;
 };
 

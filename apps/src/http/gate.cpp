@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {

@@ -16,7 +16,7 @@
 #include <sys/stat.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace serving {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string>
 
-#include "core/src/io/embedded.hpp"
+#include "core/internal/base/embedded.hpp"
 
 namespace chorus {
 

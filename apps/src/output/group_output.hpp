@@ -2,7 +2,7 @@
 
 #include "apps/src/report/report.hpp"
 #include "apps/src/view/stitched_view.hpp"
-#include "core/src/io/files.hpp"
+#include "core/internal/base/files.hpp"
 
 namespace chorus {
 

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "chorus/group/frame_set.hpp"
 #include "chorus/group/rig.hpp"
-#include "hw/src/recording/track.hpp"
+#include "hw/internal/track.hpp"
 
 namespace chorus {
 

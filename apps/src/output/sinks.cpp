@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "apps/src/output/console.hpp"
-#include "core/src/io/text.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/base/text.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "apps/src/view/stitched_view.hpp"
-#include "hw/src/gstreamer/video_sink.hpp"
+#include "hw/internal/video_sink.hpp"
 
 namespace chorus {
 

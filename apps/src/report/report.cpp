@@ -6,9 +6,9 @@
 #include "apps/src/output/app_files.hpp"
 #include "apps/src/output/tables.hpp"
 #include "apps/src/report/svg.hpp"
-#include "core/src/io/text.hpp"
-#include "group/src/rig/rig_spec.hpp"
-#include "hw/src/formats/codecs.hpp"
+#include "core/internal/base/text.hpp"
+#include "group/internal/rig_spec.hpp"
+#include "hw/internal/codecs.hpp"
 
 namespace chorus {
 namespace {

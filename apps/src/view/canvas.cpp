@@ -1,6 +1,6 @@
 #include "apps/src/view/canvas.hpp"
 
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 
 namespace chorus {
 

@@ -6,9 +6,9 @@
 
 #include "chorus/core/image.hpp"
 #include "chorus/group/frame_set.hpp"
-#include "core/src/colour/colour.hpp"
-#include "core/src/colour/yuv.hpp"
-#include "core/src/geometry/optics.hpp"
+#include "core/internal/colour/colour.hpp"
+#include "core/internal/colour/yuv.hpp"
+#include "core/internal/geometry/optics.hpp"
 
 // Reading and drawing pictures.
 namespace chorus {

@@ -2,7 +2,7 @@
 
 #include "apps/src/view/stitched_view.hpp"
 #include "apps/src/view/vehicle.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 
 namespace chorus {
 namespace {
@@ -10,15 +10,15 @@ namespace {
 Image draw_frame(const RigSpec& rig, std::size_t camera) {
   constexpr int longer_side = 480;
   constexpr int border = 4;
-  const Sight& sight = rig.sights[camera];
-  const int longer = std::max(sight.frame.width, sight.frame.height);
-  const Size size{std::max(8, sight.frame.width * longer_side / longer),
-                  std::max(8, sight.frame.height * longer_side / longer)};
+  const FieldOfView& field_of_view = rig.fields_of_view[camera];
+  const int longer = std::max(field_of_view.frame.width, field_of_view.frame.height);
+  const Size size{std::max(8, field_of_view.frame.width * longer_side / longer),
+                  std::max(8, field_of_view.frame.height * longer_side / longer)};
   Image frame({PixelLayout::rgb, size});
   for (int y = 0; y < size.height; ++y) {
     for (int x = 0; x < size.width; ++x) {
       const bool rim = std::min({x, y, size.width - 1 - x, size.height - 1 - y}) < border;
-      const bool open = sight.unmasked({cell_position(x, size.width), cell_position(y, size.height)});
+      const bool open = field_of_view.unmasked({cell_position(x, size.width), cell_position(y, size.height)});
       set_light(frame, x, y, rim ? camera_colour(camera) : Rgb::all(open ? 0.8F : 0.05F));
     }
   }
@@ -37,7 +37,7 @@ Image draw_frame(const RigSpec& rig, std::size_t camera) {
 
 }  // namespace
 
-Image draw_coverage(const Surface& surface, std::span<const Sight> sights) {
+Image draw_coverage(const Surface& surface, std::span<const FieldOfView> fields_of_view) {
   constexpr std::size_t stripe = 7;
   const Size size = view_size(surface);
   Image drawing({PixelLayout::rgb, size});
@@ -47,8 +47,8 @@ Image draw_coverage(const Surface& surface, std::span<const Sight> sights) {
     for (int x = 0; x < size.width; ++x) {
       const auto point = surface.at(cell_position(x, size.width), cell_position(y, size.height));
       seers.clear();
-      for (std::size_t camera = 0; point && camera < sights.size(); ++camera) {
-        if (sights[camera].find(*point)) {
+      for (std::size_t camera = 0; point && camera < fields_of_view.size(); ++camera) {
+        if (fields_of_view[camera].find(*point)) {
           seers.push_back(camera);
         }
       }

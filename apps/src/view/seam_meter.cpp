@@ -1,6 +1,6 @@
 #include "apps/src/view/seam_meter.hpp"
 
-#include "core/src/values/median.hpp"
+#include "core/internal/base/median.hpp"
 
 namespace chorus {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "apps/src/view/canvas.hpp"
-#include "group/src/overlap/overlaps.hpp"
+#include "core/internal/geometry/overlaps.hpp"
 
 namespace chorus {
 

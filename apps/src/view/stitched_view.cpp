@@ -1,7 +1,7 @@
 #include "apps/src/view/stitched_view.hpp"
 
 #include "apps/src/view/vehicle.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 
 namespace chorus {
 namespace {
@@ -13,21 +13,21 @@ struct Candidate {
 };
 
 // Beyond its field of view a lens is too poorly known for matching, but still better than a hole.
-std::vector<Sight> widened(std::vector<Sight> sights) {
+std::vector<FieldOfView> widened(std::vector<FieldOfView> fields_of_view) {
   constexpr double more_deg = 40;
-  for (Sight& sight : sights) {
-    if (sight.optics) {
-      sight.optics->lens.fov_deg += more_deg;
+  for (FieldOfView& field_of_view : fields_of_view) {
+    if (field_of_view.optics) {
+      field_of_view.optics->lens.fov_deg += more_deg;
     }
   }
-  return sights;
+  return fields_of_view;
 }
 
-std::array<Candidate, 2> best_two(std::span<const Sight> sights, const ScenePoint& point) {
+std::array<Candidate, 2> best_two(std::span<const FieldOfView> fields_of_view, const ScenePoint& point) {
   std::array<Candidate, 2> best;
-  for (std::size_t camera = 0; camera < sights.size(); ++camera) {
-    const auto& optics = sights[camera].optics;
-    if (const auto found = sights[camera].find(point); found && optics) {
+  for (std::size_t camera = 0; camera < fields_of_view.size(); ++camera) {
+    const auto& optics = fields_of_view[camera].optics;
+    if (const auto found = fields_of_view[camera].find(point); found && optics) {
       const Vector3 ray = optics->pose.ray_to(point);
       const double from_edge = std::min({found->u, 1 - found->u, found->v, 1 - found->v});
       // The frame's edge counts like that of the field of view, so that feathering has ended by then.
@@ -52,14 +52,14 @@ std::vector<Size> picture_sizes(const RigSpec& rig) {
 
 std::pair<Size, Remap> on_surface(const RigSpec& rig, const Surface& surface) {
   const Size size = view_size(surface);
-  const std::vector<Sight> sights = widened(rig.sights);
+  const std::vector<FieldOfView> fields_of_view = widened(rig.fields_of_view);
   return {size, Remap(size, picture_sizes(rig), [&](int x, int y) {
             constexpr double feather_deg = 14;
             const auto point = surface.at(cell_position(x, size.width), cell_position(y, size.height));
             if (!point) {
               return Remap::Texel{};
             }
-            const auto [first, second] = best_two(sights, *point);
+            const auto [first, second] = best_two(fields_of_view, *point);
             const double share = std::max(0.0, 1 - (first.margin_deg - second.margin_deg) / feather_deg) / 2;
             return Remap::Texel{{first.camera, second.camera},
                                 {first.point, second.point},

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "apps/src/view/canvas.hpp"
-#include "group/src/rig/rig_spec.hpp"
-#include "hw/src/isp/remap.hpp"
+#include "group/internal/rig_spec.hpp"
+#include "hw/internal/remap.hpp"
 
 namespace chorus {
 

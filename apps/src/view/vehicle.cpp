@@ -1,7 +1,7 @@
 #include "apps/src/view/vehicle.hpp"
 
 #include "apps/src/view/canvas.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 
 namespace chorus {
 namespace {

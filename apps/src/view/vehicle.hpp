@@ -1,7 +1,7 @@
 #pragma once
 
 #include "chorus/core/image.hpp"
-#include "group/src/overlap/surface.hpp"
+#include "core/internal/geometry/surface.hpp"
 
 namespace chorus {
 

@@ -1,8 +1,8 @@
-#include "core/src/colour/colour.hpp"
+#include "core/internal/colour/colour.hpp"
 
 #include <cmath>
 
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/geometry/vector.hpp"
 
 namespace chorus {
 namespace {

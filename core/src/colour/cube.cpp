@@ -7,8 +7,8 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/colour/colour.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/colour/colour.hpp"
 
 namespace chorus {
 namespace {

@@ -6,9 +6,9 @@
 #include <yaml-cpp/yaml.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 
 namespace chorus {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "core/src/geometry/optics.hpp"
+#include "core/internal/geometry/optics.hpp"
 
 namespace chorus {
 

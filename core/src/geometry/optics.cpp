@@ -1,4 +1,4 @@
-#include "core/src/geometry/optics.hpp"
+#include "core/internal/geometry/optics.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
-#include "core/src/geometry/optics_settings.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 
+#include "core/internal/settings/value.hpp"
 #include "core/src/geometry/lens_file.hpp"
-#include "core/src/settings/value.hpp"
 
 namespace chorus {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/geometry/vector.hpp"
 
 namespace chorus {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/src/runtime/runtime.hpp"
+#include "core/internal/runtime/runtime.hpp"
 
 #include <atomic>
 #include <condition_variable>

@@ -1,16 +1,16 @@
-#include "core/src/sensor/description.hpp"
+#include "core/internal/sensor/description.hpp"
 
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/control/tuning.hpp"
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/geometry/vector.hpp"
-#include "core/src/io/embedded.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
+#include "core/internal/base/embedded.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
+#include "core/internal/geometry/vector.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "core/internal/tuning/tuning.hpp"
 
 namespace chorus {
 

@@ -1,9 +1,9 @@
-#include "core/src/sensor/external.hpp"
+#include "core/internal/sensor/external.hpp"
 
 #include "chorus/core/error.hpp"
-#include "core/src/geometry/optics.hpp"
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/sensor/motors.hpp"
+#include "core/internal/geometry/optics.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
+#include "core/internal/sensor/motors.hpp"
 
 namespace chorus {
 namespace {

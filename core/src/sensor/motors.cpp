@@ -1,4 +1,4 @@
-#include "core/src/sensor/motors.hpp"
+#include "core/internal/sensor/motors.hpp"
 
 namespace chorus {
 namespace {

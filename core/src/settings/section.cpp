@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "chorus/core/settings.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/value.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/value.hpp"
 
 namespace chorus {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/src/settings/toml.hpp"
+#include "core/internal/settings/toml.hpp"
 
 #include <algorithm>
 #include <cctype>
@@ -7,8 +7,8 @@
 #include <toml++/toml.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {

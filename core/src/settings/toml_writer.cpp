@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/src/settings/toml.hpp"
+#include "core/internal/settings/toml.hpp"
 
 namespace chorus {
 namespace {

@@ -2,9 +2,9 @@
 #include <numbers>
 
 #include "chorus/core/error.hpp"
-#include "core/src/colour/colour.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "core/src/tuning/vendors.hpp"
-#include "core/src/values/grid.hpp"
 
 namespace chorus {
 namespace {

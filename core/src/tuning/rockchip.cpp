@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 #include "core/src/tuning/vendors.hpp"
 
 namespace chorus {

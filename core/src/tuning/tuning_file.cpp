@@ -1,9 +1,9 @@
-#include "core/src/tuning/tuning_file.hpp"
+#include "core/internal/tuning/tuning_file.hpp"
 
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/settings/toml.hpp"
+#include "core/internal/settings/toml.hpp"
 #include "core/src/tuning/vendors.hpp"
 
 namespace chorus {

@@ -6,7 +6,7 @@
 #include <fmt/ranges.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/src/tuning/writer.hpp"
+#include "core/internal/tuning/writer.hpp"
 
 namespace chorus {
 

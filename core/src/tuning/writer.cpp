@@ -1,13 +1,13 @@
-#include "core/src/tuning/writer.hpp"
+#include "core/internal/tuning/writer.hpp"
 
 #include <algorithm>
 #include <charconv>
 
 #include <fmt/format.h>
 
-#include "core/src/control/decision.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/context/decision.hpp"
+#include "core/internal/settings/toml.hpp"
 
 namespace chorus {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/src/sensor/motors.hpp"
+#include "core/internal/sensor/motors.hpp"
 
 namespace chorus {
 namespace {
@@ -209,7 +209,7 @@ void CameraActor::submit(const Order& order) {
   const auto job =
       std::make_shared<Job>(Job{{arrival.run, order.set}, devices_.parts.size(), arrival.capture, order.settings});
   CameraFrame& frame = job->result.frame;
-  Development development = context_.develop(order.decision, arrival.capture);
+  FrameParameters development = context_.isp_parameters(order.decision, arrival.capture);
   IspJob work{arrival.image, development.parameters, pictures_.acquire(), statistics_.acquire()};
   if (!work.statistics) {
     conclude(*job, IspActor::Outcome::refused);
@@ -227,7 +227,7 @@ void CameraActor::submit(const Order& order) {
   }
   if (keep_inputs_ && frame.picture) {
     frame.input = arrival.image;
-    frame.parameters_alone = context_.develop(context_.proposal(), arrival.capture).parameters;
+    frame.parameters_alone = context_.isp_parameters(context_.proposal(), arrival.capture).parameters;
   }
   for (const CameraDevices::Part& part : devices_.parts) {
     work.first_zone_column = part.columns.first_zone_column;

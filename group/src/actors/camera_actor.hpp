@@ -2,12 +2,12 @@
 
 #include <atomic>
 
-#include "core/src/memory/pool.hpp"
+#include "core/internal/base/pool.hpp"
+#include "group/internal/rig_spec.hpp"
 #include "group/src/actors/messages.hpp"
-#include "group/src/rig/rig_spec.hpp"
-#include "sync/src/controls/frame_clock.hpp"
-#include "sync/src/isp/isp_actor.hpp"
-#include "sync/src/isp/plan.hpp"
+#include "sync/internal/frame_clock.hpp"
+#include "sync/internal/isp_actor.hpp"
+#include "sync/internal/plan.hpp"
 
 namespace chorus {
 

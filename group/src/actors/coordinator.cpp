@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {
@@ -45,7 +45,7 @@ Coordinator::Coordinator(const GroupHome& home, const Revision& first, std::vect
       cameras_(make_cameras(home, rig_.spec(), std::move(devices), *this)),
       leads_(leads_of(rig_.spec())),
       policy_(rig_, layouts_of(home, rig_), openings_of(cameras_)),
-      ledger_(cameras_.size()),
+      counter_(cameras_.size()),
       dissenting_(cameras_.size()) {
   std::ranges::transform(rig_.spec().cameras, std::back_inserter(joined_), &RigCamera::joined);
 }
@@ -148,7 +148,7 @@ void Coordinator::start(std::optional<SetIndex> sets) {
     run_->assembler.end_at(sets.value_or(INT64_MAX));
     await_live_cameras(*run_);
     idle_ = false;
-    home_.outbox.begin_run();
+    home_.sets_out.begin_run();
     home_.isps.set_active(home_.first_camera, joined_);
     for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
       run_->landings.emplace_back(policy_.decisions()[camera].exposure);
@@ -179,7 +179,7 @@ void Coordinator::end_run() {
   }
   run_.reset();
   home_.isps.set_active(home_.first_camera, std::vector<bool>(cameras_.size()));
-  home_.outbox.end_run();
+  home_.sets_out.end_run();
   idle_ = true;
   home_.runtime.wake();
 }
@@ -208,7 +208,7 @@ void Coordinator::set_joined(std::size_t camera, bool joined) {
 
 GroupStatus Coordinator::status() const {
   GroupStatus status;
-  mailbox_.call([&] { status = ledger_.status(); });
+  mailbox_.call([&] { status = counter_.status(); });
   return status;
 }
 
@@ -292,9 +292,9 @@ void Coordinator::place(Run& run, std::size_t camera, Arrival arrival) {
   if (verdict == Verdict::outside) {
     return;
   }
-  ledger_.drop(camera, Loss::transport, arrival.lost_before);
+  counter_.drop(camera, Loss::transport, arrival.lost_before);
   if (verdict != Verdict::placed) {
-    ledger_.drop(camera, verdict == Verdict::surplus ? Loss::surplus : Loss::late);
+    counter_.drop(camera, verdict == Verdict::surplus ? Loss::surplus : Loss::late);
     return;
   }
   OpenSet& set = open_set(run, number);
@@ -360,7 +360,7 @@ void Coordinator::decide(Run& run, const OpenSet& set, SetIndex number) {
     commitment.beat = common_beat(set.beats);
   }
   if (measured && home_.options.realtime) {
-    commitment.receipt = ledger_.time_controls(set.measured);
+    commitment.receipt = counter_.time_controls(set.measured);
   }
   const int longest_lead = std::ranges::max(leads_);
   for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
@@ -382,7 +382,8 @@ void Coordinator::close_set(Run& run, const SetAssembler::Closed& closed) {
                closed.time - run.epoch,
                open.revision,
                std::move(open.frames),
-               std::exchange(notices_, {})};
+               std::exchange(notices_, {}),
+               open.rig.value().description()};
   for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
     CameraFrame& frame = set.cameras[camera];
     if (!frame.arrived) {
@@ -401,14 +402,14 @@ void Coordinator::close_set(Run& run, const SetAssembler::Closed& closed) {
                                   : "agrees with its neighbours again"});
     }
   }
-  ledger_.enter(set);
+  counter_.enter(set);
   std::string failure;
-  if (const auto loss = ledger_.take_first_loss(); loss && rig_.spec().strict) {
+  if (const auto loss = counter_.take_first_loss(); loss && rig_.spec().strict) {
     failure = fmt::format("group {} is strict, and camera {} lost a frame by set {}: {}", in_quotes(rig_.name()),
                           in_quotes(rig_.spec().names[loss->first]), closed.set, to_string(loss->second));
     run.assembler.end_at(run.assembler.begun());
   }
-  home_.outbox.post(std::move(set), std::move(failure));
+  home_.sets_out.post(std::move(set), std::move(failure));
   home_.runtime.wake();
 }
 

@@ -2,9 +2,9 @@
 
 #include "chorus/group/engine.hpp"
 #include "group/src/actors/camera_actor.hpp"
-#include "group/src/actors/ledger.hpp"
-#include "group/src/actors/outbox.hpp"
+#include "group/src/actors/frame_counter.hpp"
 #include "group/src/actors/revisions.hpp"
+#include "group/src/actors/set_queue.hpp"
 #include "group/src/actors/shared_isps.hpp"
 #include "group/src/policy/landing.hpp"
 #include "group/src/policy/policy.hpp"
@@ -15,7 +15,7 @@ namespace chorus {
 struct GroupHome {
   Runtime& runtime;
   SharedIsps& isps;
-  Outbox& outbox;
+  SetQueue& sets_out;
   EngineOptions options;
   std::size_t index;
   std::size_t first_camera;  ///< Among those of all groups.
@@ -83,7 +83,7 @@ class Coordinator final : CameraListener {
   std::vector<std::unique_ptr<CameraActor>> cameras_;
   std::vector<int> leads_;
   Policy policy_;
-  Ledger ledger_;
+  FrameCounter counter_;
   std::vector<bool> joined_;
   std::vector<bool> dissenting_;
   std::vector<Notice> notices_;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "chorus/group/frame_set.hpp"
-#include "core/src/control/context.hpp"
-#include "sync/src/controls/phase_lock.hpp"
-#include "sync/src/sets/set_assembler.hpp"
+#include "core/internal/context/context.hpp"
+#include "sync/internal/phase_lock.hpp"
+#include "sync/internal/set_assembler.hpp"
 
 // What the cameras' actors and the coordinator tell each other.
 namespace chorus {

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "chorus/group/rig.hpp"
-#include "core/src/control/decision.hpp"
-#include "sync/src/sets/set_assembler.hpp"
+#include "core/internal/context/decision.hpp"
+#include "sync/internal/set_assembler.hpp"
 
 namespace chorus {
 

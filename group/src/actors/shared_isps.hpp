@@ -4,8 +4,8 @@
 #include <mutex>
 
 #include "chorus/group/rig.hpp"
-#include "sync/src/isp/isp_actor.hpp"
-#include "sync/src/isp/plan.hpp"
+#include "sync/internal/isp_actor.hpp"
+#include "sync/internal/plan.hpp"
 
 namespace chorus {
 

@@ -29,7 +29,7 @@ struct Engine::Body {
 
   Runtime runtime;
   SharedIsps isps;
-  Outbox outbox;
+  SetQueue sets_out;
   std::vector<std::unique_ptr<Group>> groups;
 };
 
@@ -38,7 +38,7 @@ Engine::Engine(std::vector<Rig> rigs, EngineOptions options) {
   body_ = std::make_unique<Body>(rigs, options);
   std::size_t first_camera = 0;
   for (Rig& rig : rigs) {
-    const GroupHome home{body_->runtime, body_->isps, body_->outbox, options, body_->groups.size(), first_camera};
+    const GroupHome home{body_->runtime, body_->isps, body_->sets_out, options, body_->groups.size(), first_camera};
     first_camera += rig.cameras().size();
     body_->groups.push_back(std::make_unique<Group>(std::make_unique<Group::Body>(home, std::move(rig))));
   }
@@ -50,17 +50,17 @@ std::size_t Engine::group_count() const { return body_->groups.size(); }
 Group& Engine::group(std::size_t index) const { return *body_->groups.at(index); }
 
 std::optional<FrameSet> Engine::next_set(std::optional<Duration> timeout) {
-  Outbox& outbox = body_->outbox;
+  SetQueue& sets_out = body_->sets_out;
   const Time limit = timeout ? body_->runtime.now() + *timeout : Time::max();
-  while (body_->runtime.wait_until([&] { return outbox.ready() || outbox.finished(); }, limit)) {
-    if (std::optional<FrameSet> set = outbox.take(); set || outbox.finished()) {
+  while (body_->runtime.wait_until([&] { return sets_out.ready() || sets_out.finished(); }, limit)) {
+    if (std::optional<FrameSet> set = sets_out.take(); set || sets_out.finished()) {
       return set;
     }
   }
   return std::nullopt;
 }
 
-bool Engine::finished() const { return body_->outbox.finished(); }
+bool Engine::finished() const { return body_->sets_out.finished(); }
 const std::vector<IspBudget>& Engine::budgets() const { return body_->isps.budgets(); }
 IspUsage Engine::usage(std::size_t isp) const { return body_->isps.actor(isp).usage(); }
 

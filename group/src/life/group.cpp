@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "group/internal/revise.hpp"
 #include "group/src/life/group_body.hpp"
-#include "group/src/rig/revise.hpp"
 
 namespace chorus {
 namespace {

@@ -1,11 +1,11 @@
-#include "group/src/overlap/overlap_map.hpp"
+#include "group/internal/overlap_map.hpp"
 
 #include <numeric>
 
 #include <fmt/core.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 
 namespace chorus {
 namespace {
@@ -87,7 +87,7 @@ class Flank {
 };
 
 std::vector<Patch> patches_between(const std::array<Flank, 2>& flanks, std::array<std::size_t, 2> cameras,
-                                   std::span<const Sight> sights) {
+                                   std::span<const FieldOfView> fields_of_view) {
   constexpr float narrowest = 0.1F;
   std::vector<Patch> patches;
   for (int row = 0; row < tile_side; ++row) {
@@ -97,7 +97,7 @@ std::vector<Patch> patches_between(const std::array<Flank, 2>& flanks, std::arra
         return flanks[which].at(u, (static_cast<float>(row) + v) / tile_side);
       };
       const std::vector<Patch> more =
-          cut_into_patches(cameras, sights, {static_cast<int>(std::ceil(width)), 1}, layout);
+          cut_into_patches(cameras, fields_of_view, {static_cast<int>(std::ceil(width)), 1}, layout);
       patches.insert(patches.end(), more.begin(), more.end());
     }
   }
@@ -147,22 +147,22 @@ std::string serialise(const OverlapMap& map) {
   return bytes;
 }
 
-OverlapMap draw_overlap_map(const Surface& surface, std::span<const Sight> sights) {
+OverlapMap draw_overlap_map(const Surface& surface, std::span<const FieldOfView> fields_of_view) {
   constexpr int steps = 8;
   OverlapMap map;
-  for (std::size_t camera = 0; camera < sights.size(); ++camera) {
-    const Sight& sight = sights[camera];
-    if (!sight.optics) {
+  for (std::size_t camera = 0; camera < fields_of_view.size(); ++camera) {
+    const FieldOfView& field_of_view = fields_of_view[camera];
+    if (!field_of_view.optics) {
       continue;
     }
-    const auto points = shown_points(surface, sight, {tile_side * steps, tile_side * steps});
+    const auto points = shown_points(surface, field_of_view, {tile_side * steps, tile_side * steps});
     std::array<int, OverlapMap::zones.area()> counts{};
     for (int i = 0; i < std::ssize(points); ++i) {
-      const auto sees = [&point = points[i]](const Sight& any) { return point && any.find(*point); };
+      const auto sees = [&point = points[i]](const FieldOfView& any) { return point && any.find(*point); };
       counts[OverlapMap::zones.index(i / steps % tile_side, i / steps / tile_side / steps)] +=
-          std::ranges::count_if(sights, sees) > 1 ? 1 : 0;
+          std::ranges::count_if(fields_of_view, sees) > 1 ? 1 : 0;
     }
-    map.tiles[camera].turns = turns_to_upright(sight.optics->pose.with_position());
+    map.tiles[camera].turns = turns_to_upright(field_of_view.optics->pose.with_position());
     std::ranges::transform(counts, map.tiles[camera].weights.begin(),
                            [](int count) { return count * 255 / (steps * steps); });
   }
@@ -192,13 +192,14 @@ OverlapMap draw_overlap_map(const Overlaps& overlaps) {
   return map;
 }
 
-Overlaps overlaps_from_map(const OverlapMap& map, std::span<const std::size_t> order, std::span<const Sight> sights) {
+Overlaps overlaps_from_map(const OverlapMap& map, std::span<const std::size_t> order,
+                           std::span<const FieldOfView> fields_of_view) {
   const bool upright = stored_upright(map);
   Overlaps overlaps;
   for (std::size_t i = 0; i < order.size(); ++i) {
     const std::array cameras{order[i], order[(i + 1) % order.size()]};
     const std::array flanks{Flank(map.tiles[cameras[0]], upright, true), Flank(map.tiles[cameras[1]], upright, false)};
-    if (std::vector<Patch> patches = patches_between(flanks, cameras, sights); !patches.empty()) {
+    if (std::vector<Patch> patches = patches_between(flanks, cameras, fields_of_view); !patches.empty()) {
       overlaps.push_back({cameras, std::move(patches)});
     } else if (i + 1 < order.size()) {
       throw InputError(

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "core/src/control/context.hpp"
+#include "core/internal/context/context.hpp"
 
 namespace chorus {
 

@@ -3,7 +3,7 @@
 #include <deque>
 #include <span>
 
-#include "core/src/control/context.hpp"
+#include "core/internal/context/context.hpp"
 
 namespace chorus {
 

@@ -1,6 +1,6 @@
 #include "group/src/policy/policy.hpp"
 
-#include "sync/src/controls/delayed_controls.hpp"
+#include "sync/internal/delayed_controls.hpp"
 
 namespace chorus {
 namespace {
@@ -68,7 +68,7 @@ void Policy::configure(Rig rig) {
   if (stitches() && !matcher_) {
     matcher_.emplace(*spec.overlaps, layouts_, spec.stitch);
   }
-  guest_.choose(spec.policy);
+  user_policy_.choose(spec.policy);
   overruled_.clear();
   take_corrections();
 }
@@ -78,9 +78,9 @@ void Policy::begin_with(std::vector<Decision> proposals) {
   take_corrections();
 }
 
-void Policy::consult_guest(Observations set) {
+void Policy::run_user_policy(Observations set) {
   overruled_.clear();
-  if (!guest_.present()) {
+  if (!user_policy_.present()) {
     return;
   }
   std::vector<chorus_frame> frames(set.size());
@@ -89,11 +89,11 @@ void Policy::consult_guest(Observations set) {
   for (std::size_t camera = 0; camera < set.size(); ++camera) {
     if (const Observation* seen = set[camera]) {
       const TotalExposure exposure{1 / (seen->luminance_per_signal * seen->settings->tuning.sensitivity)};
-      present[camera] = &(frames[camera] = frame_for_guest(*seen->statistics, exposure, seen->status.focus));
+      present[camera] = &(frames[camera] = to_plugin_frame(*seen->statistics, exposure, seen->status.focus));
     }
-    controls.push_back(controls_for_guest(decisions_[camera]));
+    controls.push_back(to_plugin_controls(decisions_[camera]));
   }
-  if (guest_.run(present, controls)) {
+  if (user_policy_.run(present, controls)) {
     overruled_ = decisions_;
     for (std::size_t camera = 0; camera < set.size(); ++camera) {
       const chorus_controls& answer = controls[camera];
@@ -121,7 +121,7 @@ void Policy::decide(Observations set) {
     stitch(set, voters);
   }
   take_corrections();
-  consult_guest(set);
+  run_user_policy(set);
 }
 
 // While the leader is silent, the next camera in the rig stands in.
@@ -154,7 +154,7 @@ WhitePoint Policy::pooled_white(Observations voters) {
     }
   }
   return white_.update(first.settings->awb, colours, model,
-                       level / static_cast<double>(std::ranges::count_if(voters, is_present)));
+                       level / static_cast<double>(std::ranges::count_if(voters, is_present)), Seconds{1.0 / 30});
 }
 
 void Policy::pool(Observations voters) {

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "group/internal/rig_spec.hpp"
 #include "group/src/policy/exposure_pool.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "group/src/stitch/matcher.hpp"
 
 namespace chorus {
 
@@ -21,7 +22,7 @@ class Policy {
 
   [[nodiscard]] const std::vector<Decision>& decisions() const { return overruled_.empty() ? decisions_ : overruled_; }
   /// Why a user's policy was dismissed, once.
-  [[nodiscard]] std::optional<std::string> take_fault() { return guest_.take_fault(); }
+  [[nodiscard]] std::optional<std::string> take_fault() { return user_policy_.take_fault(); }
   [[nodiscard]] bool dissents(std::size_t camera) const {
     return stitches() && matcher_ && matcher_->dissent().reported(camera);
   }
@@ -32,7 +33,7 @@ class Policy {
   using Observations = std::span<const Observation* const>;
 
   [[nodiscard]] bool stitches() const { return rig_.spec().mode == GroupMode::stitch; }
-  void consult_guest(Observations set);
+  void run_user_policy(Observations set);
   void follow(Observations set);
   void pool(Observations voters);
   void stitch(Observations set, Observations voters);
@@ -44,9 +45,9 @@ class Policy {
   std::vector<Decision> decisions_;
   std::vector<Decision> overruled_;  ///< By a user's policy.
   std::vector<ZoneLayout> layouts_;
-  Guest guest_{CHORUS_ROLE_POLICY};
+  UserAlgorithm user_policy_{CHORUS_ROLE_POLICY};
   ExposurePool exposure_;
-  AutoWhite white_;
+  AutoWhiteBalance white_;
   std::optional<Matcher> matcher_;
 };
 

@@ -1,12 +1,12 @@
-#include "group/src/probe/probe.hpp"
+#include "group/internal/probe.hpp"
 
 #include <cmath>
 #include <numeric>
 
 #include <fmt/format.h>
 
-#include "core/src/io/text.hpp"
-#include "core/src/values/median.hpp"
+#include "core/internal/base/median.hpp"
+#include "core/internal/base/text.hpp"
 #include "group/src/probe/test_bench.hpp"
 
 namespace chorus {

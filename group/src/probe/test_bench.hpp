@@ -3,8 +3,8 @@
 #include <atomic>
 
 #include "chorus/core/error.hpp"
-#include "core/src/runtime/runtime.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/runtime/runtime.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 

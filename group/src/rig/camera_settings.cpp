@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/sensor/description.hpp"
-#include "core/src/sensor/motors.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
+#include "core/internal/sensor/description.hpp"
+#include "core/internal/sensor/motors.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
 namespace chorus {
@@ -75,25 +75,26 @@ bool same_shape(Size a, Size b) {
   return std::abs(static_cast<double>(a.width) * b.height / a.height / b.width - 1) < tolerance;
 }
 
-Sight read_sight(Section& section, const DeviceFactory& devices, const RigCamera& camera) {
-  Sight sight{camera.source ? camera.source->info().format.size : Size{}};
+FieldOfView read_field_of_view(Section& section, const DeviceFactory& devices, const RigCamera& camera) {
+  FieldOfView field_of_view{camera.source ? camera.source->info().format.size : Size{}};
   const auto check_shape = [&](std::string_view key, Size size) {
-    if (camera.source && !same_shape(size, sight.frame)) {
+    if (camera.source && !same_shape(size, field_of_view.frame)) {
       section.refuse(
           key, fmt::format("is for {}×{}, and the frames are {}×{}: they may be scaled, but not cropped or turned",
-                           size.width, size.height, sight.frame.width, sight.frame.height));
+                           size.width, size.height, field_of_view.frame.width, field_of_view.frame.height));
     }
   };
   if (camera.spec.lens && camera.spec.pose) {
-    sight.optics = {*camera.spec.lens, *camera.spec.pose};
+    field_of_view.optics = {*camera.spec.lens, *camera.spec.pose};
     check_shape("lens", camera.spec.lens->size);
   }
   std::filesystem::path path;
   if (section.path({"mask", "A picture of any size that is black where the frame shows bodywork, and white elsewhere."},
                    path)) {
-    load_or_refuse(section, "mask", [&] { sight.mask = std::make_shared<const Image>(devices.read_picture(path)); });
+    load_or_refuse(section, "mask",
+                   [&] { field_of_view.mask = std::make_shared<const Image>(devices.read_picture(path)); });
   }
-  return sight;
+  return field_of_view;
 }
 
 CameraInfo info_of(const RigCamera& camera) {
@@ -125,7 +126,7 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   read_optics(section, rig, camera.spec);
   section.table({"source", "Where its frames come from.", true},
                 [&](Section& s) { camera.source = read_source(s, camera.spec); });
-  rig.sights.push_back(read_sight(section, devices, camera));
+  rig.fields_of_view.push_back(read_field_of_view(section, devices, camera));
   read_control(section, rig, camera);
   rig.infos.push_back(info_of(camera));
   rig.cameras.push_back(std::move(camera));

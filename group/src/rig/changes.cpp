@@ -1,13 +1,13 @@
-#include "group/src/rig/changes.hpp"
+#include "group/internal/changes.hpp"
 
 #include <algorithm>
 
 #include <fmt/core.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
-#include "sync/src/isp/isp_spec.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "sync/internal/isp_spec.hpp"
 
 namespace chorus {
 namespace {

@@ -1,25 +1,25 @@
 #include <fmt/format.h>
 
-#include "core/src/control/local_tone.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/sensor/description.hpp"
-#include "core/src/sensor/motors.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/rendering/local_tone.hpp"
+#include "core/internal/sensor/description.hpp"
+#include "core/internal/sensor/motors.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
 namespace chorus {
 namespace {
 
 // What is shown is what should be exposed well. The rest has a small say, so that it stays usable, and a mask none.
-ZoneWeights weights_for(const std::optional<Surface>& surface, const Sight& sight) {
+ZoneWeights weights_for(const std::optional<Surface>& surface, const FieldOfView& field_of_view) {
   constexpr Size grid{16, 16};
   constexpr float unshown = 0.05F;
   const auto shown =
-      surface ? shown_points(*surface, sight, grid) : std::vector<std::optional<ScenePoint>>(grid.area());
+      surface ? shown_points(*surface, field_of_view, grid) : std::vector<std::optional<ScenePoint>>(grid.area());
   ZoneWeights weights{grid};
   for (int i = 0; i < grid.width * grid.height; ++i) {
     const bool open =
-        sight.unmasked({cell_position(i % grid.width, grid.width), cell_position(i / grid.width, grid.height)});
+        field_of_view.unmasked({cell_position(i % grid.width, grid.width), cell_position(i / grid.width, grid.height)});
     weights.values.push_back(shown[i] ? 1 : open ? unshown : 1e-6F);
   }
   return weights;
@@ -44,7 +44,7 @@ void check_abilities(Section& section, const RigCamera& camera, const ControlSet
         warn(fmt::format("delivers processed pictures, so {} does nothing", key));
       }
     }
-  } else if (!control.stages.full && control.stages.needs_full) {
+  } else if (!control.stages.full && control.needs_full_pipeline) {
     warn("has stages that do nothing until its ISP has pipeline = \"full\"");
   }
   check_stages(section, control.stages, source.format);
@@ -68,14 +68,15 @@ bool runs_full_pipeline(Section& section, const RigSpec& rig, const RigCamera& c
 
 void read_control(Section& section, RigSpec& rig, RigCamera& camera) {
   ControlSettings control{default_tuning(camera.spec.sensor.get())};
-  control.ae.weights = weights_for(rig.surface, rig.sights.back());
+  control.ae.weights = weights_for(rig.surface, rig.fields_of_view.back());
   control.stages.full = runs_full_pipeline(section, rig, camera);
   control.stages.lens = camera.spec.lens;
   if (camera.source && camera.source->info().levels) {
     take_levels(*camera.source->info().levels, control.tuning);
   }
-  read_control_tables(section, control,
-                      {rig.sights.back().frame, rig.origin.may_load_plugins, rig.tuning_errors[camera.spec.name]});
+  read_control_tables(
+      section, control,
+      {rig.fields_of_view.back().frame, rig.origin.may_load_plugins, rig.tuning_errors[camera.spec.name]});
   const std::array choices{&control.ae.algorithm, &control.awb.algorithm, &control.af.algorithm};
   for (const auto& [role, name, factory] : rig.origin.replacements) {
     if (role != CHORUS_ROLE_POLICY && (name.empty() || name == camera.spec.name)) {
@@ -108,7 +109,7 @@ void fit_stages_to_overlaps(Section& file, RigSpec& rig) {
                                        in_quotes(rig.names[index])));
     }
     if (rig.mode == GroupMode::stitch && control.stages.full) {
-      control.stages.local_freedom = freedom_beside(shared[index]);
+      control.local_tone_weights = freedom_beside(shared[index]);
       rig.cameras[index].control = std::make_shared<const ControlSettings>(std::move(control));
     }
   }

@@ -1,8 +1,9 @@
 #include <fmt/core.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "group/internal/learned.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
 namespace chorus {

@@ -4,8 +4,8 @@
 #include <fmt/core.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
 namespace chorus {
@@ -48,7 +48,7 @@ Overlap lay_out(const GivenOverlaps::Rectangles& given, const RigSpec& rig) {
   constexpr float patches_across_a_frame = 24;
   std::array<FrameRectangle, 2> rectangles;
   for (std::size_t side = 0; side < 2; ++side) {
-    const Size frame = rig.sights[given.cameras[side]].frame;
+    const Size frame = rig.fields_of_view[given.cameras[side]].frame;
     const std::vector<double>& r = given.pixels[side];
     if (r[2] < 1 || r[3] < 1 || r[0] + r[2] > frame.width || r[1] + r[3] > frame.height) {
       throw InputError(
@@ -62,9 +62,9 @@ Overlap lay_out(const GivenOverlaps::Rectangles& given, const RigSpec& rig) {
   }
   const auto cells = [&](float share) { return static_cast<int>(std::ceil(share * patches_across_a_frame)); };
   const Size grid{cells(rectangles[0].to.u - rectangles[0].from.u), cells(rectangles[0].to.v - rectangles[0].from.v)};
-  return {given.cameras, cut_into_patches(given.cameras, rig.sights, grid, [&](std::size_t side, float u, float v) {
-            return rectangles[side].at(u, v);
-          })};
+  return {given.cameras,
+          cut_into_patches(given.cameras, rig.fields_of_view, grid,
+                           [&](std::size_t side, float u, float v) { return rectangles[side].at(u, v); })};
 }
 
 }  // namespace
@@ -93,7 +93,7 @@ void settle_overlaps(const GivenOverlaps& given, RigSpec& rig) {
   Overlaps overlaps;
   if (rig.overlap_map) {
     try {
-      overlaps = overlaps_from_map(*rig.overlap_map, given.order, rig.sights);
+      overlaps = overlaps_from_map(*rig.overlap_map, given.order, rig.fields_of_view);
     } catch (const InputError& error) {
       throw InputError(fmt::format("has an overlap_map that cannot be used: {}", error.what()));
     }
@@ -102,7 +102,7 @@ void settle_overlaps(const GivenOverlaps& given, RigSpec& rig) {
     overlaps.push_back(lay_out(rectangles, rig));
   }
   if (overlaps.empty() && rig.surface) {
-    overlaps = rig.overlaps ? *rig.overlaps : find_overlaps(*rig.surface, rig.sights);
+    overlaps = rig.overlaps ? *rig.overlaps : find_overlaps(*rig.surface, rig.fields_of_view);
   }
   std::erase_if(overlaps, [](const Overlap& overlap) { return overlap.patches.empty(); });
   if (rig.mode == GroupMode::stitch && overlaps.empty()) {

@@ -1,13 +1,13 @@
-#include "group/src/rig/revise.hpp"
+#include "group/internal/revise.hpp"
 
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
-#include "core/src/tuning/tuning_file.hpp"
-#include "group/src/rig/changes.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "core/internal/tuning/tuning_file.hpp"
+#include "group/internal/changes.hpp"
 
 namespace chorus {
 namespace {
@@ -68,7 +68,8 @@ RigSpec resolve(RigOrigin origin) {
     apply_scene(staged, *scene);
     file = changed(std::move(staged));
   }
-  RigSpec rig{.name = origin.path.stem(), .label = printable(origin.path.string()), .names = names_in(file, "camera")};
+  RigSpec rig{
+      {.name = origin.path.stem(), .label = printable(origin.path.string()), .names = names_in(file, "camera")}};
   rig.origin = std::move(origin);
   rig.resolved = with_defaults(std::move(file));
   if (SettingValue* cameras = rig.resolved.find("camera")) {

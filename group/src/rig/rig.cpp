@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
-#include "group/src/rig/changes.hpp"
-#include "group/src/rig/revise.hpp"
-#include "group/src/rig/rig_spec.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "group/internal/changes.hpp"
+#include "group/internal/revise.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 
@@ -77,6 +77,10 @@ std::string Rig::get(std::string_view key) const {
 const std::string& Rig::name() const { return spec_->name; }
 
 std::span<const CameraInfo> Rig::cameras() const { return spec_->infos; }
+
+std::span<const std::string> Rig::warnings() const { return spec_->warnings; }
+
+std::shared_ptr<const RigDescription> Rig::description() const { return spec_; }
 
 std::size_t Rig::find_camera(std::string_view name) const {
   const auto found = std::ranges::find(spec_->names, name);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "group/src/rig/rig_spec.hpp"
+#include "group/internal/rig_spec.hpp"
 
 // The parts that `read_rig` is made of.
 namespace chorus {
@@ -18,7 +18,7 @@ std::optional<std::size_t> camera_named(Section& section, std::string_view key, 
 void read_camera(Section& section, const DeviceFactory& devices, const DeviceFactory::SourceReader& read_source,
                  RigSpec& rig);
 
-/// Reads the tables of a camera that can change while it runs. Its sight is the rig's last.
+/// Reads the tables of a camera that can change while it runs. Its field of view is the rig's last.
 void read_control(Section& section, RigSpec& rig, RigCamera& camera);
 /// Keeps stages from spoiling the overlaps, once those are known.
 void fit_stages_to_overlaps(Section& file, RigSpec& rig);

@@ -5,8 +5,8 @@
 
 #include "chorus/core/error.hpp"
 #include "chorus/group/stepper.hpp"
-#include "core/src/colour/colour.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/colour.hpp"
 
 namespace chorus {
 namespace {

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/control/context.hpp"
+#include "core/internal/context/context.hpp"
+#include "group/internal/revise.hpp"
 #include "group/src/policy/landing.hpp"
 #include "group/src/policy/policy.hpp"
-#include "group/src/rig/revise.hpp"
-#include "sync/src/controls/delayed_controls.hpp"
+#include "sync/internal/delayed_controls.hpp"
 
 namespace chorus {
 
@@ -97,7 +97,7 @@ struct Stepper::Body {
     out.actuators = camera.context.actuators();
     out.exposure = camera.exposure(camera.delayed.neighbour(1));
     out.parameters =
-        camera.context.develop(decision, {.exposure = out.exposure, .night = !out.actuators.ir_cut}).parameters;
+        camera.context.isp_parameters(decision, {.exposure = out.exposure, .night = !out.actuators.ir_cut}).parameters;
     const auto& mesh = out.parameters.mesh;
     out.parameters.mesh = std::make_shared<const GainMesh>(
         mesh ? mesh->resized(mesh_nodes) : GainMesh{mesh_nodes, std::vector(mesh_nodes.area(), Rgb::all(1))});

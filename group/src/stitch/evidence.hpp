@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "group/src/overlap/overlaps.hpp"
+#include "core/internal/geometry/overlaps.hpp"
 #include "group/src/stitch/log_gain.hpp"
 
 namespace chorus {

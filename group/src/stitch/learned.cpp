@@ -1,11 +1,11 @@
-#include "group/src/stitch/learned.hpp"
+#include "group/internal/learned.hpp"
 
 #include <algorithm>
 
 #include <fmt/core.h>
 
-#include "core/src/io/text.hpp"
-#include "core/src/settings/toml.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/toml.hpp"
 
 namespace chorus {
 namespace {

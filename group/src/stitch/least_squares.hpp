@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/src/values/fast_math.hpp"
+#include "core/internal/base/fast_math.hpp"
 
 namespace chorus {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/src/colour/colour.hpp"
-#include "core/src/values/fast_math.hpp"
+#include "core/internal/base/fast_math.hpp"
+#include "core/internal/colour/colour.hpp"
 
 namespace chorus {
 

@@ -1,19 +1,11 @@
 #pragma once
 
+#include "group/internal/learned.hpp"
 #include "group/src/stitch/dissent.hpp"
-#include "group/src/stitch/learned.hpp"
 #include "group/src/stitch/mesh_fit.hpp"
 #include "group/src/stitch/patch_meter.hpp"
 
 namespace chorus {
-
-struct StitchSettings {
-  double max_spread_ev = 1;
-  double max_gain_ev = 2.5;
-  Size mesh{25, 25};
-  double stiffness = 1;
-  std::vector<Correction> learned;  ///< One for each camera, or none.
-};
 
 /// Finds the corrections that make overlapping cameras agree. A plain value: no thread, clock or I/O.
 /// docs/stitching.md has the method.

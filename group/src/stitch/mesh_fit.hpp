@@ -1,7 +1,7 @@
 #pragma once
 
 #include "chorus/core/isp.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 #include "group/src/stitch/evidence.hpp"
 #include "group/src/stitch/least_squares.hpp"
 

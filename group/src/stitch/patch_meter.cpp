@@ -1,6 +1,6 @@
 #include "group/src/stitch/patch_meter.hpp"
 
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/geometry/vector.hpp"
 
 namespace chorus {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "chorus/core/isp.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 
 namespace chorus {
 namespace {

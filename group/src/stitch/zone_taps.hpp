@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/src/values/fast_math.hpp"
-#include "group/src/overlap/overlaps.hpp"
+#include "core/internal/base/fast_math.hpp"
+#include "core/internal/geometry/overlaps.hpp"
 
 namespace chorus {
 

@@ -2,7 +2,7 @@
 
 #include "chorus/hw/devices.hpp"
 #include "chorus/hw/pictures.hpp"
-#include "core/src/sensor/external.hpp"
+#include "core/internal/sensor/external.hpp"
 #include "hw/src/files/files_source.hpp"
 #include "hw/src/gstreamer/video_source.hpp"
 #include "hw/src/recording/replay_source.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "chorus/hw/devices.hpp"
-#include "hw/src/v4l2/kernel.hpp"
+#include "hw/internal/kernel.hpp"
 
 namespace chorus {
 

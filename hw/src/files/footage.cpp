@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/mapped_file.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/settings/value.hpp"
+#include "core/internal/base/mapped_file.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/value.hpp"
+#include "hw/internal/codecs.hpp"
+#include "hw/internal/raw_guess.hpp"
 #include "hw/src/files/sequence.hpp"
-#include "hw/src/formats/codecs.hpp"
 #include "hw/src/formats/dng.hpp"
-#include "hw/src/formats/raw_guess.hpp"
 #include "hw/src/formats/rkraw.hpp"
 
 namespace chorus {

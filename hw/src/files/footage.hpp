@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "chorus/core/devices.hpp"
-#include "hw/src/formats/raw.hpp"
+#include "hw/internal/raw.hpp"
 
 namespace chorus {
 

@@ -4,8 +4,8 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
+#include "core/internal/geometry/vector.hpp"
 #include "hw/src/formats/dng.hpp"
 #include "hw/src/isp/stripe.hpp"
 

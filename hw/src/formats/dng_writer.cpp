@@ -1,9 +1,9 @@
 #include <cmath>
 #include <map>
 
-#include "core/src/colour/colour.hpp"
-#include "core/src/geometry/vector.hpp"
-#include "core/src/io/bytes.hpp"
+#include "core/internal/base/bytes.hpp"
+#include "core/internal/colour/colour.hpp"
+#include "core/internal/geometry/vector.hpp"
 #include "hw/src/formats/dng.hpp"
 #include "hw/src/isp/stripe.hpp"
 

@@ -6,7 +6,7 @@
 #include <jpeglib.h>
 
 #include "chorus/core/error.hpp"
-#include "hw/src/formats/codecs.hpp"
+#include "hw/internal/codecs.hpp"
 
 // It needs jpeglib.h before it.
 #include <jerror.h>

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/colour/colour.hpp"
-#include "core/src/colour/yuv.hpp"
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "hw/src/formats/codecs.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/colour/colour.hpp"
+#include "core/internal/colour/yuv.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
+#include "hw/internal/codecs.hpp"
 
 namespace chorus {
 

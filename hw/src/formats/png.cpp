@@ -3,7 +3,7 @@
 #include <png.h>
 
 #include "chorus/core/error.hpp"
-#include "hw/src/formats/codecs.hpp"
+#include "hw/internal/codecs.hpp"
 
 namespace chorus {
 namespace {

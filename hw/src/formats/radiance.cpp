@@ -4,9 +4,9 @@
 #include <stb_image.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "hw/src/formats/codecs.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "hw/internal/codecs.hpp"
 
 namespace chorus {
 

@@ -1,11 +1,11 @@
-#include "hw/src/formats/raw.hpp"
+#include "hw/internal/raw.hpp"
 
 #include <cstring>
 
 #include <fmt/format.h>
 
-#include "core/src/colour/yuv.hpp"
-#include "core/src/geometry/optics_settings.hpp"
+#include "core/internal/colour/yuv.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 
 namespace chorus {
 namespace {

@@ -1,4 +1,4 @@
-#include "hw/src/formats/raw_guess.hpp"
+#include "hw/internal/raw_guess.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -4,9 +4,9 @@
 
 #include <fmt/format.h>
 
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/bytes.hpp"
-#include "hw/src/formats/raw_guess.hpp"
+#include "core/internal/base/bytes.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
+#include "hw/internal/raw_guess.hpp"
 
 namespace chorus {
 namespace {

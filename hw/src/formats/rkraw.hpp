@@ -1,6 +1,6 @@
 #pragma once
 
-#include "hw/src/formats/raw.hpp"
+#include "hw/internal/raw.hpp"
 
 namespace chorus {
 

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {

@@ -1,4 +1,4 @@
-#include "hw/src/gstreamer/video_sink.hpp"
+#include "hw/internal/video_sink.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -6,9 +6,9 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/settings/value.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
+#include "core/internal/settings/value.hpp"
 #include "hw/src/gstreamer/launch.hpp"
 #include "hw/src/isp/software_source.hpp"
 

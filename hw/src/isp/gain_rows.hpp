@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 #include "hw/src/isp/row_buffer.hpp"
 #include "hw/src/isp/stripe.hpp"
 

@@ -6,7 +6,7 @@
 #define CHORUS_NV12_INL
 #endif
 
-#include "core/src/colour/colour.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "hw/src/isp/lanes-inl.hpp"
 #include "hw/src/isp/raw_constants.hpp"
 

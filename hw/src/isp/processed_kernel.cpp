@@ -1,10 +1,10 @@
 // The short path of a processed camera: linearise, measure, apply the group's correction, encode again.
-// It is `corrected` of core/src/colour/highlights.hpp, a vector at a time.
+// It is `corrected` of core/internal/colour/highlights.hpp, a vector at a time.
 
 #include <cstring>
 #include <numeric>
 
-#include "core/src/colour/highlights.hpp"
+#include "core/internal/colour/highlights.hpp"
 #include "hw/src/isp/gain_rows.hpp"
 
 // clang-format off

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/src/colour/colour.hpp"
+#include "core/internal/colour/colour.hpp"
 
 namespace chorus {
 namespace {

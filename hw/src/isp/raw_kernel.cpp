@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstring>
 
-#include "core/src/control/stages.hpp"
+#include "chorus/core/stages.hpp"
 #include "hw/src/isp/gain_rows.hpp"
 #include "hw/src/isp/raw_statistics.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/src/values/fast_math.hpp"
+#include "core/internal/base/fast_math.hpp"
 #include "hw/src/isp/raw_constants.hpp"
 #include "hw/src/isp/row_buffer.hpp"
 #include "hw/src/isp/stripe.hpp"

@@ -1,12 +1,12 @@
-#include "hw/src/isp/remap.hpp"
+#include "hw/internal/remap.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 
 #include "chorus/core/error.hpp"
-#include "core/src/colour/yuv.hpp"
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/colour/yuv.hpp"
+#include "core/internal/geometry/vector.hpp"
 #include "hw/src/isp/row_buffer.hpp"
 
 // clang-format off

@@ -6,10 +6,10 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/io/mapped_file.hpp"
-#include "core/src/settings/value.hpp"
+#include "core/internal/base/mapped_file.hpp"
+#include "core/internal/settings/value.hpp"
+#include "hw/internal/track.hpp"
 #include "hw/src/isp/software_source.hpp"
-#include "hw/src/recording/track.hpp"
 
 namespace chorus {
 namespace {

@@ -1,12 +1,12 @@
-#include "hw/src/recording/track.hpp"
+#include "hw/internal/track.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/bytes.hpp"
+#include "core/internal/base/bytes.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 
 namespace chorus {
 namespace {

@@ -1,8 +1,8 @@
 #include "hw/src/scenes/panorama.hpp"
 
 #include "chorus/core/error.hpp"
-#include "core/src/colour/colour.hpp"
-#include "core/src/values/median.hpp"
+#include "core/internal/base/median.hpp"
+#include "core/internal/colour/colour.hpp"
 
 namespace chorus {
 namespace {

@@ -1,6 +1,6 @@
 #include "hw/src/scenes/scene.hpp"
 
-#include "core/src/settings/value.hpp"
+#include "core/internal/settings/value.hpp"
 #include "hw/src/scenes/panorama.hpp"
 #include "hw/src/scenes/street.hpp"
 

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "chorus/core/settings.hpp"
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/geometry/vector.hpp"
 
 namespace chorus {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/src/colour/colour.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "hw/src/scenes/street/light_map.hpp"
 #include "hw/src/scenes/street/surfaces.hpp"
 

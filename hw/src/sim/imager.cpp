@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "core/src/values/hash.hpp"
+#include "core/internal/base/hash.hpp"
 
 namespace chorus {
 namespace {
@@ -22,7 +22,7 @@ void add_headlight(std::vector<float>& light, Size size, double across, double l
 
 }  // namespace
 
-Imager::Imager(const Unit& unit) : unit_(unit), mechanics_(unit.motors), retina_(unit) {
+Imager::Imager(const Unit& unit) : unit_(unit), mechanics_(unit.motors), irradiance_(unit) {
   // The first look at a scene is slow, and must not fall into a frame on the real clock.
   static_cast<void>(light_at({}));
 }
@@ -30,7 +30,7 @@ Imager::Imager(const Unit& unit) : unit_(unit), mechanics_(unit.motors), retina_
 const std::vector<float>& Imager::light_at(Seconds time) {
   const Stage& stage = unit_.stage;
   const double daylight = unit_.script.light(time);
-  Retina::Look look{stage.scene->progress(time), mechanics_.magnification()};
+  IrradianceMap::Look look{stage.scene->progress(time), mechanics_.magnification()};
   if (unit_.motors.focus) {
     look.blur_px =
         unit_.truth.defocus_px * std::abs(mechanics_.nearness() - unit_.script.subject(time).value_or(stage.subject));
@@ -40,9 +40,9 @@ const std::vector<float>& Imager::light_at(Seconds time) {
   }
   const auto headlight = unit_.script.headlight(time);
   if (!headlight) {
-    return retina_.light(look);
+    return irradiance_.light(look);
   }
-  dazzled_ = retina_.light(look);
+  dazzled_ = irradiance_.light(look);
   add_headlight(dazzled_, unit_.format.size, headlight->across, headlight->luminance / daylight);
   return dazzled_;
 }

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "chorus/core/image.hpp"
+#include "hw/src/sim/irradiance_map.hpp"
 #include "hw/src/sim/mechanics.hpp"
 #include "hw/src/sim/readout.hpp"
-#include "hw/src/sim/retina.hpp"
 
 namespace chorus {
 
@@ -29,7 +29,7 @@ class Imager {
 
   const Unit& unit_;
   Mechanics mechanics_;
-  Retina retina_;
+  IrradianceMap irradiance_;
   std::vector<float> dazzled_;
 };
 

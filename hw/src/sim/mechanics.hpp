@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "chorus/core/sensor.hpp"
-#include "core/src/sensor/motors.hpp"
+#include "core/internal/sensor/motors.hpp"
 
 namespace chorus {
 

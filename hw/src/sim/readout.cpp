@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/src/values/hash.hpp"
+#include "core/internal/base/hash.hpp"
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE

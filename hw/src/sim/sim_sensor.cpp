@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "core/src/sensor/registers.hpp"
-#include "core/src/values/hash.hpp"
+#include "core/internal/base/hash.hpp"
+#include "core/internal/sensor/registers.hpp"
 
 namespace chorus {
 

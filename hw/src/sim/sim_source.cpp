@@ -1,8 +1,8 @@
 #include "hw/src/sim/sim_source.hpp"
 
-#include "core/src/sensor/external.hpp"
-#include "core/src/values/hash.hpp"
-#include "hw/src/formats/raw.hpp"
+#include "core/internal/base/hash.hpp"
+#include "core/internal/sensor/external.hpp"
+#include "hw/internal/raw.hpp"
 #include "hw/src/isp/software_isp.hpp"
 #include "hw/src/sim/sim_sensor.hpp"
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "chorus/core/devices.hpp"
-#include "core/src/geometry/optics.hpp"
-#include "core/src/sensor/description.hpp"
-#include "core/src/sensor/motors.hpp"
+#include "core/internal/geometry/optics.hpp"
+#include "core/internal/sensor/description.hpp"
+#include "core/internal/sensor/motors.hpp"
 #include "hw/src/isp/workers.hpp"
 #include "hw/src/scenes/scene.hpp"
 #include "hw/src/sim/events.hpp"

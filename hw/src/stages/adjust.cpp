@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "core/src/colour/yuv.hpp"
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/colour/yuv.hpp"
+#include "core/internal/geometry/vector.hpp"
 #include "hw/src/stages/picture_stages.hpp"
 
 namespace chorus {

@@ -3,8 +3,8 @@
 #include <bit>
 #include <cmath>
 
-#include "core/src/colour/colour.hpp"
-#include "core/src/control/stages.hpp"
+#include "chorus/core/stages.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "hw/src/isp/gain_rows.hpp"
 #include "hw/src/stages/vectorised.hpp"
 

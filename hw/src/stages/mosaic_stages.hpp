@@ -3,7 +3,7 @@
 #include <functional>
 #include <span>
 
-#include "core/src/control/stages.hpp"
+#include "chorus/core/stages.hpp"
 #include "hw/src/stages/vectorised.hpp"
 
 namespace chorus {

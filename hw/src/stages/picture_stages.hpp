@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "core/src/control/stages.hpp"
+#include "chorus/core/stages.hpp"
 #include "hw/src/stages/vectorised.hpp"
 
 namespace chorus {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "core/src/colour/yuv.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/yuv.hpp"
 
 namespace chorus {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/src/geometry/optics.hpp"
+#include "core/internal/geometry/optics.hpp"
 #include "hw/src/stages/picture_stages.hpp"
 
 namespace chorus {

@@ -4,12 +4,12 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/control/tone.hpp"
-#include "core/src/geometry/vector.hpp"
-#include "core/src/values/grid.hpp"
-#include "core/src/values/median.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/base/median.hpp"
+#include "core/internal/geometry/vector.hpp"
+#include "core/internal/rendering/tone.hpp"
+#include "hw/internal/calibration.hpp"
 #include "hw/src/isp/stripe.hpp"
-#include "hw/src/stills/calibration.hpp"
 
 namespace chorus {
 namespace {

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/src/values/grid.hpp"
-#include "core/src/values/median.hpp"
-#include "hw/src/stills/calibration.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/base/median.hpp"
+#include "hw/internal/calibration.hpp"
 
 namespace chorus {
 

@@ -1,15 +1,15 @@
-#include "hw/src/stills/still.hpp"
+#include "hw/internal/still.hpp"
 
 #include <fmt/format.h>
 
 #include "chorus/hw/pictures.hpp"
-#include "core/src/control/context.hpp"
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/files.hpp"
-#include "core/src/io/text.hpp"
-#include "core/src/sensor/description.hpp"
-#include "core/src/settings/toml.hpp"
-#include "core/src/tuning/tuning_file.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/context/context.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
+#include "core/internal/sensor/description.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "core/internal/tuning/tuning_file.hpp"
 #include "hw/src/files/footage.hpp"
 #include "hw/src/formats/dng.hpp"
 #include "hw/src/formats/rkraw.hpp"
@@ -26,19 +26,19 @@ SettingValue table_of(const std::vector<std::string>& assignments, const std::st
   return table;
 }
 
-Development settle(const RawFrame& frame, const std::vector<std::string>& assignments) {
+FrameParameters settle(const RawFrame& frame, const std::vector<std::string>& assignments) {
   const ImageFormat& format = frame.image.format();
   const auto settings = std::make_shared<const ControlSettings>(still_settings(frame, assignments));
   Context context({.period = Seconds{1}, .motors = std::make_shared<const Motors>()},
                   {format, std::nullopt, frame.exposure}, settings);
   const Capture capture{frame.exposure, frame.exposure, frame.exposure};
   const auto statistics =
-      measure_still(frame.image, context.develop(context.proposal(), capture).parameters, {128, 96});
+      measure_still(frame.image, context.isp_parameters(context.proposal(), capture).parameters, {128, 96});
   // Shading follows the white that is found, and that in turn the shading.
   for (int round = 0; round < 20; ++round) {
     static_cast<void>(context.observe(statistics, capture));
   }
-  return context.develop(context.proposal(), capture);
+  return context.isp_parameters(context.proposal(), capture);
 }
 
 }  // namespace
@@ -117,7 +117,7 @@ void write_raw(const std::filesystem::path& path, const RawFrame& frame, const s
   if (lower_case(path.extension().string()) != ".dng") {
     return write_file(path, encode_rkraw(frame.image, frame.exposure));
   }
-  const Development made = settle(frame, settings);
+  const FrameParameters made = settle(frame, settings);
   const RawLevels levels{made.parameters.black_level, made.parameters.white_level, made.parameters.colour_matrix};
   write_file(path, encode_dng({frame.image, frame.exposure, levels}, Rgb::all(1) / made.wb_gains));
 }

@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 #include <linux/videodev2.h>
 
-#include "core/src/sensor/external.hpp"
-#include "core/src/sensor/motors.hpp"
+#include "core/internal/sensor/external.hpp"
+#include "core/internal/sensor/motors.hpp"
 
 namespace chorus {
 

@@ -7,7 +7,7 @@
 #include <linux/media.h>
 #include <linux/videodev2.h>
 
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {

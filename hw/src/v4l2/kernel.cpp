@@ -1,4 +1,4 @@
-#include "hw/src/v4l2/kernel.hpp"
+#include "hw/internal/kernel.hpp"
 
 #include <algorithm>
 #include <cerrno>

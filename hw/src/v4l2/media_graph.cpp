@@ -7,8 +7,8 @@
 #include <linux/media.h>
 #include <linux/v4l2-subdev.h>
 
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 #include "hw/src/v4l2/discovery.hpp"
 
 namespace chorus {

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "chorus/core/error.hpp"
-#include "hw/src/v4l2/kernel.hpp"
+#include "hw/internal/kernel.hpp"
 
 namespace chorus {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "hw/src/formats/raw.hpp"
+#include "hw/internal/raw.hpp"
 
 namespace chorus {
 

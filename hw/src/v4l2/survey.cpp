@@ -1,13 +1,13 @@
-#include "hw/src/v4l2/survey.hpp"
+#include "hw/internal/survey.hpp"
 
 #include <algorithm>
 
 #include <fmt/format.h>
 #include <linux/videodev2.h>
 
-#include "core/src/io/text.hpp"
-#include "core/src/sensor/description.hpp"
-#include "core/src/settings/toml.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/sensor/description.hpp"
+#include "core/internal/settings/toml.hpp"
 #include "hw/src/v4l2/controls.hpp"
 #include "hw/src/v4l2/discovery.hpp"
 #include "hw/src/v4l2/video_queue.hpp"

@@ -4,8 +4,8 @@
 
 #include <fmt/format.h>
 
-#include "core/src/geometry/optics_settings.hpp"
-#include "core/src/io/text.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 #include "hw/src/isp/software_source.hpp"
 #include "hw/src/v4l2/v4l2_sensor.hpp"
 

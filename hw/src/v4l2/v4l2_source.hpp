@@ -1,8 +1,8 @@
 #pragma once
 
 #include "chorus/core/devices.hpp"
+#include "hw/internal/kernel.hpp"
 #include "hw/src/isp/workers.hpp"
-#include "hw/src/v4l2/kernel.hpp"
 
 namespace chorus {
 

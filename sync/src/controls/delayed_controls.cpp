@@ -1,8 +1,8 @@
-#include "sync/src/controls/delayed_controls.hpp"
+#include "sync/internal/delayed_controls.hpp"
 
 #include <algorithm>
 
-#include "core/src/sensor/registers.hpp"
+#include "core/internal/sensor/registers.hpp"
 
 namespace chorus {
 

@@ -1,4 +1,4 @@
-#include "sync/src/controls/frame_clock.hpp"
+#include "sync/internal/frame_clock.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "sync/src/controls/phase_lock.hpp"
+#include "sync/internal/phase_lock.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "sync/src/isp/demand.hpp"
+#include "sync/internal/demand.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "sync/src/isp/isp_actor.hpp"
+#include "sync/internal/isp_actor.hpp"
 
 #include <algorithm>
 #include <atomic>

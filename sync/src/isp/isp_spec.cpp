@@ -1,4 +1,4 @@
-#include "sync/src/isp/isp_spec.hpp"
+#include "sync/internal/isp_spec.hpp"
 
 namespace chorus {
 

@@ -6,8 +6,8 @@
 
 #include "chorus/core/error.hpp"
 #include "chorus/core/isp.hpp"
-#include "core/src/io/text.hpp"
-#include "sync/src/isp/plan.hpp"
+#include "core/internal/base/text.hpp"
+#include "sync/internal/plan.hpp"
 
 namespace chorus {
 namespace {

@@ -1,4 +1,4 @@
-#include "sync/src/isp/plan.hpp"
+#include "sync/internal/plan.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "sync/src/sets/set_assembler.hpp"
+#include "sync/internal/set_assembler.hpp"
 
 #include <algorithm>
 #include <cmath>

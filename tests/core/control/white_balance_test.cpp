@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/src/sensor/description.hpp"
+#include "core/internal/sensor/description.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
 

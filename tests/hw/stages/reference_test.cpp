@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
 #include "hw/src/stages/hdr_merge.hpp"
 #include "hw/src/stages/mosaic_chain.hpp"
 #include "hw/src/stages/noise_ramp.hpp"

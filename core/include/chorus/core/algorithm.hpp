@@ -7,6 +7,7 @@
 
 #include "chorus/core/plugin.h"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 /// A user's AE, AWB, AF or group policy; `plugin.h` describes what it gets and gives.
@@ -25,3 +26,4 @@ class Algorithm {
 using AlgorithmFactory = std::function<std::unique_ptr<Algorithm>(const std::string& options)>;
 
 }  // namespace chorus
+#pragma GCC visibility pop

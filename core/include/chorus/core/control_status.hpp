@@ -4,6 +4,7 @@
 
 #include "chorus/core/sensor.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 enum class FocusState {
@@ -27,3 +28,4 @@ struct ControlStatus {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

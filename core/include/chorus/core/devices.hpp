@@ -7,16 +7,14 @@
 #include <string>
 #include <vector>
 
+#include "chorus/core/data_sheets.hpp"
 #include "chorus/core/isp.hpp"
+#include "chorus/core/optics.hpp"
 #include "chorus/core/sensor.hpp"
 #include "chorus/core/settings.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
-
-struct Lens;
-struct Motors;
-struct Pose;
-struct SensorDescription;
 
 /// What a rig says about a camera, apart from its source.
 struct CameraSpec {
@@ -79,3 +77,4 @@ class DeviceFactory {
 [[nodiscard]] std::shared_ptr<const DeviceFactory> external_devices();
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 /// The base of all that Chorus throws. Thrown as itself when something fails while running.
@@ -26,3 +27,4 @@ class StateError : public Error {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -6,6 +6,7 @@
 
 #include "chorus/core/values.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 enum class PixelLayout {
@@ -62,3 +63,4 @@ class Image {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

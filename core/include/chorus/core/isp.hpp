@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "chorus/core/image.hpp"
+#include "chorus/core/stages.hpp"
 #include "chorus/core/statistics.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 /// Colour gains across a frame, as a lens-shading block takes them. The outer nodes lie on the outer pixels.
@@ -32,8 +34,6 @@ struct ToneCurve {
 
   std::array<float, segments + 1> output{};  ///< Never falling.
 };
-
-struct Stages;
 
 /// How to develop one frame, in the order of use. A processed frame takes only `gains` and `mesh`.
 struct IspParameters {
@@ -85,3 +85,4 @@ class Isp {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -10,6 +10,7 @@
 
 #include "chorus/core/image.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 /// What took a frame.
@@ -133,3 +134,4 @@ class Sensor {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

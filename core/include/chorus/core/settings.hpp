@@ -12,6 +12,7 @@
 
 #include "chorus/core/values.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 struct SettingValue;
@@ -111,3 +112,4 @@ class Section {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -6,6 +6,7 @@
 
 #include "chorus/core/values.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 struct Zone {
@@ -43,3 +44,4 @@ struct Statistics {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstddef>
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 using Duration = std::chrono::nanoseconds;
@@ -68,3 +69,4 @@ using Matrix3 = std::array<std::array<double, 3>, 3>;
 inline constexpr Matrix3 identity_matrix{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
 }  // namespace chorus
+#pragma GCC visibility pop

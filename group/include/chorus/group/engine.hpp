@@ -1,8 +1,10 @@
 #pragma once
 
+#include "chorus/core/log.hpp"
 #include "chorus/group/group.hpp"
 #include "chorus/sync/isp_report.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 struct EngineOptions {
@@ -11,6 +13,10 @@ struct EngineOptions {
   bool realtime = false;
   /// Hands out each frame as it came from the sensor, beside its picture. It costs more buffers.
   bool keep_inputs = false;
+  /// Hands out frames and pictures in the buffers that the devices gave, with their planes, strides and layouts.
+  /// Without it, whatever is not packed Bayer, RGB or NV12 is converted for the consumer.
+  bool native_buffers = false;
+  LogHook log;  ///< May be empty. On the real clock, several groups may call it at once.
 };
 
 /// A clock, ISPs, and the groups that share them. ISPs of one name in several rigs are one ISP.
@@ -46,3 +52,4 @@ class Engine {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -5,6 +5,7 @@
 #include "chorus/group/frame_set.hpp"
 #include "chorus/group/rig.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 /// What became of a camera's frames. Always, captured = delivered + all that were dropped.
@@ -79,3 +80,4 @@ class Group {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -8,23 +8,12 @@
 
 #include "chorus/core/algorithm.hpp"
 #include "chorus/core/devices.hpp"
+#include "chorus/core/rig_description.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 struct RigSpec;
-
-/// A camera and its abilities.
-struct CameraInfo {
-  std::string name;
-  std::string sensor;  ///< Empty if the rig names none.
-  ImageFormat format;  ///< Of its frames: Bayer for a raw camera, RGB for a processed one.
-  double fps = 0;
-  bool controls_exposure = false;  ///< If not, it is matched by digital gain alone.
-  Exposure least_exposure;
-  Exposure most_exposure;
-  bool calibrated = false;  ///< It has a lens and a pose.
-  bool live = false;        ///< It runs only on the real clock.
-};
 
 /// A rig file, read and found sound. Immutable and cheap to copy, so usable from any thread.
 class Rig {
@@ -54,6 +43,11 @@ class Rig {
   /// A camera's place in that order. Throws `InputError` if none has the name.
   [[nodiscard]] std::size_t find_camera(std::string_view name) const;
 
+  /// One line for each setting that does nothing in this rig, and for whatever else the user should know.
+  [[nodiscard]] std::span<const std::string> warnings() const;
+  /// What a view, a seam meter, sinks or a recorder are made from.
+  [[nodiscard]] std::shared_ptr<const RigDescription> description() const;
+
   /// For Chorus's own use.
   explicit Rig(std::shared_ptr<const RigSpec> spec) : spec_(std::move(spec)) {}
   [[nodiscard]] const RigSpec& spec() const { return *spec_; }
@@ -63,3 +57,4 @@ class Rig {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -10,6 +10,7 @@
 #include "chorus/group/frame_set.hpp"
 #include "chorus/group/rig.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 /// A grid of figures, as an ISP gives it. The zones tile the frame.
@@ -79,3 +80,4 @@ class Stepper {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

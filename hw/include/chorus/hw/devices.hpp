@@ -4,6 +4,7 @@
 
 #include "chorus/core/devices.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 /// The devices that come with Chorus: every type of source, and the software ISP.
@@ -11,3 +12,4 @@ namespace chorus {
 [[nodiscard]] std::shared_ptr<const DeviceFactory> builtin_devices(int threads = 0);
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -4,6 +4,7 @@
 
 #include "chorus/core/isp.hpp"
 
+#pragma GCC visibility push(default)
 // All are safe from any thread.
 namespace chorus {
 
@@ -20,3 +21,4 @@ void write_png(const std::filesystem::path& path, const Image& picture);
 [[nodiscard]] Image to_rgb(const Image& picture);
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -7,6 +7,7 @@
 
 #include "chorus/core/devices.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 // Single raw frames, outside a group. All calls are safe from any thread.
@@ -34,3 +35,4 @@ struct RawFrame {
 void write_raw(const std::filesystem::path& path, const RawFrame& frame, const std::vector<std::string>& settings = {});
 
 }  // namespace chorus
+#pragma GCC visibility pop

@@ -1,4 +1,4 @@
-#include "core/src/colour/colour.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "hw/src/scenes/street/surfaces.hpp"
 
 namespace chorus::street {

@@ -1,7 +1,7 @@
 #include "hw/src/scenes/street/light_map.hpp"
 
-#include "core/src/colour/colour.hpp"
-#include "core/src/values/grid.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/colour.hpp"
 
 namespace chorus::street {
 namespace {

@@ -1,6 +1,6 @@
 #include "hw/src/scenes/street/patterns.hpp"
 
-#include "core/src/values/hash.hpp"
+#include "core/internal/base/hash.hpp"
 
 namespace chorus::street {
 

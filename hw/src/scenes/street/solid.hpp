@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/src/geometry/vector.hpp"
+#include "core/internal/geometry/vector.hpp"
 #include "hw/src/scenes/street/patterns.hpp"
 
 namespace chorus::street {

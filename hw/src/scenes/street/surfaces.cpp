@@ -1,6 +1,6 @@
 #include "hw/src/scenes/street/surfaces.hpp"
 
-#include "core/src/colour/colour.hpp"
+#include "core/internal/colour/colour.hpp"
 
 namespace chorus::street {
 namespace {

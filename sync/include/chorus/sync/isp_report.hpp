@@ -6,6 +6,7 @@
 
 #include "chorus/core/values.hpp"
 
+#pragma GCC visibility push(default)
 namespace chorus {
 
 /// What one camera is promised on an ISP.
@@ -46,3 +47,4 @@ struct IspUsage {
 };
 
 }  // namespace chorus
+#pragma GCC visibility pop

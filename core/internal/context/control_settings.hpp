@@ -1,0 +1,40 @@
+#pragma once
+
+#include "chorus/core/devices.hpp"
+#include "core/internal/context/day_night.hpp"
+#include "core/internal/exposure/ae_settings.hpp"
+#include "core/internal/focus/auto_focus.hpp"
+#include "core/internal/rendering/stage_settings.hpp"
+#include "core/internal/tuning/tuning.hpp"
+#include "core/internal/white_balance/auto_white_balance.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+/// All that steers one camera's 3A.
+struct ControlSettings {
+  Tuning tuning;
+  AeSettings ae;
+  AwbSettings awb;
+  AfSettings af;
+  NightSettings night;
+  StageSettings stages;
+  bool needs_full_pipeline = false;       ///< `stages` has a key that only the full pipeline obeys.
+  std::vector<float> local_tone_weights;  ///< Scales local tone mapping at each node of its mesh; empty for all 1.
+};
+
+/// What reading them needs to know.
+struct ControlSurroundings {
+  Size frame;
+  bool may_load_plugins = true;
+  std::string tuning_error;  ///< Why `tuning.file` could not be filled in.
+};
+
+/// Reads the tables of a camera that can change while it runs.
+void read_control_tables(Section& section, ControlSettings& control, const ControlSurroundings& around);
+
+/// Takes over what a source says of its own pixels.
+void take_levels(const RawLevels& levels, Tuning& tuning);
+
+}  // namespace chorus
+#pragma GCC visibility pop

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "chorus/core/isp.hpp"
+#include "core/internal/geometry/optics.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+/// Local tone mapping as a smooth gain mesh, which costs the ISP nothing and suits a lens-shading block too.
+class LocalTone {
+ public:
+  static constexpr Size nodes{33, 25};
+
+  /// `luminance_per_signal` takes a zone's value to cd/m². `shading` may be null.
+  void observe(const Statistics& statistics, double luminance_per_signal, const GainMesh* shading);
+  /// The gains for a picture of that brightness. `freedom` scales each node's, unless it is empty.
+  /// Null before the first frame.
+  [[nodiscard]] std::shared_ptr<const GainMesh> mesh(TotalExposure brightness, float strength,
+                                                     std::span<const float> freedom) const;
+
+ private:
+  std::vector<float> level_ev_;
+};
+
+/// For each node: 0 at points that other cameras see too, rising to 1 away from them. Each camera's map differs,
+/// so there it would show as a seam.
+[[nodiscard]] std::vector<float> freedom_beside(std::span<const FramePoint> shared);
+
+}  // namespace chorus
+#pragma GCC visibility pop

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "chorus/core/stages.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+/// Returns whether a key was given that only the full pipeline has.
+bool read_stages(Section& section, StageSettings& stages);
+
+/// Refuses what frames of that format cannot go through.
+void check_stages(Section& camera, const StageSettings& stages, const ImageFormat& format);
+
+}  // namespace chorus
+#pragma GCC visibility pop

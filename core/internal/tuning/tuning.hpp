@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+
+#include "chorus/core/curve.hpp"
+#include "chorus/core/isp.hpp"
+#include "chorus/core/settings.hpp"
+#include "core/internal/rendering/stage_settings.hpp"
+#include "core/internal/white_balance/colour_model.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+struct SensorDescription;
+
+struct ShadingPoint {
+  Kelvin temperature;
+  std::shared_ptr<const GainMesh> mesh;
+};
+
+/// What is known of one sensor behind one lens.
+struct Tuning {
+  double black_level = 0;
+  PointCurve black_level_by_gain;
+  double white_level = 1;
+  double sensitivity = 0.25;  ///< As in `SensorDescription`.
+  ColourModel colour;
+  std::vector<ShadingPoint> shading;           ///< By rising temperature, all of one size. Empty for none.
+  PointCurve saturation{{{4, 1}, {64, 0.6}}};  ///< By gain.
+  PointCurve gamma;                            ///< Empty for the built-in look.
+  NoiseModel noise;                            ///< At a gain of 1.
+  std::vector<std::array<int, 2>> defects;
+
+  /// Null for none.
+  [[nodiscard]] std::shared_ptr<const GainMesh> shading_at(Kelvin temperature) const;
+};
+
+/// What follows from a sensor's description alone, or from nothing if `sensor` is null.
+[[nodiscard]] Tuning default_tuning(const SensorDescription* sensor);
+
+void read_tuning(Section& section, Tuning& tuning, Size frame);
+
+/// Reads a matrix that must keep white white.
+bool read_colour_matrix(Section& section, const Key& key, Matrix3& matrix);
+
+}  // namespace chorus
+#pragma GCC visibility pop

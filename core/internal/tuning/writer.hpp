@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+
+#include "chorus/core/isp.hpp"
+#include "core/internal/tuning/tuning_file.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+/// Builds the settings of a tuning file.
+class TuningWriter {
+ public:
+  /// `label` names the source in messages about its values.
+  explicit TuningWriter(const std::string& label);
+
+  template <typename Value>
+  void set(const std::string& table, const std::string& key, const Value& value) {
+    put(table, key, SettingValue::of(value));
+  }
+  void leave_out(const std::string& what);
+
+  /// These three take their entries by kelvin. Rows of matrices are scaled to sum to 1.
+  void set_curve(const std::map<double, std::array<double, 2>>& greys);
+  void set_matrices(const std::map<double, Matrix3>& matrices);
+  void set_meshes(const std::map<double, GainMesh>& meshes);
+
+  [[nodiscard]] const ImportedTuning& result() const { return result_; }
+
+ private:
+  void put(const std::string& table, const std::string& key, SettingValue value);
+
+  ImportedTuning result_;
+};
+
+/// The text of a tuning file. Throws `InputError` if a rig would refuse one of its values.
+[[nodiscard]] std::string tuning_text(const ImportedTuning& tuning);
+
+}  // namespace chorus
+#pragma GCC visibility pop

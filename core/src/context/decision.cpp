@@ -1,0 +1,27 @@
+#include "core/internal/context/decision.hpp"
+
+namespace chorus {
+
+chorus_controls to_plugin_controls(const Decision& decision) {
+  const Tuning& tuning = decision.settings->tuning;
+  const Rgb gains = tuning.colour.grey(decision.white).gains();
+  return {decision.exposure.brightness.count() / tuning.sensitivity,
+          decision.exposure.capture.count() / tuning.sensitivity,
+          gains.r,
+          gains.b,
+          0,
+          {decision.gain.r, decision.gain.g, decision.gain.b}};
+}
+
+void take_exposure(const chorus_controls& controls, Decision& decision) {
+  const double sensitivity = decision.settings->tuning.sensitivity;
+  decision.exposure = {TotalExposure{controls.brightness * sensitivity}, TotalExposure{controls.capture * sensitivity},
+                       std::clamp(controls.brightness / controls.capture, 1.0, decision.exposure.white)};
+}
+
+void take_white(const chorus_controls& controls, Decision& decision) {
+  decision.white =
+      decision.settings->tuning.colour.locate(Chroma::of(Rgb::of(1 / controls.red_gain, 1, 1 / controls.blue_gain)));
+}
+
+}  // namespace chorus

@@ -1,0 +1,227 @@
+#include "core/internal/tuning/tuning.hpp"
+
+#include <algorithm>
+
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/colour.hpp"
+#include "core/internal/geometry/vector.hpp"
+#include "core/internal/sensor/description.hpp"
+
+namespace chorus {
+namespace {
+
+using Rows = std::vector<std::vector<double>>;
+
+ColourModel colour_of(const SensorDescription& sensor) {
+  ColourModel model;
+  for (const double kelvin : {2200, 2800, 3400, 4100, 5000, 6500, 8500, 12000}) {
+    const Rgb light = light_colour({kelvin});
+    const Rgb raw = transform(sensor.response(), light);
+    model.curve.push_back({{kelvin}, Chroma::of(raw)});
+    // Undo the balance, undo the sensor, then divide out the light.
+    const Matrix3 to_scene = multiply(inverted(sensor.response()), diagonal(raw));
+    // Under very warm light the exact matrix mostly amplifies blue noise.
+    if (kelvin >= 2800) {
+      model.matrices.push_back({{kelvin}, multiply(diagonal(Rgb::all(1) / light), to_scene)});
+    }
+  }
+  return model;
+}
+
+void read_curve(Section& section, ColourModel& colour) {
+  Rows rows;
+  if (!section.rows(
+          {"awb_curve", "Rows of kelvin, R/G and B/G of a grey card. By default from the sensor's description."}, rows,
+          {2, 64}, {3, 3}, {0.01, 40000})) {
+    return;
+  }
+  std::ranges::sort(rows);
+  const auto plausible = [](const auto& row) { return row[0] >= 1000 && row[1] <= 20 && row[2] <= 20; };
+  const auto same_light = [](const auto& a, const auto& b) { return a[0] == b[0]; };
+  if (!std::ranges::all_of(rows, plausible) || std::ranges::adjacent_find(rows, same_light) != rows.end()) {
+    section.refuse("awb_curve", "must have rows of [kelvin, R/G, B/G], each at another temperature of 1000 K or more");
+    return;
+  }
+  colour.curve.clear();
+  for (const auto& row : rows) {
+    colour.curve.push_back({{row[0]}, Chroma::of({static_cast<float>(row[1]), 1, static_cast<float>(row[2])})});
+  }
+  colour.curve_known = true;
+}
+
+GainMesh radial_mesh(const std::vector<double>& gains, Size frame) {
+  GainMesh mesh{{33, 25}, {}};
+  for (int y = 0; y < mesh.nodes.height; ++y) {
+    for (int x = 0; x < mesh.nodes.width; ++x) {
+      const double radius = 2 *
+                            std::hypot((node_position(x, mesh.nodes.width) - 0.5) * frame.width,
+                                       (node_position(y, mesh.nodes.height) - 0.5) * frame.height) /
+                            std::hypot(frame.width, frame.height);
+      const double at = radius * static_cast<double>(gains.size() - 1);
+      const std::size_t inner = std::min(static_cast<std::size_t>(at), gains.size() - 2);
+      mesh.gains.push_back(
+          Rgb::all(static_cast<float>(std::lerp(gains[inner], gains[inner + 1], at - static_cast<double>(inner)))));
+    }
+  }
+  return mesh;
+}
+
+GainMesh read_mesh(Section& section) {
+  std::array<Rows, 3> planes;
+  const auto read = [&](const char* name, const char* meaning, Rows& rows) {
+    section.rows({name, meaning, true}, rows, {2, 65}, {2, 65}, {0.1, 16});
+  };
+  read("red", "A grid of gains whose outer nodes lie on the frame's edges.", planes[0]);
+  read("green", "The same.", planes[1]);
+  read("blue", "The same.", planes[2]);
+  const auto size_of = [](const Rows& rows) {
+    return rows.empty() ? Size{} : Size{static_cast<int>(rows[0].size()), static_cast<int>(rows.size())};
+  };
+  GainMesh mesh{size_of(planes[0]), {}};
+  if (section.sound() && (size_of(planes[1]) != mesh.nodes || size_of(planes[2]) != mesh.nodes)) {
+    section.refuse("red", "must have the size of green and blue");
+  }
+  for (int y = 0; y < mesh.nodes.height && section.sound(); ++y) {
+    for (int x = 0; x < mesh.nodes.width; ++x) {
+      mesh.gains.push_back(Rgb::of(planes[0][y][x], planes[1][y][x], planes[2][y][x]));
+    }
+  }
+  return mesh;
+}
+
+// Tables by colour temperature. The plain `colour_matrix` and `shading` overrule them.
+void read_lights(Section& section, Tuning& tuning) {
+  constexpr std::size_t most_lights = 32;
+  const auto read_kelvin = [](Section& s, const auto& earlier) {
+    Kelvin temperature;
+    s.number({"kelvin", "The light that it is for, rising from table to table.", true}, temperature.value,
+             {1000, 40000});
+    if (!earlier.empty() && temperature.value <= earlier.back().temperature.value) {
+      s.refuse("kelvin", "must be above that of the table before");
+    }
+    return temperature;
+  };
+  std::vector<ColourModel::MatrixPoint> matrices;
+  section.tables({"matrices", "Colour matrices that follow the light, unless `colour_matrix` is given."}, most_lights,
+                 [&](Section& s) {
+                   matrices.push_back({read_kelvin(s, matrices), identity_matrix});
+                   read_colour_matrix(s, {"matrix", "As `colour_matrix`.", true}, matrices.back().matrix);
+                 });
+  if (!matrices.empty() && !section.has("colour_matrix")) {
+    tuning.colour.matrices = std::move(matrices);
+  }
+  std::vector<ShadingPoint> meshes;
+  section.tables({"meshes", "Lens shading that follows the light, unless `shading` is given."}, most_lights,
+                 [&](Section& s) {
+                   const Kelvin temperature = read_kelvin(s, meshes);
+                   if (const GainMesh mesh = read_mesh(s); s.sound()) {
+                     meshes.push_back({temperature, std::make_shared<const GainMesh>(
+                                                        meshes.empty() ? mesh : mesh.resized(meshes[0].mesh->nodes))});
+                   }
+                 });
+  if (!section.has("shading")) {
+    tuning.shading = std::move(meshes);
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<const GainMesh> Tuning::shading_at(Kelvin temperature) const {
+  if (shading.empty()) {
+    return nullptr;
+  }
+  return interpolate(shading, temperature, [](const ShadingPoint& a, const ShadingPoint& b, double share) {
+    if (a.mesh == b.mesh) {
+      return a.mesh;
+    }
+    GainMesh mesh = *a.mesh;
+    std::ranges::transform(mesh.gains, b.mesh->gains, mesh.gains.begin(),
+                           [&](Rgb from, Rgb to) { return mix(from, to, static_cast<float>(share)); });
+    return std::make_shared<const GainMesh>(std::move(mesh));
+  });
+}
+
+Tuning default_tuning(const SensorDescription* sensor) {
+  if (sensor == nullptr) {
+    // The generic curve still gives each white a rough temperature, but is too loose to pick a matrix by.
+    Tuning tuning{.colour = colour_of(generic_sensor())};
+    tuning.colour.matrices = {{{6500}, generic_sensor().colour_matrix}};
+    return tuning;
+  }
+  Tuning tuning{.black_level = sensor->black_level, .sensitivity = sensor->sensitivity, .colour = colour_of(*sensor)};
+  tuning.colour.curve_known = true;
+  tuning.noise = {1 / sensor->full_well, std::pow(sensor->read_noise / sensor->full_well, 2)};
+  return tuning;
+}
+
+bool read_colour_matrix(Section& section, const Key& key, Matrix3& matrix) {
+  Matrix3 read{};
+  if (!section.matrix(key, read, {-2, 5})) {
+    return false;
+  }
+  const Rgb white = transform(read, Rgb::all(1));
+  if (darkest(white) < 0.95 || brightest(white) > 1.05 || determinant(read) < 0.05) {
+    section.refuse(key.name, "must have rows that each sum to 1, and must keep the three colours apart");
+    return false;
+  }
+  matrix = multiply(diagonal(Rgb::all(1) / white), read);
+  return true;
+}
+
+void read_tuning(Section& section, Tuning& tuning, Size frame) {
+  section.number({"black_level", "As a share of full scale. By default from the sensor's description."},
+                 tuning.black_level, {0, 0.5});
+  section.number({"white_level", "Where the sensor clips, as a share of full scale."}, tuning.white_level, {0.01, 1});
+  if (tuning.white_level < tuning.black_level * 1.5) {
+    section.refuse("white_level", "must lie well above black_level");
+  }
+  read_curve(section, tuning.colour);
+  if (std::optional<double> kelvin;
+      section.number({"awb_usual_kelvin", "A light that white balance keeps to until the scene clearly shows another."},
+                     kelvin, {1000, 40000})) {
+    tuning.colour.usual_light = Kelvin{*kelvin};
+  }
+  Matrix3 matrix{};
+  if (read_colour_matrix(section, {"colour_matrix", "From balanced raw to linear sRGB. Each row sums to 1."}, matrix)) {
+    tuning.colour.matrices = {{{6500}, matrix}};
+  }
+  std::vector<double> gains;
+  if (section.numbers({"shading", "Gains that undo vignetting, evenly spaced from the centre to the corner."}, gains,
+                      {2, 64}, {0.25, 8}) &&
+      frame.area() > 0) {
+    tuning.shading = {{{}, std::make_shared<const GainMesh>(radial_mesh(gains, frame))}};
+  }
+  read_lights(section, tuning);
+  tuning.saturation.read(
+      section, {"saturation_by_gain", "Rows of gain and saturation. By default 1 up to a gain of 4, and 0.6 at 64."},
+      {0.1, 1e6}, {0, 1.5});
+  if (tuning.gamma.read(section, {"gamma", "Rows of linear input and encoded output. By default sRGB with a toe."},
+                        {0, 1}, {0, 1}) &&
+      !std::ranges::is_sorted(tuning.gamma.points, {}, [](const auto& point) { return point[1]; })) {
+    section.refuse("gamma", "must never fall");
+  }
+  section.number({"sensitivity", "As in a sensor's description, which is its default. It calibrates lux."},
+                 tuning.sensitivity, {1e-4, 100});
+  if (tuning.black_level_by_gain.read(
+          section, {"black_level_by_gain", "Rows of analogue gain and black level, unless `black_level` is given."},
+          {0.1, 1e6}, {0, std::min(0.5, tuning.white_level / 1.5)}) &&
+      section.has("black_level")) {
+    tuning.black_level_by_gain = {};
+  }
+  std::vector<double> noise;
+  if (section.numbers({"noise",
+                       "At a gain of 1, a pixel's variance is the first times its signal, plus the second. By default "
+                       "from the sensor's description."},
+                      noise, {2, 2}, {0, 0.1})) {
+    tuning.noise = {noise[0], noise[1]};
+  }
+  Rows defects;
+  section.rows({"defects", "The x and y of defective pixels, for the `full` pipeline."}, defects, {0, 65536}, {2, 2},
+               {0, 16383});
+  for (const auto& pixel : defects) {
+    tuning.defects.push_back({static_cast<int>(pixel[0]), static_cast<int>(pixel[1])});
+  }
+  std::ranges::sort(tuning.defects, {}, [](const auto& pixel) { return std::pair(pixel[1], pixel[0]); });
+}
+
+}  // namespace chorus

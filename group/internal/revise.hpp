@@ -1,0 +1,29 @@
+#pragma once
+
+#include "chorus/group/rig.hpp"
+#include "group/internal/rig_spec.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+/// Reads a rig from its origin, and checks each of its scenes. Throws `InputError`.
+[[nodiscard]] Rig make_rig(RigOrigin origin);
+
+/// Reads a rig again from a changed origin, keeping its devices.
+/// Throws `InputError`, also for a key that cannot change once a rig is loaded.
+[[nodiscard]] Rig revise(const Rig& rig, RigOrigin origin);
+
+/// Throws `InputError` unless one rig is a revision of the other.
+void check_same_devices(const Rig& rig, const Rig& revised);
+
+/// The origin with assignments added. Throws `InputError`.
+[[nodiscard]] RigOrigin with_changes(RigOrigin origin, std::span<const std::string> changes, bool remote);
+/// The origin with its files read again. Throws `InputError`.
+[[nodiscard]] RigOrigin reloaded(RigOrigin origin, bool remote);
+
+/// Whether a key of `[group]`, or of a camera, can change while the group runs.
+[[nodiscard]] bool is_live_group_key(std::string_view key);
+[[nodiscard]] bool is_live_camera_key(std::string_view key);
+
+}  // namespace chorus
+#pragma GCC visibility pop

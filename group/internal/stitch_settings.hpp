@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "chorus/core/isp.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+/// What the group does to one camera: a plain gain, and a mesh on top of it, which may be null.
+struct Correction {
+  Rgb gain = Rgb::all(1);
+  std::shared_ptr<const GainMesh> mesh;
+};
+
+struct StitchSettings {
+  double max_spread_ev = 1;
+  double max_gain_ev = 2.5;
+  Size mesh{25, 25};
+  double stiffness = 1;
+  std::vector<Correction> learned;  ///< One for each camera, or none.
+};
+
+}  // namespace chorus
+#pragma GCC visibility pop

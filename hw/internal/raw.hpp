@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "chorus/core/image.hpp"
+#include "chorus/core/sensor.hpp"
+#include "chorus/core/settings.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+/// How the pixels of a frame without a header are stored.
+struct RawLayout {
+  enum class Packing { none, mipi, rockchip };
+  enum class Samples { bayer, nv12, yuyv, uyvy };
+
+  ImageFormat format{PixelLayout::bayer, {}, 0};  ///< Of the frame once it is read, which is RGB for YUV.
+  Packing packing = Packing::none;
+  int stride = 0;  ///< 0 if rows are not padded.
+  bool aligned_high = false;
+  bool big_endian = false;
+  Samples samples = Samples::bayer;
+  YuvEncoding encoding{true, true};
+
+  [[nodiscard]] std::size_t used_row_bytes() const;
+  [[nodiscard]] std::size_t row_bytes() const {
+    return stride > 0 ? static_cast<std::size_t>(stride) : used_row_bytes();
+  }
+  /// Of one exposure.
+  [[nodiscard]] std::size_t bytes() const {
+    return row_bytes() *
+           static_cast<std::size_t>(samples == Samples::nv12 ? format.size.height * 3 / 2 : format.size.height);
+  }
+};
+
+/// Where a frame lies in a file.
+struct StoredFrame {
+  RawLayout layout;
+  std::vector<std::size_t> offsets;  ///< Of its exposures, the longest first.
+  std::optional<Exposure> exposure;
+};
+
+/// Reads `size` and `bayer`, which every raw source has.
+void read_mosaic(Section& section, ImageFormat& format, bool required);
+/// Reads `yuv_matrix` and `yuv_range`.
+void read_yuv_encoding(Section& section, YuvEncoding& encoding);
+/// Reads all keys of a layout. Those without a default are `required` or else left zero.
+void read_raw_layout(Section& section, RawLayout& layout, bool required);
+
+/// The codes of one stored row of Bayer pixels.
+void unpack_row(const RawLayout& layout, const std::uint8_t* stored, std::span<std::uint16_t> codes);
+/// Fills one exposure of `frame`, which has the layout's format, from `layout.bytes()` bytes.
+void unpack(const RawLayout& layout, const std::uint8_t* stored, Image& frame, int exposure = 0);
+
+}  // namespace chorus
+#pragma GCC visibility pop

@@ -1,0 +1,145 @@
+#include "hw/src/sim/irradiance_map.hpp"
+
+#include <utility>
+
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/colour.hpp"
+#include "hw/src/isp/stripe.hpp"
+#include "hw/src/sim/defocus.hpp"
+
+namespace chorus {
+namespace {
+
+constexpr int tile = 16;
+
+// Mixed light changes over within two metres of the vehicle's axis, and within a few degrees of it far away.
+float share_of_right_light(Vector3 origin, Vector3 direction) {
+  const double distance = direction.z < 0 ? std::min(20.0, origin.z / -direction.z) : 20;
+  return static_cast<float>(std::clamp(0.5 - (origin.y + direction.y * distance) / 4, 0.0, 1.0));
+}
+
+}  // namespace
+
+IrradianceMap::IrradianceMap(const Unit& unit)
+    : unit_(unit),
+      size_(unit.format.size),
+      step_(unit.stage.scene->moves() ? 2 : 1),
+      rays_{size_.width / step_, size_.height / step_},
+      pose_(unit.optics.pose.with_position()),
+      left_light_(light_colour(unit.stage.left_light)),
+      right_light_(light_colour(unit.stage.right_light)),
+      directions_(rays_.area()),
+      traced_(rays_.area()),
+      light_(size_.area()) {}
+
+void IrradianceMap::aim_row(int y, double zoom) {
+  const auto zoomed = [&](int cell, int cells) {
+    return static_cast<float>(0.5 + (cell_position(cell, cells) - 0.5) / zoom);
+  };
+  for (int x = 0; x < rays_.width; ++x) {
+    if (const auto ray = unit_.optics.lens.unproject({zoomed(x, rays_.width), zoomed(y, rays_.height)})) {
+      const Vector3 turned = transform(pose_.rotation, *ray);
+      const Vector3 unit = turned * (1 / length(turned));
+      directions_[rays_.index(x, y)] = {static_cast<float>(unit.x), static_cast<float>(unit.y),
+                                        static_cast<float>(unit.z)};
+    }
+  }
+}
+
+void IrradianceMap::trace_tile(int left, int top, double progress) {
+  constexpr std::size_t most = std::size_t{tile} * tile;
+  std::array<Vector3, most> rays;
+  std::array<std::pair<int, int>, most> places;
+  std::size_t count = 0;
+  for (int y = top; y < std::min(top + tile, rays_.height); ++y) {
+    for (int x = left; x < std::min(left + tile, rays_.width); ++x) {
+      const auto& [forward, sideways, up] = directions_[rays_.index(x, y)];
+      rays[count] = {forward, sideways, up};
+      places[count] = {x, y};
+      count += dot(rays[count], rays[count]) > 0 ? 1 : 0;
+    }
+  }
+  if (count == 0) {
+    return;
+  }
+  std::array<Rgb, most> colours;
+  const double spread = std::max(1e-5, length(rays[1 % count] - rays[0]));
+  unit_.stage.scene->trace({pose_.position, {rays.data(), count}, spread}, progress, {colours.data(), count});
+
+  const Vector3 middle{(rays_.width - 1) / 2.0, (rays_.height - 1) / 2.0};
+  const double loss = unit_.truth.vignetting / dot(middle, middle);
+  const bool mixed = left_light_ != right_light_;
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto [x, y] = places[i];
+    const Rgb tint =
+        mixed ? mix(left_light_, right_light_, share_of_right_light(pose_.position, rays[i])) : left_light_;
+    const Vector3 offset{x - middle.x, y - middle.y};
+    traced_[rays_.index(x, y)] = colours[i] * tint * static_cast<float>(1 - loss * dot(offset, offset));
+  }
+}
+
+void IrradianceMap::filter_rows(const std::vector<Rgb>& picture, double infrared, int first, int end) {
+  // The weights of the ray before, the nearest and the one after, for an even and an odd pixel.
+  using Weights = std::array<std::array<float, 3>, 2>;
+  const Weights weights = step_ == 1 ? Weights{{{0.25F, 0.5F, 0.25F}, {0.25F, 0.5F, 0.25F}}}
+                                     : Weights{{{0.25F, 0.75F, 0}, {0, 0.75F, 0.25F}}};
+  const Matrix3 response = multiply(diagonal(unit_.truth.response), unit_.sensor.response());
+  std::vector<float> line(static_cast<std::size_t>(rays_.width) + 2);
+  for (int y = first; y < end; ++y) {
+    const auto row = [&](int offset) {
+      return &picture[rays_.index(0, std::clamp(y / step_ + offset, 0, rays_.height - 1))];
+    };
+    const std::array rows{row(-1), row(0), row(1)};
+    const auto down = weights[y % 2];
+    for (int side = 0; side < 2; ++side) {
+      const auto& pass = response[bayer_channel(unit_.format.bayer, side, y)];
+      const Rgb filter = Rgb::of(pass[0], pass[1], pass[2]) + luma_weights * static_cast<float>(infrared);
+      for (int x = 0; x < rays_.width; ++x) {
+        const Rgb seen = (rows[0][x] * down[0] + rows[1][x] * down[1] + rows[2][x] * down[2]) * filter;
+        line[x + 1] = std::max(0.F, seen.r + seen.g + seen.b);
+      }
+      line.front() = line[1];
+      line.back() = line[rays_.width];
+      const auto across = weights[side];
+      float* out = &light_[size_.index(0, y)];
+      for (int x = side, shift = step_ - 1; x < size_.width; x += 2) {
+        const float* near = &line[x >> shift];
+        out[x] = near[0] * across[0] + near[1] * across[1] + near[2] * across[2];
+      }
+    }
+  }
+}
+
+const std::vector<float>& IrradianceMap::light(const Look& look) {
+  const std::optional<Look> last = std::exchange(look_, look);
+  const auto in_stripes = [&](int count, const std::function<void(int)>& work) {
+    unit_.workers->for_stripes(count, [&](int first, int end) {
+      for (int i = first; i < end; ++i) {
+        work(i);
+      }
+    });
+  };
+  const bool turned = !last || last->zoom != look.zoom;
+  if (turned) {
+    in_stripes(rays_.height, [&](int y) { aim_row(y, look.zoom); });
+  }
+  if (turned || last->progress != look.progress) {
+    in_stripes((rays_.height + tile - 1) / tile, [&](int row) {
+      for (int left = 0; left < rays_.width; left += tile) {
+        trace_tile(left, row * tile, look.progress);
+      }
+    });
+  }
+  if (last != look) {
+    if (look.blur_px > 0) {
+      blurred_ = traced_;
+      defocus(blurred_, rays_, look.blur_px / step_);
+    }
+    unit_.workers->for_stripes(size_.height, [&](int first, int end) {
+      filter_rows(look.blur_px > 0 ? blurred_ : traced_, look.infrared, first, end);
+    });
+  }
+  return light_;
+}
+
+}  // namespace chorus

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "hw/src/sim/unit.hpp"
+
+namespace chorus {
+
+/// The light that a scene puts on each pixel, through the lens and the pixel's colour filter.
+///
+/// The lens is a little soft, as real ones are; a sharp one would alias in the Bayer mosaic. A scene that stands
+/// still gets a ray per pixel. One that moves gets a ray per Bayer quad, and the same softness from interpolation.
+class IrradianceMap {
+ public:
+  explicit IrradianceMap(const Unit& unit);
+
+  /// All that the light depends on.
+  struct Look {
+    double progress = 0;  ///< Of the scene.
+    double zoom = 1;
+    double blur_px = 0;   ///< The radius.
+    double infrared = 0;  ///< Relative to the visible light.
+
+    friend bool operator==(const Look&, const Look&) = default;
+  };
+
+  /// In cd/m² as green would see them, row by row. Only what has changed is worked out again.
+  [[nodiscard]] const std::vector<float>& light(const Look& look);
+
+ private:
+  void aim_row(int y, double zoom);
+  void trace_tile(int left, int top, double progress);
+  void filter_rows(const std::vector<Rgb>& picture, double infrared, int first, int end);
+
+  const Unit& unit_;
+  Size size_;
+  int step_;  ///< Pixels from one ray to the next.
+  Size rays_;
+  Pose pose_;
+  Rgb left_light_;
+  Rgb right_light_;
+  std::vector<std::array<float, 3>> directions_;  ///< Zero outside the lens's image circle.
+  std::vector<Rgb> traced_;
+  std::vector<Rgb> blurred_;
+  std::vector<float> light_;
+  std::optional<Look> look_;
+};
+
+}  // namespace chorus

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "chorus/core/values.hpp"
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+using SetIndex = std::int64_t;
+
+/// Sorts frames into sets by their time, and says when a set can wait no longer.
+///
+/// Sets come at the rate of the fastest cameras, and follow the clock of one of them, the reference. A frame
+/// joins the set nearest to it. A set closes when all its frames are resolved, or else on their deadlines.
+class SetAssembler {
+ public:
+  struct Camera {
+    Seconds period{};
+    Duration patience{};  ///< How long a set waits for a frame that has not come.
+    bool joined = true;
+  };
+
+  struct Placement {
+    enum class Verdict {
+      placed,
+      surplus,  ///< The camera has a frame in that set already: its clock has gained a whole period.
+      late,     ///< That set has closed.
+      outside,  ///< Before the camera's first set, or after the last.
+    };
+    Verdict verdict = Verdict::outside;
+    SetIndex set = 0;
+  };
+
+  enum class Presence {
+    resolved,
+    overdue,  ///< Placed, but not resolved in time.
+    absent,   ///< A frame was due and none came.
+    not_due,  ///< The camera is slower than the sets, or has left.
+  };
+
+  struct Closed {
+    SetIndex set = 0;
+    Time time;
+    std::vector<Presence> cameras;
+  };
+
+  SetAssembler(const std::vector<Camera>& cameras, Time epoch);
+
+  /// `period` is the camera's present one, and `deadline` is when the frame must be resolved.
+  Placement place(std::size_t camera, Time time, Time arrival, Seconds period, Time deadline);
+  /// Marks a placed frame as processed or lost. Returns false if its set has closed.
+  bool resolve(std::size_t camera, SetIndex set);
+
+  /// The oldest set, if it is ready.
+  [[nodiscard]] std::optional<Closed> close_next(Time now);
+  /// When `close_next` must be tried again if nothing else happens.
+  [[nodiscard]] Time next_deadline() const;
+
+  /// A camera that joins is expected from the set `first` on.
+  void join(std::size_t camera, SetIndex first);
+  void leave(std::size_t camera) { streams_[camera].camera.joined = false; }
+  /// Makes `end` the number of sets, unless it is less already.
+  void end_at(SetIndex end) { end_ = std::min(end_, end); }
+  [[nodiscard]] SetIndex end() const { return end_; }
+  [[nodiscard]] bool finished() const { return oldest_ >= end_; }
+
+  /// One past the newest set that has closed or has a frame.
+  [[nodiscard]] SetIndex begun() const { return oldest_ + static_cast<SetIndex>(open_.size()); }
+  [[nodiscard]] Time time_of(SetIndex set) const;
+  [[nodiscard]] Seconds period() const { return period_; }
+
+ private:
+  struct Slot {
+    std::optional<Time> deadline;  ///< Set once a frame is placed.
+    bool resolved = false;
+  };
+  struct OpenSet {
+    Time time;
+    std::vector<Slot> slots;
+  };
+  struct Stream {
+    Camera camera;
+    bool paces = false;  ///< Runs at the rate of the sets.
+    bool silent = false;
+    std::optional<Time> last_time;
+    SetIndex last_set = -1;
+    SetIndex first_set = 0;
+    std::optional<Seconds> interval;  ///< Between its last two frames.
+    Seconds jitter{};
+    Duration lag{};
+  };
+
+  [[nodiscard]] SetIndex nearest_set(const Stream& stream, Time time) const;
+  [[nodiscard]] bool due(const Stream& stream) const;
+  [[nodiscard]] Time oldest_time() const { return open_.empty() ? time_of(oldest_) : open_.front().time; }
+  [[nodiscard]] Time wait_for(std::size_t camera) const;
+  void find_pacers();
+  void follow(std::size_t camera, SetIndex set, Time time);
+
+  std::vector<Stream> streams_;
+  Seconds period_;
+  SetIndex anchor_set_ = 0;
+  Time anchor_time_;
+  std::optional<std::size_t> reference_;
+  SetIndex oldest_ = 0;
+  SetIndex end_ = INT64_MAX;
+  std::deque<OpenSet> open_;
+  std::size_t waiting_for_ = 0;  ///< Where the last search for an unresolved camera ended.
+};
+
+}  // namespace chorus
+#pragma GCC visibility pop
