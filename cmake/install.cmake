@@ -27,14 +27,21 @@ if(BUILD_SHARED_LIBS)
   install(FILES ${PROJECT_BINARY_DIR}/chorus.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endif()
 
-# The program writes its own man page and completion, which it cannot in a cross-build.
+# The program writes its own man page and completion, which it cannot in a cross-build. It does so while installing,
+# so that the target `chorus` is all that has to be built.
 if(NOT CMAKE_CROSSCOMPILING AND NOT CHORUS_SANITIZE)
   set(generated ${PROJECT_BINARY_DIR}/generated)
   file(MAKE_DIRECTORY ${generated})
-  add_custom_command(OUTPUT ${generated}/chorus.1 ${generated}/chorus DEPENDS chorus WORKING_DIRECTORY ${generated}
-    COMMAND chorus reference --man > chorus.1
-    COMMAND chorus reference --completion > chorus)
-  add_custom_target(manual ALL DEPENDS ${generated}/chorus.1)
+  install(CODE "set(generated [[${generated}]])")
+  install(CODE [[
+    file(MAKE_DIRECTORY "${generated}")
+    # An install as root may have left files that this user cannot overwrite.
+    file(REMOVE "${generated}/chorus.1" "${generated}/chorus")
+    execute_process(COMMAND "$<TARGET_FILE:chorus>" reference --man
+      OUTPUT_FILE "${generated}/chorus.1" COMMAND_ERROR_IS_FATAL ANY)
+    execute_process(COMMAND "$<TARGET_FILE:chorus>" reference --completion
+      OUTPUT_FILE "${generated}/chorus" COMMAND_ERROR_IS_FATAL ANY)
+  ]])
   install(FILES ${generated}/chorus.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES ${generated}/chorus DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 endif()
