@@ -15,31 +15,38 @@ class Pool {
   template <typename Argument>
   Pool(int count, const Argument& argument) {
     for (int i = 0; i < count; ++i) {
-      shelf_->free.push_back(std::make_unique<T>(argument));
+      free_list_->buffers.push_back(std::make_unique<T>(argument));
+    }
+  }
+
+  /// Takes buffers that were made elsewhere. They are destroyed once the pool and all their users are gone.
+  explicit Pool(std::vector<T> buffers) {
+    for (T& buffer : buffers) {
+      free_list_->buffers.push_back(std::make_unique<T>(std::move(buffer)));
     }
   }
 
   /// Null if every buffer is in use. The one returned last goes out first, as it is likeliest to be in cache.
   [[nodiscard]] std::shared_ptr<T> acquire() {
-    std::unique_lock lock(shelf_->mutex);
-    if (shelf_->free.empty()) {
+    std::unique_lock lock(free_list_->mutex);
+    if (free_list_->buffers.empty()) {
       return nullptr;
     }
-    T* buffer = shelf_->free.back().release();
-    shelf_->free.pop_back();
+    T* buffer = free_list_->buffers.back().release();
+    free_list_->buffers.pop_back();
     lock.unlock();
-    return {buffer, [shelf = shelf_](T* returned) {
-              const std::scoped_lock guard(shelf->mutex);
-              shelf->free.emplace_back(returned);
+    return {buffer, [list = free_list_](T* returned) {
+              const std::scoped_lock guard(list->mutex);
+              list->buffers.emplace_back(returned);
             }};
   }
 
  private:
-  struct Shelf {
+  struct FreeList {
     std::mutex mutex;
-    std::vector<std::unique_ptr<T>> free;
+    std::vector<std::unique_ptr<T>> buffers;
   };
-  std::shared_ptr<Shelf> shelf_ = std::make_shared<Shelf>();
+  std::shared_ptr<FreeList> free_list_ = std::make_shared<FreeList>();
 };
 
 }  // namespace chorus

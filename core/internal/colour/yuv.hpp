@@ -9,7 +9,10 @@
 #pragma GCC visibility push(default)
 namespace chorus {
 
-/// Takes encoded RGB, from 0 to 255, to luma above black and to Cb and Cr about 128.
+/// The code of Cb and Cr in grey.
+inline constexpr int neutral_chroma = 128;
+
+/// Takes encoded RGB, from 0 to 255, to luma above black, and to Cb and Cr above `neutral_chroma`.
 [[nodiscard]] constexpr Matrix3 yuv_matrix(YuvEncoding encoding) {
   const Rgb w = encoding.bt601 ? Rgb{0.299F, 0.587F, 0.114F} : luma_weights;
   const double y = encoding.limited ? 219.0 / 255 : 1;
@@ -21,28 +24,41 @@ namespace chorus {
 
 [[nodiscard]] constexpr int black_luma(YuvEncoding encoding) { return encoding.limited ? 16 : 0; }
 
-/// From the codes of luma and chroma to those of RGB.
+/// From the codes of luma and chroma to those of RGB, in fixed point.
 class YuvDecoder {
  public:
   constexpr explicit YuvDecoder(YuvEncoding encoding) : black_(black_luma(encoding)) {
     const Matrix3 m = yuv_matrix(encoding);
-    const double y = m[0][0] + m[0][1] + m[0][2];
-    const double red = (1 - m[0][0] / y) / m[2][0];
-    const double blue = (1 - m[0][2] / y) / m[1][2];
-    const auto fixed = [](double factor) { return static_cast<int>(factor * (1 << 16)); };
-    factors_ = {fixed(1 / y), fixed(red), fixed(red * m[0][0] / m[0][1]), fixed(blue * m[0][2] / m[0][1]), fixed(blue)};
+    const double luma_range = m[0][0] + m[0][1] + m[0][2];
+    const double red_per_cr = (1 - m[0][0] / luma_range) / m[2][0];
+    const double blue_per_cb = (1 - m[0][2] / luma_range) / m[1][2];
+    grey_per_luma_ = fixed(1 / luma_range);
+    red_per_cr_ = fixed(red_per_cr);
+    green_per_cr_ = -fixed(red_per_cr * m[0][0] / m[0][1]);
+    green_per_cb_ = -fixed(blue_per_cb * m[0][2] / m[0][1]);
+    blue_per_cb_ = fixed(blue_per_cb);
   }
 
   [[nodiscard]] constexpr std::array<std::uint8_t, 3> operator()(int y, int cb, int cr) const {
-    const int grey = (y - black_) * factors_[0] + (1 << 15);
-    const auto code = [&](int offset) { return static_cast<std::uint8_t>(std::clamp((grey + offset) >> 16, 0, 255)); };
-    return {code((cr - 128) * factors_[1]), code((128 - cr) * factors_[2] + (128 - cb) * factors_[3]),
-            code((cb - 128) * factors_[4])};
+    const int grey = (y - black_) * grey_per_luma_ + fixed(0.5);
+    const auto code = [&](int offset) {
+      return static_cast<std::uint8_t>(std::clamp((grey + offset) >> fraction_bits, 0, 255));
+    };
+    cb -= neutral_chroma;
+    cr -= neutral_chroma;
+    return {code(cr * red_per_cr_), code(cr * green_per_cr_ + cb * green_per_cb_), code(cb * blue_per_cb_)};
   }
 
  private:
+  static constexpr int fraction_bits = 16;
+  static constexpr int fixed(double factor) { return static_cast<int>(factor * (1 << fraction_bits)); }
+
   int black_;
-  std::array<int, 5> factors_{};
+  int grey_per_luma_ = 0;
+  int red_per_cr_ = 0;
+  int green_per_cr_ = 0;
+  int green_per_cb_ = 0;
+  int blue_per_cb_ = 0;
 };
 
 [[nodiscard]] inline const YuvDecoder& decoder_for(YuvEncoding encoding) {

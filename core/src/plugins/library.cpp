@@ -2,6 +2,7 @@
 
 #include <map>
 #include <mutex>
+#include <set>
 
 #include <dlfcn.h>
 #include <fmt/format.h>
@@ -44,11 +45,40 @@ class PluginAlgorithm final : public Algorithm {
   void* state_ = nullptr;
 };
 
+/// Tells a library what this host passes, if it asks to be told.
+void introduce_host(void* library) {
+  static constexpr chorus_host host{CHORUS_HOST_VERSION, sizeof(chorus_frame), sizeof(chorus_controls)};
+  if (void* set_host = dlsym(library, "chorus_plugin_set_host")) {
+    reinterpret_cast<decltype(&chorus_plugin_set_host)>(set_host)(&host);
+  }
+}
+
+/// The library's algorithm for a role. Throws `InputError` unless it has one that this host can run.
+const chorus_plugin* find_algorithm(void* library, chorus_role role) {
+  const auto entry = reinterpret_cast<decltype(&chorus_plugin_for)>(dlsym(library, "chorus_plugin_for"));
+  if (entry == nullptr) {
+    throw InputError("it does not export chorus_plugin_for");
+  }
+  const chorus_plugin* plugin = entry(role);
+  if (plugin == nullptr) {
+    throw InputError("it has no algorithm for this role");
+  }
+  if (plugin->abi < 1 || plugin->abi > CHORUS_PLUGIN_ABI) {
+    throw InputError(
+        fmt::format("it has ABI version {}, and this Chorus takes 1 to {}", plugin->abi, CHORUS_PLUGIN_ABI));
+  }
+  if (plugin->init == nullptr || plugin->run == nullptr) {
+    throw InputError("it lacks init or run");
+  }
+  return plugin;
+}
+
 }  // namespace
 
 std::shared_ptr<const AlgorithmFactory> load_plugin(const std::filesystem::path& path, chorus_role role,
                                                     bool may_load) {
   static std::mutex mutex;
+  static std::set<void*> introduced;
   static std::map<const chorus_plugin*, std::shared_ptr<const AlgorithmFactory>> factories;
   const std::scoped_lock lock(mutex);
 
@@ -58,18 +88,11 @@ std::shared_ptr<const AlgorithmFactory> load_plugin(const std::filesystem::path&
     // NOLINTNEXTLINE(concurrency-mt-unsafe): its message is kept per thread
     throw InputError(may_load ? printable(dlerror()) : "a remote request cannot load a plug-in; send SIGHUP");
   }
-  const auto entry = reinterpret_cast<decltype(&chorus_plugin_for)>(dlsym(library, "chorus_plugin_for"));
-  const chorus_plugin* plugin = entry != nullptr ? entry(role) : nullptr;
-  if (plugin == nullptr) {
-    throw InputError(entry != nullptr ? "it has no algorithm for this role" : "it does not export chorus_plugin_for");
+  // Only once, since the library's algorithms may be running when a rig names it again.
+  if (introduced.insert(library).second) {
+    introduce_host(library);
   }
-  if (plugin->abi < 1 || plugin->abi > CHORUS_PLUGIN_ABI) {
-    throw InputError(
-        fmt::format("it has ABI version {}, and this Chorus takes 1 to {}", plugin->abi, CHORUS_PLUGIN_ABI));
-  }
-  if (plugin->init == nullptr || plugin->run == nullptr) {
-    throw InputError("it lacks init or run");
-  }
+  const chorus_plugin* plugin = find_algorithm(library, role);
   auto& factory = factories[plugin];
   if (!factory) {
     factory = std::make_shared<const AlgorithmFactory>(

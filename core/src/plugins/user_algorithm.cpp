@@ -49,6 +49,8 @@ void read_algorithm(Section& section, chorus_role role, bool may_load, Algorithm
 }
 
 chorus_frame to_plugin_frame(const Statistics& statistics, TotalExposure exposure, double focus) {
+  // Plug-ins for host version 1 index these arrays. If a zone ever grows, they must get copies of the old size.
+  static_assert(sizeof(chorus_zone) == 16 && sizeof(chorus_focus_zone) == 24);
   static_assert(sizeof(Zone) == sizeof(chorus_zone) && sizeof(FocusZone) == sizeof(chorus_focus_zone));
   return {statistics.grid.width,
           statistics.grid.height,
@@ -58,7 +60,9 @@ chorus_frame to_plugin_frame(const Statistics& statistics, TotalExposure exposur
           statistics.focus_grid.height,
           reinterpret_cast<const chorus_focus_zone*>(statistics.focus.data()),
           exposure.count(),
-          focus};
+          focus,
+          sizeof(Zone),
+          sizeof(FocusZone)};
 }
 
 void UserAlgorithm::guarded(const std::function<void()>& call) {

@@ -99,7 +99,7 @@ bool read_picture_keys(Section& section, StageSettings& stages) {
 
 ImageFormat StageSettings::picture_format(const ImageFormat& input) const {
   ImageFormat format = chorus::picture_format(input);
-  if (full && format.layout == PixelLayout::nv12) {
+  if (full && input.layout == PixelLayout::bayer) {
     format.size = crop ? crop->size : format.size;
     format.encoding = encoding;
   }

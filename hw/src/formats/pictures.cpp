@@ -4,9 +4,8 @@
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/files.hpp"
+#include "core/internal/base/image_checks.hpp"
 #include "core/internal/base/text.hpp"
-#include "core/internal/colour/colour.hpp"
-#include "core/internal/colour/yuv.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
 #include "hw/internal/codecs.hpp"
 
@@ -41,36 +40,10 @@ Image read_picture(const std::filesystem::path& path) {
 }
 
 void write_png(const std::filesystem::path& path, const Image& picture) {
+  require_mapped(picture);
   write_file(path, picture.format().layout == PixelLayout::rgb ? encode_png(picture) : encode_png(to_rgb(picture)));
 }
 
-Image to_rgb(const Image& picture) {
-  if (picture.format().layout == PixelLayout::bayer) {
-    throw Error("a raw frame must be developed before it is a picture");
-  }
-  if (picture.format().layout == PixelLayout::rgb) {
-    return picture;
-  }
-  const Size size = picture.size();
-  Image rgb({PixelLayout::rgb, size});
-  for (int y = 0; y < size.height; ++y) {
-    const std::uint8_t* luma_row = picture.row(y);
-    // Chroma lies in the middle of each two by two pixels, so a pixel has three quarters of the nearest each way.
-    const std::uint8_t* near = picture.row(size.height + y / 2);
-    const std::uint8_t* far = picture.row(size.height + std::clamp(y / 2 + y % 2 * 2 - 1, 0, size.height / 2 - 1));
-    std::uint8_t* out = rgb.row(y);
-    for (int x = 0; x < size.width; ++x) {
-      const int own = x & ~1;
-      const int next = std::clamp(own + x % 2 * 4 - 2, 0, size.width - 2);
-      const auto chroma = [&](int i) {
-        return (9 * near[own + i] + 3 * (near[next + i] + far[own + i]) + far[next + i] + 8) / 16;
-      };
-      for (const std::uint8_t code : decoder_for(picture.format().encoding)(luma_row[x], chroma(0), chroma(1))) {
-        *out++ = code;
-      }
-    }
-  }
-  return rgb;
-}
+Image to_rgb(const Image& picture) { return convert_image(picture, PixelLayout::rgb); }
 
 }  // namespace chorus

@@ -1,5 +1,6 @@
 #include "hw/src/isp/software_isp.hpp"
 
+#include "chorus/hw/devices.hpp"
 #include "chorus/hw/pictures.hpp"
 #include "hw/src/isp/focus_statistics.hpp"
 
@@ -45,6 +46,10 @@ void SoftwareIsp::process(const IspJob& job, std::function<void()> done) {
     });
   }
   done();
+}
+
+std::unique_ptr<Isp> open_software_isp(int threads) {
+  return std::make_unique<SoftwareIsp>(std::make_shared<const Workers>(threads));
 }
 
 Image develop(const Image& frame, const IspParameters& parameters) {

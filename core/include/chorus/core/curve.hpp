@@ -12,9 +12,10 @@ namespace chorus {
 
 /// Straight lines between points, level beyond the ends.
 struct PointCurve {
-  std::vector<std::array<double, 2>> points;  ///< By rising x.
+  std::vector<std::array<double, 2>> points;  ///< The x and y of each, by rising x.
 
   [[nodiscard]] bool empty() const { return points.empty(); }
+  /// The y at `x`. The curve must not be empty.
   [[nodiscard]] double at(double x) const {
     return along(x, [](double value) { return value; });
   }
@@ -23,7 +24,7 @@ struct PointCurve {
     return along(x, [](double value) { return std::log(value); });
   }
 
-  /// Reads rows of x and y.
+  /// Reads a key with rows of x and y, within those ranges. Returns whether it was given and sound.
   bool read(Section& section, const Key& key, Range xs, Range ys);
 
  private:

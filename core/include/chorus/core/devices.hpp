@@ -19,32 +19,35 @@ namespace chorus {
 /// What a rig says about a camera, apart from its source.
 struct CameraSpec {
   std::string name;
-  Seconds period{};
+  Seconds period{};                                 ///< From one frame to the next.
   std::shared_ptr<const SensorDescription> sensor;  ///< Null if the rig names none.
   std::shared_ptr<const Lens> lens;                 ///< Null if the rig gives none.
-  std::shared_ptr<const Pose> pose;                 ///< The same.
+  std::shared_ptr<const Pose> pose;                 ///< Null if the rig gives none.
   std::shared_ptr<const Motors> motors;             ///< Never null.
   int exposures = 1;                                ///< In each frame of a raw camera.
 };
 
 /// What raw frames say of themselves, as a DNG file does. The rig's tuning overrules it.
 struct RawLevels {
-  double black = 0;  ///< As a share of full scale.
-  double white = 1;
-  std::optional<Matrix3> colour_matrix;
+  double black = 0;                      ///< As a share of full scale.
+  double white = 1;                      ///< Where the sensor clips, as a share of full scale.
+  std::optional<Matrix3> colour_matrix;  ///< From balanced raw to linear sRGB.
 };
 
 /// What a source delivers, known before it is opened.
 struct SourceInfo {
-  ImageFormat format;                 ///< Bayer for a raw camera, RGB for a processed one.
+  ImageFormat format;                 ///< Bayer for a raw camera; RGB or YUV for a processed one.
   std::optional<SensorMode> mode;     ///< Absent if exposure cannot be controlled.
-  Exposure fixed_exposure;            ///< What frames are taken to have without a mode.
+  Exposure fixed_exposure;            ///< The exposure assumed for every frame if there is no mode.
   std::int64_t frames = 0;            ///< After how many frames a recording repeats; 0 if it does not apply.
   bool needs_buffers = true;          ///< False if the sensor never calls `SensorHost::buffer`.
   bool live = false;                  ///< It runs only on the real clock.
   std::vector<std::string> warnings;  ///< For the user; each follows the camera's name.
   std::optional<RawLevels> levels;
   int added_delay = 0;  ///< The frames by which the mode's delays exceed the sensor's own.
+  /// The sensor honours planes and strides, so `SensorHost::buffer` may give it padded buffers that its ISP allocated.
+  /// Set it in every source that delivers YUV or wraps buffers.
+  bool native_buffers = false;
 };
 
 /// One camera's devices, described but not yet opened. Immutable, so callable from any thread.

@@ -44,16 +44,14 @@ struct IspParameters {
   float clip = 1;                           ///< Every channel is cut here after the gains, so highlights stay neutral.
   Matrix3 colour_matrix = identity_matrix;  ///< To linear sRGB. Each row sums to 1.
   ToneCurve tone;
-  /// Of an HDR frame: how many times as long each exposure is as the next, and the level after `gains` that the merge
-  /// compresses to white.
-  std::array<float, 2> hdr_ratios{1, 1};
-  float hdr_white = 1;
-  std::shared_ptr<const Stages> stages;  ///< What the `full` pipeline of the software ISP adds. Null for `basic`.
+  std::array<float, 2> hdr_ratios{1, 1};  ///< How many times as long each exposure of an HDR frame is as the next.
+  float hdr_white = 1;                    ///< The level after `gains` that the HDR merge compresses to white.
+  std::shared_ptr<const Stages> stages;   ///< What the `full` pipeline of the software ISP adds. Null for `basic`.
 };
 
 /// One frame, or the left or right part of one, for an ISP to work on.
 struct IspJob {
-  std::shared_ptr<const Image> input;
+  std::shared_ptr<const Image> input;  ///< Do not keep it beyond the job: its driver may be waiting for it.
   IspParameters parameters;
   std::shared_ptr<Image> picture;          ///< Null if only statistics are wanted.
   std::shared_ptr<Statistics> statistics;  ///< Comes sized and zeroed. The job fills its own columns.
@@ -61,9 +59,11 @@ struct IspJob {
   int end_zone_column = 0;
 };
 
-/// The format of the pictures made from frames of a format.
+/// The format of the pictures made from frames of a format: NV12 from Bayer, and otherwise the frames' own.
 [[nodiscard]] constexpr ImageFormat picture_format(const ImageFormat& input) {
-  return {input.layout == PixelLayout::bayer ? PixelLayout::nv12 : input.layout, input.size};
+  return {.layout = input.layout == PixelLayout::bayer ? PixelLayout::nv12 : input.layout,
+          .size = input.size,
+          .encoding = input.is_yuv() ? input.encoding : YuvEncoding{}};
 }
 
 /// The first pixel of a zone along one axis. Always even, so that no zone splits a Bayer quad.
@@ -78,10 +78,20 @@ class Isp {
   virtual ~Isp() = default;
 
   /// Starts the job. `done` is called once, from any thread, before or after this returns.
+  /// If this throws, the job is aborted, its frame is lost as `Loss::isp_failed`, and the next job comes as usual.
   virtual void process(const IspJob& job, std::function<void()> done) = 0;
 
-  /// Gives up a job that did not finish in time. After this the job's buffers must not be touched.
+  /// Gives up a job that threw or did not finish in time. After this the job's buffers must not be touched.
   virtual void abort() {}
+
+  /// Whether this ISP honours planes and strides, and takes its source's YUV as it is.
+  /// If not, each frame that needs it is first converted to packed Bayer or RGB, and pictures are packed.
+  [[nodiscard]] virtual bool takes_native_buffers() const { return false; }
+
+  /// May supply the camera's buffers: at least `request.count` images of `request.format`, or none to decline.
+  /// The ISP is asked first for pictures, and after the sensor for frames. If both decline, Chorus allocates packed
+  /// ones. The images may outlive the ISP.
+  [[nodiscard]] virtual std::vector<Image> allocate_buffers(const BufferRequest& /*request*/) { return {}; }
 };
 
 }  // namespace chorus

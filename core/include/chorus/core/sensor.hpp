@@ -13,7 +13,7 @@
 #pragma GCC visibility push(default)
 namespace chorus {
 
-/// What took a frame.
+/// The exposure with which a frame was taken.
 struct Exposure {
   Seconds time{0.01};
   double analog_gain = 1;                ///< With the conversion gain.
@@ -28,9 +28,9 @@ struct Registers {
   int exposure_lines = 0;
   int gain_code = 0;
   int frame_lines = 0;
-  bool high_conversion_gain = false;  ///< Has the delay of the gain.
-  std::array<int, 2> short_lines{};   ///< Of an HDR frame. They have the delay of the exposure,
-  int iris_step = 0;                  ///< and so has this.
+  bool high_conversion_gain = false;  ///< It takes effect with the delay of the gain.
+  std::array<int, 2> short_lines{};   ///< Of an HDR frame. They take effect with the delay of the exposure.
+  int iris_step = 0;                  ///< Of a P-iris. It takes effect with the delay of the exposure.
 
   friend bool operator==(const Registers&, const Registers&) = default;
 };
@@ -44,9 +44,10 @@ struct ControlDelays {
   friend bool operator==(const ControlDelays&, const ControlDelays&) = default;
 };
 
+/// Bounds for `SensorMode::registers`.
 struct RegisterLimits {
-  int frame_lines = 0;  ///< Lengthens the frame.
-  double most_gain = 1e9;
+  int frame_lines = 0;               ///< A frame length to use if it is longer than the mode's own.
+  double most_gain = 1e9;            ///< The highest analogue gain.
   bool high_conversion_gain = true;  ///< Whether it may be used.
 };
 
@@ -72,7 +73,7 @@ struct SensorMode {
 /// What the motors and lights around a sensor are told.
 struct Actuators {
   int focus = 0;          ///< In the motor's steps.
-  int zoom = 0;           ///< The same.
+  int zoom = 0;           ///< In the motor's steps.
   double iris_drive = 0;  ///< Of a DC-iris: from -1, closing at full speed, to 1, opening.
   bool ir_cut = true;     ///< Whether the filter is in.
   double fill_light = 0;  ///< From 0 to 1.
@@ -82,8 +83,10 @@ struct Actuators {
 
 /// One frame as a sensor's driver hands it over.
 struct Frame {
-  std::shared_ptr<const Image> image;  ///< Null if no buffer was free.
-  std::uint32_t sequence = 0;          ///< The driver's counter. It may start anywhere, wrap or repeat.
+  /// From `SensorHost::buffer`, or the driver's own buffer through `Image::wrap`. Null if no buffer was free.
+  /// Chorus never writes to it, and lets go of it as soon as the frame is developed or lost.
+  std::shared_ptr<const Image> image;
+  std::uint32_t sequence = 0;  ///< The driver's counter. It may start anywhere, wrap or repeat.
   Time timestamp;
   bool corrupt = false;              ///< The driver saw a transfer error.
   std::optional<Exposure> exposure;  ///< If the sensor reports it. Otherwise it follows from the writes.
@@ -111,6 +114,7 @@ class SensorHost {
   [[nodiscard]] virtual Registers on_restart() = 0;
 };
 
+/// How a sensor is to begin streaming.
 struct StreamStart {
   Time first_frame;        ///< When the first frame is due, for sensors that can choose.
   Time epoch;              ///< The time of the group's first set. A trigger fires here and once each period.
@@ -131,6 +135,12 @@ class Sensor {
   virtual Registers write(const Registers& registers) { return registers; }
   /// Called after the first frame, and then whenever something is to move.
   virtual void actuate(const Actuators& /*actuators*/) {}
+
+  /// May supply the camera's buffers: at least `request.count` images of `request.format`, or none to decline.
+  /// The sensor is asked first for frames, and after its ISP for pictures. If both decline, Chorus allocates packed
+  /// ones. Unlike the other calls, this comes from the thread that prepares the group. The images may outlive the
+  /// sensor.
+  [[nodiscard]] virtual std::vector<Image> allocate_buffers(const BufferRequest& /*request*/) { return {}; }
 };
 
 }  // namespace chorus

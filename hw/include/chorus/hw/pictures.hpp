@@ -11,13 +11,14 @@ namespace chorus {
 /// A PNG or JPEG file as RGB, whatever its depth or palette. Alpha is ignored. Throws `InputError`.
 [[nodiscard]] Image read_picture(const std::filesystem::path& path);
 
-/// Writes an RGB or NV12 picture as 8-bit sRGB. A failed write leaves the old file whole. Throws `Error`.
+/// Writes an RGB or YUV picture as 8-bit sRGB. A failed write leaves the old file whole. Throws `Error`.
 void write_png(const std::filesystem::path& path, const Image& picture);
 
-/// Takes one frame through the software ISP: Bayer to NV12, or RGB to corrected RGB.
+/// Takes one frame through the software ISP: Bayer to NV12, or RGB or YUV to the same format, corrected.
+/// Throws `Error` if the frame is not mapped, or has a size that its layout does not allow.
 [[nodiscard]] Image develop(const Image& frame, const IspParameters& parameters);
 
-/// An RGB or NV12 picture as RGB.
+/// An RGB or YUV picture as packed RGB. Throws `Error` for a raw frame.
 [[nodiscard]] Image to_rgb(const Image& picture);
 
 }  // namespace chorus
