@@ -3,23 +3,39 @@
 #include <cmath>
 #include <optional>
 
+#include "core/internal/base/smoothing.hpp"
+
 #pragma GCC visibility push(default)
 namespace chorus {
 
-/// Follows a wanted value smoothly, and holds perfectly still while that stays within a tolerance.
+/// How long a target must stay out of tolerance before a filter starts to follow it. Both parts must have passed.
+struct StartDelay {
+  int frames = 0;
+  Seconds time{};
+};
+
+/// Follows a target smoothly, and holds perfectly still while the target stays within a tolerance.
 class DeadbandFilter {
  public:
-  /// `speed` is the share of the distance covered per step. It sets off once the value has been out of tolerance
-  /// for more than `delay` steps. The first step covers all of the distance.
-  double step(double wanted, double speed, double tolerance, int delay = 0) {
+  /// Covers `share` of the distance to `target`, or holds. The very first step goes all the way.
+  /// `elapsed`, the time since the last step, matters only for `delay`.
+  double step(double target, double share, double tolerance, StartDelay delay = {}, Seconds elapsed = {}) {
+    // Once moving, the filter goes on to this share of the tolerance, so that it rests near the middle of the band.
     constexpr double arrival = 0.1;
-    value_ = value_.value_or(wanted);
-    const double error = wanted - *value_;
-    const bool turned = error * error_ < 0;
+    const double value = value_.value_or(target);
+    const double error = target - value;
+    const bool reversed = error * error_ < 0;
+    const bool outside = std::abs(error) > (moving_ && !reversed ? tolerance * arrival : tolerance);
+    if (outside && frames_outside_ > 0 && !reversed) {
+      ++frames_outside_;
+      time_outside_ += elapsed;
+    } else {
+      frames_outside_ = outside ? 1 : 0;
+      time_outside_ = {};
+    }
     error_ = error;
-    outside_ = std::abs(error) > tolerance * (moving_ && !turned ? arrival : 1) ? (turned ? 1 : outside_ + 1) : 0;
-    moving_ = outside_ > delay;
-    *value_ += moving_ ? error * speed : 0;
+    moving_ = frames_outside_ > delay.frames && has_lasted(time_outside_, delay.time, elapsed);
+    value_ = moving_ ? value + error * share : value;
     return *value_;
   }
 
@@ -29,13 +45,18 @@ class DeadbandFilter {
   }
 
   [[nodiscard]] const std::optional<double>& value() const { return value_; }
-  /// Whether the last wanted value was within `tolerance`.
+  /// Whether the last step moved.
+  [[nodiscard]] bool moving() const { return moving_; }
+  /// Whether the last step held only because its delay had not passed.
+  [[nodiscard]] bool delayed() const { return frames_outside_ > 0 && !moving_; }
+  /// Whether the last target was within `tolerance`.
   [[nodiscard]] bool within(double tolerance) const { return value_ && std::abs(error_) <= tolerance; }
 
  private:
   std::optional<double> value_;
   double error_ = 0;
-  long outside_ = 0;
+  long frames_outside_ = 0;
+  Seconds time_outside_{};
   bool moving_ = false;
 };
 

@@ -15,7 +15,7 @@ struct Region {
   double width = 1;
   double height = 1;
 
-  /// How much of the cell of a grid that has its centre at (u, v) lies inside.
+  /// The share of a grid's cell that lies inside. (u, v) is the cell's centre.
   [[nodiscard]] double share_of(double u, double v, Size grid) const {
     const auto inside = [](double centre, int cells, double from, double length) {
       return std::max(0.0, std::min(centre + 0.5 / cells, from + length) - std::max(centre - 0.5 / cells, from)) *
@@ -25,12 +25,15 @@ struct Region {
   }
 
   void read(Section& section, const Key& key) {
+    // A smaller region holds too few pixels to measure. The slack forgives rounding in sums such as 0.7 + 0.3.
+    constexpr double least_side = 0.01;
+    constexpr double slack = 1e-4;
     std::vector<double> given;
     if (!section.numbers(key, given, {4, 4}, {0, 1})) {
       return;
     }
     *this = {given[0], given[1], given[2], given[3]};
-    if (std::min(width, height) < 0.01 || std::max(x + width, y + height) > 1.0001) {
+    if (std::min(width, height) < least_side || std::max(x + width, y + height) > 1 + slack) {
       section.refuse(key.name, "must lie within the frame, and span at least 0.01 each way");
     }
   }

@@ -1,17 +1,17 @@
 #pragma once
 
 #include "chorus/core/devices.hpp"
-#include "core/internal/context/day_night.hpp"
+#include "core/internal/context/night_settings.hpp"
 #include "core/internal/exposure/ae_settings.hpp"
-#include "core/internal/focus/auto_focus.hpp"
+#include "core/internal/focus/af_settings.hpp"
 #include "core/internal/rendering/stage_settings.hpp"
 #include "core/internal/tuning/tuning.hpp"
-#include "core/internal/white_balance/auto_white_balance.hpp"
+#include "core/internal/white_balance/awb_settings.hpp"
 
 #pragma GCC visibility push(default)
 namespace chorus {
 
-/// All that steers one camera's 3A.
+/// All the settings of one camera's 3A.
 struct ControlSettings {
   Tuning tuning;
   AeSettings ae;
@@ -23,7 +23,7 @@ struct ControlSettings {
   std::vector<float> local_tone_weights;  ///< Scales local tone mapping at each node of its mesh; empty for all 1.
 };
 
-/// What reading them needs to know.
+/// What `read_control_tables` must know beside the tables.
 struct ControlSurroundings {
   Size frame;
   bool may_load_plugins = true;
@@ -31,9 +31,9 @@ struct ControlSurroundings {
 };
 
 /// Reads the tables of a camera that can change while it runs.
-void read_control_tables(Section& section, ControlSettings& control, const ControlSurroundings& around);
+void read_control_tables(Section& section, ControlSettings& control, const ControlSurroundings& surroundings);
 
-/// Takes over what a source says of its own pixels.
+/// Copies the levels and the matrix that a source reports for its own pixels into `tuning`.
 void take_levels(const RawLevels& levels, Tuning& tuning);
 
 }  // namespace chorus

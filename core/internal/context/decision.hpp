@@ -6,15 +6,15 @@
 #include "chorus/core/control_status.hpp"
 #include "chorus/core/log.hpp"
 #include "core/internal/context/control_settings.hpp"
-#include "core/internal/exposure/auto_exposure.hpp"
+#include "core/internal/exposure/exposure_goal.hpp"
 #include "core/internal/white_balance/auto_white_balance.hpp"
 
 #pragma GCC visibility push(default)
 namespace chorus {
 
-/// What cameras that act as one must have in common, beside exposure and white.
+/// What cameras that act as one must share, beside exposure and white balance.
 struct Conditions {
-  double gain = 1;   ///< Analogue and digital, by which colours are muted.
+  double gain = 1;   ///< Analogue times digital gain. Saturation and the strengths of stages follow it.
   Seconds period{};  ///< Of the frames; zero for the camera's own.
   bool night = false;
   double haze = 0;  ///< The veil over the scene, in cd/m².
@@ -27,28 +27,35 @@ struct Decision {
   Conditions conditions;
   Rgb gain = Rgb::all(1);                           ///< The group's correction: a plain gain,
   std::shared_ptr<const GainMesh> mesh;             ///< and a mesh on top of it, or null.
-  std::shared_ptr<const ControlSettings> settings;  ///< Those that it goes with.
+  std::shared_ptr<const ControlSettings> settings;  ///< The settings under which it was decided.
 };
 
 /// How a frame was taken.
 struct Capture {
   Exposure exposure;
-  Exposure before;  ///< That of the frame before, and of the one after.
-  Exposure after;
-  Time time;
+  Exposure before;  ///< The exposure of the frame before.
+  Exposure after;   ///< The exposure of the frame after.
+  Time time;        ///< The filters go by it. Where it does not advance, they take one frame period to have passed.
   double focus = 0;
   bool lens_arrived = true;
   bool night = false;  ///< The IR-cut filter was out.
+};
+
+/// The ISP's parameters for one frame, and the gains among them that are reported to users.
+struct FrameParameters {
+  IspParameters parameters;
+  double digital_gain = 1;
+  Rgb wb_gains = Rgb::all(1);
 };
 
 /// What a context makes of one frame.
 struct Observation {
   std::shared_ptr<const Statistics> statistics;
   std::shared_ptr<const ControlSettings> settings;
-  bool raw = false;                 ///< If not, only `statistics` says anything.
-  double luminance_per_signal = 1;  ///< Takes a zone's value to cd/m²: the frame's true exposure, divided out.
+  bool raw = false;                 ///< False for a processed camera, which has statistics but no 3A.
+  double luminance_per_signal = 1;  ///< Converts a zone's value to cd/m², by the frame's true exposure.
   Metering metering;
-  double highlight = 0;  ///< The metered highlight, steadied.
+  double highlight = 0;  ///< The metered highlight, after smoothing.
   double reach = 1;      ///< How many times as much light the frame holds as its longest exposure.
   std::vector<Chroma> colours;
   bool white_is_given = false;  ///< By hand or by a user's algorithm.
@@ -60,7 +67,7 @@ struct Observation {
   std::vector<LogRecord> log;  ///< Topic and text of each decision, if the context was asked to explain.
 };
 
-/// A decision as users' algorithms see it, and back.
+/// Convert a decision to the controls that a user's algorithm sees, and its answer back.
 [[nodiscard]] chorus_controls to_plugin_controls(const Decision& decision);
 void take_exposure(const chorus_controls& controls, Decision& decision);
 void take_white(const chorus_controls& controls, Decision& decision);

@@ -1,17 +1,37 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "chorus/core/curve.hpp"
-#include "core/internal/exposure/metering.hpp"
-#include "core/internal/exposure/route.hpp"
+#include "core/internal/context/control_mode.hpp"
 #include "core/internal/plugins/user_algorithm.hpp"
 
 #pragma GCC visibility push(default)
 namespace chorus {
 
-enum class ControlMode { automatic, manual, locked };
+/// How much each part of a frame counts in metering. Empty if all count alike.
+struct ZoneWeights {
+  Size grid;
+  std::vector<float> values;  ///< Row by row; some are above zero.
 
+  /// The same weights on another grid.
+  [[nodiscard]] std::vector<float> spread_over(Size zones) const;
+};
+
+struct RouteNode {
+  Seconds time{};
+  double analog_gain = 1;
+  double digital_gain = 1;
+  double iris = 1;
+
+  [[nodiscard]] TotalExposure total() const { return time * analog_gain * digital_gain * iris; }
+};
+
+/// The way from the least exposure to the most. No value falls from one node to the next.
+using Route = std::vector<RouteNode>;
+
+/// The `ae` table of a camera. docs/reference.md explains each key.
 struct AeSettings {
   enum class AntiFlicker { off, automatic, strict };
   enum class Conversion { automatic, low, high };
@@ -26,8 +46,12 @@ struct AeSettings {
   PointCurve target_by_lux;
   double bias_ev = 0;
   double tolerance_ev = 0.1;
-  double speed_up = 0.5;
-  double speed_down = 0.5;
+  double time_constant_up_s = 0.0481;  ///< Halves a small error with each frame at 30 fps.
+  double time_constant_down_s = 0.0481;
+  double delay_up_s = 0;
+  double delay_down_s = 0;
+  std::optional<double> speed_up;  ///< These four go by frames, and stand in for the four above.
+  std::optional<double> speed_down;
   int delay_up = 0;
   int delay_down = 0;
   double headroom_ev = 1;
@@ -48,9 +72,7 @@ struct AeSettings {
   AlgorithmChoice algorithm;
 };
 
-bool read_mode(Section& section, std::string_view meaning, ControlMode& mode);
-
-/// `settings.weights` come as the rig's geometry has them, and the metering pattern is laid over that.
+/// On entry `settings.weights` follow from the rig's geometry. They are multiplied by the metering pattern.
 void read_ae(Section& section, AeSettings& settings);
 
 }  // namespace chorus

@@ -8,7 +8,7 @@ namespace chorus {
 /// Returns whether a key was given that only the full pipeline has.
 bool read_stages(Section& section, StageSettings& stages);
 
-/// Refuses what frames of that format cannot go through.
+/// Refuses stages that cannot work on frames of `format`.
 void check_stages(Section& camera, const StageSettings& stages, const ImageFormat& format);
 
 }  // namespace chorus

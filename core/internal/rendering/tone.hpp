@@ -14,8 +14,8 @@ struct ToneStyle {
 };
 
 /// The look that all cameras share: a toe for contrast, a shoulder that takes `white` to 1, then sRGB.
-/// Its input is the scene divided by `white`. A camera that clips below that, at `clip`, has its last
-/// tones drawn up, so that what it could not measure is white and not grey.
+/// Its input is the scene divided by `white`. If the sensor clips earlier, at an input of `clip` below 1, the tones
+/// just under `clip` rise to white. Otherwise clipped areas would come out grey.
 [[nodiscard]] ToneCurve make_tone_curve(double white, double clip, const ToneStyle& style = {});
 
 }  // namespace chorus

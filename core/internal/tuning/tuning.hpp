@@ -31,11 +31,11 @@ struct Tuning {
   NoiseModel noise;                            ///< At a gain of 1.
   std::vector<std::array<int, 2>> defects;
 
-  /// Null for none.
+  /// The shading mesh for a light, or null if the tuning has none.
   [[nodiscard]] std::shared_ptr<const GainMesh> shading_at(Kelvin temperature) const;
 };
 
-/// What follows from a sensor's description alone, or from nothing if `sensor` is null.
+/// The tuning that a sensor's description implies. If `sensor` is null, that of a typical sensor.
 [[nodiscard]] Tuning default_tuning(const SensorDescription* sensor);
 
 void read_tuning(Section& section, Tuning& tuning, Size frame);

@@ -12,7 +12,7 @@ namespace chorus {
 /// A tuning file in Chorus's terms.
 struct ImportedTuning {
   SettingValue settings;              ///< Tables of a `[[camera]]`, such as `tuning` and `ae`.
-  std::vector<std::string> left_out;  ///< What has no counterpart.
+  std::vector<std::string> left_out;  ///< The parts of the file that Chorus has no setting for.
 };
 
 /// Takes Chorus's TOML, Raspberry Pi's JSON or Rockchip's, told apart by content. Throws `InputError`.

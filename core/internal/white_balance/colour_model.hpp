@@ -33,7 +33,7 @@ struct WhitePoint {
   Chroma tint;  ///< How far it lies from the sensor's curve at that temperature.
 };
 
-/// Linear in mireds between the two points around `temperature`, and level beyond the ends.
+/// Blends the two points around `temperature`, linearly in mireds. Beyond the ends it gives the nearest point.
 template <typename Point, typename Blend>
 auto interpolate(const std::vector<Point>& points, Kelvin temperature, Blend between) {
   const auto cooler =
@@ -67,8 +67,8 @@ struct ColourModel {
   [[nodiscard]] Chroma grey(Kelvin temperature) const;
   [[nodiscard]] Chroma grey(const WhitePoint& light) const { return grey(light.temperature) + light.tint; }
   [[nodiscard]] Matrix3 matrix(Kelvin temperature) const;
-  /// The light under which grey looks like this.
-  [[nodiscard]] WhitePoint locate(Chroma seen) const;
+  /// The light under which a grey surface has this colour.
+  [[nodiscard]] WhitePoint locate(Chroma colour) const;
 };
 
 }  // namespace chorus

@@ -1,4 +1,4 @@
-#include "core/internal/base/zones.hpp"
+#include "core/src/base/zones.hpp"
 
 namespace chorus {
 

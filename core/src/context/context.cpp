@@ -2,7 +2,17 @@
 
 #include <fmt/format.h>
 
+#include "core/src/context/day_night.hpp"
+#include "core/src/exposure/auto_exposure.hpp"
+#include "core/src/exposure/exposure_splitter.hpp"
+#include "core/src/exposure/flicker.hpp"
+#include "core/src/exposure/glare.hpp"
+#include "core/src/exposure/metering.hpp"
+#include "core/src/focus/auto_focus.hpp"
+#include "core/src/focus/lens_drive.hpp"
 #include "core/src/rendering/dehaze.hpp"
+#include "core/src/rendering/parameter_builder.hpp"
+#include "core/src/white_balance/estimator.hpp"
 
 namespace chorus {
 namespace {
@@ -15,7 +25,64 @@ double reach_of(const Exposure& exposure, int exposures) {
 
 }  // namespace
 
-Context::Context(const CameraSpec& camera, SourceInfo source, const std::shared_ptr<const ControlSettings>& settings)
+class Context::Impl {
+ public:
+  Impl(const CameraSpec& camera, SourceInfo source, const std::shared_ptr<const ControlSettings>& settings);
+
+  /// Takes other settings from the next observation on. What they fix shows in `proposal` at once.
+  void configure(const std::shared_ptr<const ControlSettings>& settings);
+
+  /// Whether observations explain their decisions. That costs time, so it is off at first.
+  void set_explaining(bool explaining) { explaining_ = explaining; }
+
+  /// Call once for each frame as it ends, with the exposures filled in. Adds where the lens and the filter were.
+  void complete(Capture& capture);
+  [[nodiscard]] Observation observe(std::shared_ptr<const Statistics> statistics, const Capture& capture);
+  /// The last proposal, or a fair guess before the first frame.
+  [[nodiscard]] const Decision& proposal() const { return proposal_; }
+
+  /// The registers that capture as decided. The actuators follow the decision too.
+  [[nodiscard]] Registers commit(const Decision& decision);
+  [[nodiscard]] const Actuators& actuators() const { return actuators_; }
+
+  [[nodiscard]] FrameParameters isp_parameters(const Decision& decision, const Capture& capture) {
+    return parameter_builder_.build(decision, capture);
+  }
+
+ private:
+  [[nodiscard]] int mains_hz() const;
+  [[nodiscard]] double likeliest_exposure(const Capture& capture, double signal) const;
+  void observe_exposure(CoarseZones& zones, const Capture& capture, Observation& seen);
+  void observe_conditions(const CoarseZones& zones, const Capture& capture, Observation& seen);
+  void run_user_algorithms(const Capture& capture, Observation& seen, double& focus);
+
+  SourceInfo source_;
+  std::shared_ptr<const Motors> motors_;
+  std::shared_ptr<const ControlSettings> settings_;
+  ExposureSplitter splitter_;
+  ParameterBuilder parameter_builder_;
+  LensDrive lens_;
+
+  std::vector<float> weights_;  ///< For each zone that is metered.
+  double last_level_ = 0;
+  GlareFilter glare_;
+  FlickerDetector flicker_;
+  bool too_bright_ = false;
+  bool explaining_ = false;
+  AutoExposure exposure_;
+  DeadbandFilter hdr_ratio_ev_;
+  DeadbandFilter haze_ev_;
+  AutoWhiteBalance white_;
+  AutoFocus focus_;
+  DayNight day_night_;
+  std::array<UserAlgorithm, 3> user_algorithms_{UserAlgorithm(CHORUS_ROLE_AE), UserAlgorithm(CHORUS_ROLE_AWB),
+                                                UserAlgorithm(CHORUS_ROLE_AF)};
+
+  Decision proposal_;
+  Actuators actuators_;
+};
+
+Context::Impl::Impl(const CameraSpec& camera, SourceInfo source, const std::shared_ptr<const ControlSettings>& settings)
     : source_(std::move(source)),
       motors_(camera.motors),
       splitter_(source_),
@@ -29,12 +96,12 @@ Context::Context(const CameraSpec& camera, SourceInfo source, const std::shared_
   configure(settings);
 }
 
-int Context::mains_hz() const {
+int Context::Impl::mains_hz() const {
   const AeSettings& ae = settings_->ae;
   return ae.anti_flicker == AeSettings::AntiFlicker::off ? 0 : ae.mains_hz > 0 ? ae.mains_hz : flicker_.mains_hz();
 }
 
-void Context::configure(const std::shared_ptr<const ControlSettings>& settings) {
+void Context::Impl::configure(const std::shared_ptr<const ControlSettings>& settings) {
   if (settings == settings_) {
     return;
   }
@@ -60,7 +127,7 @@ void Context::configure(const std::shared_ptr<const ControlSettings>& settings) 
   proposal_.conditions.period = splitter_.period_for(*settings, splitter_.exposure(*settings, goal.capture));
 }
 
-void Context::complete(Capture& capture) {
+void Context::Impl::complete(Capture& capture) {
   capture.focus = lens_.advance();
   capture.lens_arrived = lens_.arrived();
   capture.night = !actuators_.ir_cut;
@@ -69,7 +136,7 @@ void Context::complete(Capture& capture) {
 // A data sheet's delays are often a frame off, and a frame divided by the wrong exposure looks like a change of light,
 // which would be chased for ever. So of its own time and gain and its neighbours', those that need the least change
 // of light are taken.
-double Context::likeliest_exposure(const Capture& capture, double signal) const {
+double Context::Impl::likeliest_exposure(const Capture& capture, double signal) const {
   double likeliest = capture.exposure.total().count();
   const auto surprise = [&](double total) {
     const double change = signal / total / last_level_;
@@ -91,7 +158,7 @@ double Context::likeliest_exposure(const Capture& capture, double signal) const 
   return likeliest;
 }
 
-void Context::observe_exposure(CoarseZones& zones, const Capture& capture, Observation& seen) {
+void Context::Impl::observe_exposure(CoarseZones& zones, const Capture& capture, Observation& seen) {
   const AeSettings& ae = settings_->ae;
   const double sensitivity = settings_->tuning.sensitivity;
   if (weights_.size() != zones.zones.size()) {
@@ -121,7 +188,7 @@ void Context::observe_exposure(CoarseZones& zones, const Capture& capture, Obser
   seen.highlight = exposure_.highlight();
 }
 
-void Context::observe_conditions(const CoarseZones& zones, const Capture& capture, Observation& seen) {
+void Context::Impl::observe_conditions(const CoarseZones& zones, const Capture& capture, Observation& seen) {
   const ExposureGoal& goal = proposal_.exposure;
   const Exposure planned = splitter_.exposure(*settings_, goal.capture);
   Conditions& conditions = proposal_.conditions;
@@ -154,7 +221,7 @@ void Context::observe_conditions(const CoarseZones& zones, const Capture& captur
   }
 }
 
-void Context::run_user_algorithms(const Capture& capture, Observation& seen, double& focus) {
+void Context::Impl::run_user_algorithms(const Capture& capture, Observation& seen, double& focus) {
   for (const chorus_role role : {CHORUS_ROLE_AE, CHORUS_ROLE_AWB, CHORUS_ROLE_AF}) {
     UserAlgorithm& algorithm = user_algorithms_[role];
     if (algorithm.present()) {
@@ -177,7 +244,7 @@ void Context::run_user_algorithms(const Capture& capture, Observation& seen, dou
   }
 }
 
-Observation Context::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture) {
+Observation Context::Impl::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture) {
   Observation seen{
       .statistics = std::move(statistics), .settings = settings_, .raw = source_.format.layout == PixelLayout::bayer};
   if (seen.raw) {
@@ -209,10 +276,31 @@ Observation Context::observe(std::shared_ptr<const Statistics> statistics, const
   return seen;
 }
 
-Registers Context::commit(const Decision& decision) {
+Registers Context::Impl::commit(const Decision& decision) {
   actuators_.ir_cut = !decision.conditions.night;
   actuators_.fill_light = decision.conditions.night ? decision.settings->night.fill_light : 0;
   return splitter_.registers(decision);
+}
+
+Context::Context(const CameraSpec& camera, SourceInfo source, const std::shared_ptr<const ControlSettings>& settings)
+    : impl_(std::make_unique<Impl>(camera, std::move(source), settings)) {}
+Context::Context(Context&& other) noexcept = default;
+Context& Context::operator=(Context&& other) noexcept = default;
+Context::~Context() = default;
+
+void Context::configure(const std::shared_ptr<const ControlSettings>& settings) { impl_->configure(settings); }
+void Context::set_explaining(bool explaining) { impl_->set_explaining(explaining); }
+void Context::complete(Capture& capture) { impl_->complete(capture); }
+const Decision& Context::proposal() const { return impl_->proposal(); }
+Registers Context::commit(const Decision& decision) { return impl_->commit(decision); }
+const Actuators& Context::actuators() const { return impl_->actuators(); }
+
+Observation Context::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture) {
+  return impl_->observe(std::move(statistics), capture);
+}
+
+FrameParameters Context::isp_parameters(const Decision& decision, const Capture& capture) {
+  return impl_->isp_parameters(decision, capture);
 }
 
 }  // namespace chorus

@@ -1,4 +1,4 @@
-#include "core/internal/context/day_night.hpp"
+#include "core/src/context/day_night.hpp"
 
 #include <algorithm>
 

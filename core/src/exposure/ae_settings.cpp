@@ -128,12 +128,6 @@ void read_capture(Section& section, AeSettings& settings) {
 
 }  // namespace
 
-bool read_mode(Section& section, std::string_view meaning, ControlMode& mode) {
-  return section.choice(
-      {"mode", meaning}, mode,
-      {{"auto", ControlMode::automatic}, {"manual", ControlMode::manual}, {"locked", ControlMode::locked}});
-}
-
 void read_ae(Section& section, AeSettings& settings) {
   read_mode(section,
             "`manual` needs `exposure_us`, and takes gains that are not given as 1. `locked` holds what it has.",

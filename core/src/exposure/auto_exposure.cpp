@@ -1,4 +1,4 @@
-#include "core/internal/exposure/auto_exposure.hpp"
+#include "core/src/exposure/auto_exposure.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -41,11 +41,11 @@ ExposureGoal AutoExposure::update(const AeSettings& settings, const ExposureEvid
   }
 
   const double error = wanted_ev - last_ev.value_or(wanted_ev);
-  const double slowness = 1 - (error > 0 ? settings.speed_up : settings.speed_down);
+  const double slowness = 1 - (error > 0 ? settings.speed_up : settings.speed_down).value_or(0.5);
   // What is left after a blinding step is part of a large error, and goes as fast.
   const double haste = 1 + std::abs(error) + (std::exchange(blinded_, blinded) - blinded > 0.5 ? 4 : 0);
   const double brightness_ev = brightness_ev_.step(wanted_ev, 1 - std::pow(slowness, haste), settings.tolerance_ev,
-                                                   error > 0 ? settings.delay_up : settings.delay_down);
+                                                   {error > 0 ? settings.delay_up : settings.delay_down});
   goal_.brightness = std::clamp(TotalExposure{std::exp2(brightness_ev)}, darkest, limits.brightest);
   converged_ = last_ev && brightness_ev_.within(std::max(settings.tolerance_ev, 0.05));
 
@@ -53,7 +53,8 @@ ExposureGoal AutoExposure::update(const AeSettings& settings, const ExposureEvid
   const double headroom_ev =
       seen.glare && highlight_ev_.value() ? *highlight_ev_.value() : std::log2(metering.highlight) + wanted_ev;
   highlight_ =
-      std::exp2(highlight_ev_.step(headroom_ev, settings.speed_down / 2, 3 * settings.tolerance_ev) - brightness_ev);
+      std::exp2(highlight_ev_.step(headroom_ev, settings.speed_down.value_or(0.5) / 2, 3 * settings.tolerance_ev) -
+                brightness_ev);
 
   TotalExposure capture = goal_.brightness / fixed_gain;
   if (!settings.digital_gain) {

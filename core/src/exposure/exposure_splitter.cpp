@@ -1,4 +1,4 @@
-#include "core/internal/exposure/exposure_splitter.hpp"
+#include "core/src/exposure/exposure_splitter.hpp"
 
 namespace chorus {
 

@@ -1,4 +1,4 @@
-#include "core/internal/exposure/flicker.hpp"
+#include "core/src/exposure/flicker.hpp"
 
 #include <cmath>
 #include <numbers>

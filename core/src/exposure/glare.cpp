@@ -1,4 +1,4 @@
-#include "core/internal/exposure/glare.hpp"
+#include "core/src/exposure/glare.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,11 @@
-#include "core/internal/exposure/metering.hpp"
+#include "core/src/exposure/metering.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "core/internal/colour/colour.hpp"
+#include "core/internal/exposure/ae_settings.hpp"
 
 namespace chorus {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/internal/exposure/route.hpp"
+#include "core/src/exposure/route.hpp"
 
 #include <algorithm>
 #include <cmath>

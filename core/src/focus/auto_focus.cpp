@@ -1,4 +1,4 @@
-#include "core/internal/focus/auto_focus.hpp"
+#include "core/src/focus/auto_focus.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "core/internal/focus/lens_drive.hpp"
+#include "core/src/focus/lens_drive.hpp"
 
 namespace chorus {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/internal/base/median.hpp"
-#include "core/internal/base/zones.hpp"
 #include "core/internal/colour/colour.hpp"
+#include "core/src/base/zones.hpp"
 
 namespace chorus {
 

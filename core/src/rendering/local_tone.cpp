@@ -1,10 +1,11 @@
-#include "core/internal/rendering/local_tone.hpp"
+#include "core/src/rendering/local_tone.hpp"
 
 #include <cmath>
 
 #include "core/internal/base/grid.hpp"
-#include "core/internal/base/zones.hpp"
 #include "core/internal/colour/colour.hpp"
+#include "core/internal/rendering/local_tone_weights.hpp"
+#include "core/src/base/zones.hpp"
 
 namespace chorus {
 namespace {

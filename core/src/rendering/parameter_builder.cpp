@@ -1,4 +1,4 @@
-#include "core/internal/rendering/parameter_builder.hpp"
+#include "core/src/rendering/parameter_builder.hpp"
 
 #include <limits>
 

@@ -19,19 +19,23 @@ Matrix3 ColourModel::matrix(Kelvin temperature) const {
   });
 }
 
-WhitePoint ColourModel::locate(Chroma seen) const {
+// Projects the colour on each segment of the curve, and keeps the nearest. What is left over is the tint.
+WhitePoint ColourModel::locate(Chroma colour) const {
+  // Guards against two points of the curve that have the same colour.
+  constexpr float least_squared_length = 1e-9F;
   WhitePoint nearest;
-  float least = std::numeric_limits<float>::max();
+  float least_squared_tint = std::numeric_limits<float>::max();
   for (std::size_t i = 1; i < curve.size(); ++i) {
-    const Chroma along = curve[i].grey - curve[i - 1].grey;
-    const Chroma offset = seen - curve[i - 1].grey;
-    const float share = std::clamp(dot(offset, along) / std::max(dot(along, along), 1e-9F), 0.F, 1.F);
-    const Chroma tint = offset - along * share;
-    if (dot(tint, tint) < least) {
-      least = dot(tint, tint);
-      nearest = {
-          Kelvin::from_mired(std::lerp(curve[i - 1].temperature.mired(), curve[i].temperature.mired(), double{share})),
-          tint};
+    const CurvePoint& from = curve[i - 1];
+    const CurvePoint& to = curve[i];
+    const Chroma segment = to.grey - from.grey;
+    const Chroma offset = colour - from.grey;
+    const float share =
+        std::clamp(dot(offset, segment) / std::max(dot(segment, segment), least_squared_length), 0.F, 1.F);
+    const Chroma tint = offset - segment * share;
+    if (dot(tint, tint) < least_squared_tint) {
+      least_squared_tint = dot(tint, tint);
+      nearest = {Kelvin::from_mired(std::lerp(from.temperature.mired(), to.temperature.mired(), double{share})), tint};
     }
   }
   return nearest;

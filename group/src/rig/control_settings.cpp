@@ -2,7 +2,7 @@
 
 #include "core/internal/base/grid.hpp"
 #include "core/internal/base/text.hpp"
-#include "core/internal/rendering/local_tone.hpp"
+#include "core/internal/rendering/local_tone_weights.hpp"
 #include "core/internal/sensor/description.hpp"
 #include "core/internal/sensor/motors.hpp"
 #include "group/src/rig/rig_settings.hpp"

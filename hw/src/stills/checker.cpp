@@ -6,6 +6,7 @@
 #include "chorus/core/error.hpp"
 #include "core/internal/base/grid.hpp"
 #include "core/internal/base/median.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "core/internal/geometry/vector.hpp"
 #include "core/internal/rendering/tone.hpp"
 #include "hw/internal/calibration.hpp"

@@ -5,6 +5,7 @@
 #include "chorus/core/error.hpp"
 #include "core/internal/base/grid.hpp"
 #include "core/internal/base/median.hpp"
+#include "core/internal/colour/colour.hpp"
 #include "hw/internal/calibration.hpp"
 
 namespace chorus {

@@ -2,9 +2,8 @@
 
 #include <vector>
 
-#include "core/internal/base/zones.hpp"
+#include "core/src/base/zones.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
 
 /// Hides lights that pass through a small part of the view, such as headlights, from metering.
@@ -26,4 +25,3 @@ class GlareFilter {
 };
 
 }  // namespace chorus
-#pragma GCC visibility pop

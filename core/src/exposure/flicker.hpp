@@ -7,7 +7,6 @@
 #include "chorus/core/sensor.hpp"
 #include "chorus/core/statistics.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
 
 /// Finds the mains frequency from how the rows of zones change from frame to frame.
@@ -38,4 +37,3 @@ class FlickerDetector {
 };
 
 }  // namespace chorus
-#pragma GCC visibility pop

@@ -4,7 +4,6 @@
 
 #include "chorus/core/statistics.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
 
 /// Zones merged into blocks, which is all the detail that exposure and white balance need.
@@ -17,4 +16,3 @@ struct CoarseZones {
 [[nodiscard]] CoarseZones coarsen(const Statistics& statistics, Size most);
 
 }  // namespace chorus
-#pragma GCC visibility pop

@@ -3,25 +3,9 @@
 #include <deque>
 
 #include "chorus/core/control_status.hpp"
-#include "core/internal/base/region.hpp"
-#include "core/internal/plugins/user_algorithm.hpp"
+#include "core/internal/focus/af_settings.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
-
-struct AfSettings {
-  enum class Mode { continuous, one_shot, manual, fixed, macro, infinity, locked };
-
-  Mode mode = Mode::continuous;
-  double position = 0;
-  double hyperfocal = 0.1;
-  Region window{0.2, 0.2, 0.6, 0.6};
-  int trigger = 0;
-  double zoom = 1;
-  AlgorithmChoice algorithm;
-};
-
-void read_af(Section& section, AfSettings& settings);
 
 /// Contrast focus: a coarse sweep in the low band, a fine one in both, and a parabola through the best samples.
 /// Positions are nearnesses, from 0 at infinity to 1 at macro.
@@ -58,4 +42,3 @@ class AutoFocus {
 };
 
 }  // namespace chorus
-#pragma GCC visibility pop

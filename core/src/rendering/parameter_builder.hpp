@@ -4,17 +4,9 @@
 
 #include "chorus/core/image.hpp"
 #include "core/internal/context/decision.hpp"
-#include "core/internal/rendering/local_tone.hpp"
+#include "core/src/rendering/local_tone.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
-
-/// A frame's way through the ISP, and the gains in it that users want to see.
-struct FrameParameters {
-  IspParameters parameters;
-  double digital_gain = 1;
-  Rgb wb_gains = Rgb::all(1);
-};
 
 /// Turns one camera's decisions into the parameters of its ISP.
 class ParameterBuilder {
@@ -54,4 +46,3 @@ class ParameterBuilder {
 };
 
 }  // namespace chorus
-#pragma GCC visibility pop

@@ -4,23 +4,9 @@
 #include <vector>
 
 #include "chorus/core/sensor.hpp"
+#include "core/internal/exposure/ae_settings.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
-
-struct AeSettings;
-
-struct RouteNode {
-  Seconds time{};
-  double analog_gain = 1;
-  double digital_gain = 1;
-  double iris = 1;
-
-  [[nodiscard]] TotalExposure total() const { return time * analog_gain * digital_gain * iris; }
-};
-
-/// The way from the least exposure to the most. Nothing falls from one node to the next.
-using Route = std::vector<RouteNode>;
 
 /// What a route must keep to, beside its settings.
 struct RouteBounds {
@@ -36,4 +22,3 @@ struct RouteBounds {
 [[nodiscard]] Exposure split(const Route& route, TotalExposure total, std::optional<Seconds> flicker_period);
 
 }  // namespace chorus
-#pragma GCC visibility pop

@@ -2,8 +2,8 @@
 
 #include "chorus/core/devices.hpp"
 #include "core/internal/context/decision.hpp"
+#include "core/src/exposure/route.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
 
 /// Turns one camera's decisions into the registers of its sensor.
@@ -32,4 +32,3 @@ class ExposureSplitter {
 };
 
 }  // namespace chorus
-#pragma GCC visibility pop

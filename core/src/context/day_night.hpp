@@ -2,23 +2,11 @@
 
 #include <optional>
 
-#include "chorus/core/settings.hpp"
-#include "core/internal/base/zones.hpp"
+#include "core/internal/context/night_settings.hpp"
 #include "core/internal/white_balance/colour_model.hpp"
+#include "core/src/base/zones.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
-
-struct NightSettings {
-  enum class Mode { day, night, automatic };
-
-  Mode mode = Mode::day;
-  Range lux{2, 8};
-  double delay_s = 2;
-  double fill_light = 1;
-};
-
-void read_night(Section& section, NightSettings& settings);
 
 /// The share of a frame's green that is visible light. Infrared fills all three channels alike.
 [[nodiscard]] double visible_share(const CoarseZones& zones, const ColourModel& model);
@@ -34,4 +22,3 @@ class DayNight {
 };
 
 }  // namespace chorus
-#pragma GCC visibility pop

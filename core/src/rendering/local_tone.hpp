@@ -5,9 +5,7 @@
 #include <vector>
 
 #include "chorus/core/isp.hpp"
-#include "core/internal/geometry/optics.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
 
 /// Local tone mapping as a smooth gain mesh, which costs the ISP nothing and suits a lens-shading block too.
@@ -26,9 +24,4 @@ class LocalTone {
   std::vector<float> level_ev_;
 };
 
-/// For each node: 0 at points that other cameras see too, rising to 1 away from them. Each camera's map differs,
-/// so there it would show as a seam.
-[[nodiscard]] std::vector<float> freedom_beside(std::span<const FramePoint> shared);
-
 }  // namespace chorus
-#pragma GCC visibility pop

@@ -5,7 +5,6 @@
 #include "chorus/core/sensor.hpp"
 #include "core/internal/sensor/motors.hpp"
 
-#pragma GCC visibility push(default)
 namespace chorus {
 
 /// Commands a lens's focus and zoom motors, and reckons where they are, since they do not say.
@@ -38,4 +37,3 @@ class LensDrive {
 };
 
 }  // namespace chorus
-#pragma GCC visibility pop
