@@ -34,7 +34,10 @@ class DeadbandFilter {
       time_outside_ = {};
     }
     error_ = error;
-    moving_ = frames_outside_ > delay.frames && has_lasted(time_outside_, delay.time, elapsed);
+    // A single frame never outlasts a delay, however long the gap before it was.
+    const bool time_passed =
+        delay.time <= Seconds{} || (frames_outside_ > 1 && has_lasted(time_outside_, delay.time, elapsed));
+    moving_ = frames_outside_ > delay.frames && time_passed;
     value_ = moving_ ? value + error * share : value;
     return *value_;
   }

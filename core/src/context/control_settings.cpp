@@ -6,21 +6,22 @@ void take_levels(const RawLevels& levels, Tuning& tuning) {
   tuning.black_level = levels.black;
   tuning.white_level = levels.white;
   if (levels.colour_matrix) {
+    // With a single matrix, its temperature does not matter.
     tuning.colour.matrices = {{{6500}, *levels.colour_matrix}};
   }
 }
 
-void read_control_tables(Section& section, ControlSettings& control, const ControlSurroundings& around) {
-  const bool may_load = around.may_load_plugins;
+void read_control_tables(Section& section, ControlSettings& control, const ControlSurroundings& surroundings) {
+  const bool may_load = surroundings.may_load_plugins;
   section.table({"tuning", "What is known of the sensor behind its lens."}, [&](Section& s) {
     std::filesystem::path path;
     if (s.path({"file",
                 "A tuning file: Chorus's TOML, Raspberry Pi's JSON or Rockchip's. The rig's own keys overrule it."},
                path) &&
-        !around.tuning_error.empty()) {
-      s.refuse("file", "cannot be used: " + around.tuning_error);
+        !surroundings.tuning_error.empty()) {
+      s.refuse("file", "cannot be used: " + surroundings.tuning_error);
     }
-    read_tuning(s, control.tuning, around.frame);
+    read_tuning(s, control.tuning, surroundings.frame);
   });
   section.table({"ae", "Exposure of a raw camera."}, [&](Section& s) {
     read_ae(s, control.ae);

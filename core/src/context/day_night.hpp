@@ -11,14 +11,15 @@ namespace chorus {
 /// The share of a frame's green that is visible light. Infrared fills all three channels alike.
 [[nodiscard]] double visible_share(const CoarseZones& zones, const ColourModel& model);
 
+/// Switches between day and night, once the light has stayed past a threshold for the settings' delay.
 class DayNight {
  public:
-  /// Takes the visible light alone, or the fill light would end the night. Returns whether it is night.
-  bool update(const NightSettings& settings, double visible_lux, Time time);
+  /// Returns whether it is night. `visible_lux` must leave out infrared, or the fill light would end the night.
+  bool update(const NightSettings& settings, double visible_lux, Duration elapsed);
 
  private:
   bool night_ = false;
-  std::optional<Time> since_;  ///< When the light crossed over.
+  std::optional<Duration> past_threshold_for_;
 };
 
 }  // namespace chorus

@@ -5,12 +5,12 @@ namespace chorus {
 chorus_controls to_plugin_controls(const Decision& decision) {
   const Tuning& tuning = decision.settings->tuning;
   const Rgb gains = tuning.colour.grey(decision.white).gains();
-  return {decision.exposure.brightness.count() / tuning.sensitivity,
-          decision.exposure.capture.count() / tuning.sensitivity,
-          gains.r,
-          gains.b,
-          0,
-          {decision.gain.r, decision.gain.g, decision.gain.b}};
+  return {.brightness = decision.exposure.brightness.count() / tuning.sensitivity,
+          .capture = decision.exposure.capture.count() / tuning.sensitivity,
+          .red_gain = gains.r,
+          .blue_gain = gains.b,
+          .focus = 0,
+          .correction = {decision.gain.r, decision.gain.g, decision.gain.b}};
 }
 
 void take_exposure(const chorus_controls& controls, Decision& decision) {

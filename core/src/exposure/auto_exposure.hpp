@@ -1,34 +1,62 @@
 #pragma once
 
+#include <string>
+
 #include "core/internal/base/deadband_filter.hpp"
-#include "core/internal/exposure/ae_settings.hpp"
-#include "core/internal/exposure/exposure_goal.hpp"
+#include "core/src/exposure/scene_meter.hpp"
 
 namespace chorus {
 
-/// One frame as exposure control sees it.
-struct ExposureEvidence {
-  Metering metering;
-  TotalExposure capture{};  ///< What took it.
-  double reach = 1;
-  bool glare = false;  ///< A passing light is in view, so its highlights say nothing.
-};
-
+/// The AE algorithm: computes a target brightness, filters it, and divides it between the sensor and digital gain.
 class AutoExposure {
  public:
-  ExposureGoal update(const AeSettings& settings, const ExposureEvidence& seen, const ExposureLimits& limits);
+  /// `elapsed` is the time since the last update.
+  ExposureGoal update(const AeSettings& settings, const MeteredFrame& frame, const ExposureLimits& limits,
+                      Seconds elapsed);
 
-  /// The highlight level that the last goal allows for.
+  /// The highlight level that the last goal allows for, in cd/m².
   [[nodiscard]] double highlight() const { return highlight_; }
   [[nodiscard]] bool converged() const { return converged_; }
+  /// The last update's numbers and reasons, in one line for the log. Text is formatted only here.
+  [[nodiscard]] std::string explain(const AeSettings& settings) const;
 
  private:
+  /// What kept the target from being the exposure that metering asked for.
+  enum class Bound { none, least_exposure, most_exposure, clipping };
+  /// Why the sensor is asked for less than the picture's brightness.
+  enum class Underexposure { none, highlights, clipping };
+
+  /// How the last update came to its goal.
+  struct Reasons {
+    bool locked = false;
+    bool first = false;
+    MeteredFrame frame;
+    double metered_ev = 0;  ///< From the brightness before the update to the one that metering asked for,
+    double target_ev = 0;   ///< to the target,
+    double step_ev = 0;     ///< and to the new brightness.
+    Bound bound = Bound::none;
+    Underexposure underexposure = Underexposure::none;
+  };
+
+  [[nodiscard]] bool is_overexposed(const MeteredFrame& frame) const;
+  [[nodiscard]] double compute_target_ev(const AeSettings& settings, const MeteredFrame& frame,
+                                         const ExposureLimits& limits);
+  [[nodiscard]] double filter_brightness_ev(const AeSettings& settings, const MeteredFrame& frame, double target_ev,
+                                            Seconds elapsed);
+  [[nodiscard]] double filter_highlight_ev(const AeSettings& settings, const MeteredFrame& frame, double target_ev,
+                                           Seconds elapsed);
+  void divide_up(const AeSettings& settings, const MeteredFrame& frame, const ExposureLimits& limits);
+
+  [[nodiscard]] std::string explain_target(const AeSettings& settings) const;
+  [[nodiscard]] std::string explain_step(const AeSettings& settings) const;
+
   DeadbandFilter brightness_ev_;
-  DeadbandFilter highlight_ev_;
+  DeadbandFilter highlight_ev_;  ///< The highlights' signal at the target brightness.
   ExposureGoal goal_;
   double highlight_ = 1;
   bool converged_ = false;
-  double blinded_ = 0;
+  double last_clipping_ = 0;
+  Reasons reasons_;
 };
 
 }  // namespace chorus

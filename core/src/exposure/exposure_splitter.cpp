@@ -4,17 +4,22 @@ namespace chorus {
 
 void ExposureSplitter::adapt(int mains_hz, double hdr_ratio) {
   hdr_ratio_ = hdr_ratio;
+  // A lamp peaks twice in each period of the mains.
   bounds_.flicker_period = mains_hz > 0 ? std::optional(Seconds{0.5 / mains_hz}) : std::nullopt;
-  bounds_.long_share =
-      1 / (1 + (exposures_ > 1 ? 1 / hdr_ratio : 0) + (exposures_ > 2 ? 1 / (hdr_ratio * hdr_ratio) : 0));
+  double all_over_longest = 1;
+  for (int i = 1; i < exposures_; ++i) {
+    all_over_longest += 1 / std::pow(hdr_ratio, i);
+  }
+  bounds_.long_share = 1 / all_over_longest;
 }
 
 ExposureLimits ExposureSplitter::limits(const ControlSettings& settings) const {
   const AeSettings& ae = settings.ae;
   const Route route = mode_ ? route_for(ae, *mode_, bounds_) : Route{{fixed_.time, fixed_.analog_gain}};
+  const TotalExposure least = route.front().total() * settings.tuning.sensitivity;
   const TotalExposure most = route.back().total() * settings.tuning.sensitivity;
-  return {route.front().total() * settings.tuning.sensitivity, most,
-          most * ae.digital_gain.value_or(std::max(1.0, ae.max_digital_gain / route.back().digital_gain))};
+  const double digital_gain_beyond_route = std::max(1.0, ae.max_digital_gain / route.back().digital_gain);
+  return {least, most, most * ae.digital_gain.value_or(digital_gain_beyond_route)};
 }
 
 Exposure ExposureSplitter::exposure(const ControlSettings& settings, TotalExposure capture) const {
@@ -30,13 +35,16 @@ Exposure ExposureSplitter::exposure(const ControlSettings& settings, TotalExposu
 }
 
 Seconds ExposureSplitter::period_for(const ControlSettings& settings, const Exposure& exposure) const {
+  // Coarse steps keep the frame rate from changing with every small change of light.
   constexpr double steps_per_octave = 4;
+  // An exposure that just fits must not take a step through rounding.
+  constexpr double rounding = 1e-6;
   if (!mode_ || !settings.ae.min_fps) {
     return {};
   }
   const Seconds own = mode_->line_time * mode_->frame_lines;
   const Seconds needed = exposure.time / bounds_.long_share + mode_->line_time * mode_->margin_lines;
-  const double steps = std::ceil(steps_per_octave * std::log2(needed / own) - 1e-6);
+  const double steps = std::ceil(steps_per_octave * std::log2(needed / own) - rounding);
   return steps > 0 ? std::min(own * std::exp2(steps / steps_per_octave), Seconds{1 / *settings.ae.min_fps}) : Seconds{};
 }
 

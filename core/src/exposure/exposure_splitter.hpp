@@ -16,7 +16,7 @@ class ExposureSplitter {
   void adapt(int mains_hz, double hdr_ratio);
 
   [[nodiscard]] ExposureLimits limits(const ControlSettings& settings) const;
-  /// Before it is rounded to registers.
+  /// The time, gain and iris that give `capture`, before they are rounded to registers.
   [[nodiscard]] Exposure exposure(const ControlSettings& settings, TotalExposure capture) const;
   /// The frame period that an exposure needs, in coarse steps. Zero if the camera's own will do.
   [[nodiscard]] Seconds period_for(const ControlSettings& settings, const Exposure& exposure) const;

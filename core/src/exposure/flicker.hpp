@@ -2,6 +2,7 @@
 
 #include <array>
 #include <complex>
+#include <optional>
 #include <vector>
 
 #include "chorus/core/sensor.hpp"
@@ -12,28 +13,36 @@ namespace chorus {
 /// Finds the mains frequency from how the rows of zones change from frame to frame.
 class FlickerDetector {
  public:
-  /// Bands that stand still cannot be told from the scene, so their frequency is assumed until the other shows.
+  /// Bands that stand still cannot be told from the scene. So it starts from the frequency whose bands would stand
+  /// stillest at this period, and keeps that until it sees the other.
   explicit FlickerDetector(Seconds frame_period);
 
-  void observe(const Statistics& statistics, const Exposure& exposure, Time time, Seconds readout);
+  /// `readout` is the time from the first row to the last, and `elapsed` the time since the last frame.
+  void observe(const Statistics& statistics, const Exposure& exposure, Time time, Seconds readout, Seconds elapsed);
   [[nodiscard]] int mains_hz() const { return mains_hz_; }
 
  private:
-  /// The changes seen, projected on those that light of one frequency would cause, at any phase.
+  /// The natural log of each row's level, with the exposure divided out. Nothing for a row that is clipped or dark.
+  using RowLevels = std::vector<std::optional<double>>;
+
+  /// A least-squares fit of the rows' changes to those that light of one frequency would cause, at any phase.
   struct Fit {
     int mains_hz;
-    std::complex<double> last{};  ///< The light's ripple in the top row of the last frame.
-    std::complex<double> projection{};
-    double energy = 0;
+    std::complex<double> last_ripple{};  ///< In the top row of the last frame.
+    std::complex<double> projection{};   ///< Of the measured changes on the expected ones.
+    double expected_energy = 0;
+    double measured_energy = 0;
   };
 
-  void judge();
+  [[nodiscard]] static RowLevels row_levels(const Statistics& statistics, const Exposure& exposure);
+  void add_to_fit(Fit& fit, const RowLevels& rows, Seconds shutter, Time time, Seconds readout) const;
+  void choose_frequency();
 
   int mains_hz_;
   std::array<Fit, 2> fits_{{{50}, {60}}};
-  std::vector<double> last_rows_;
-  double seen_energy_ = 0;
-  int frames_ = 0;
+  RowLevels last_rows_;
+  int fitted_frames_ = 0;
+  Seconds fitted_time_{};
 };
 
 }  // namespace chorus

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/src/base/frame_timing.hpp"
 #include "core/src/base/zones.hpp"
 
 namespace chorus {
@@ -9,19 +10,24 @@ namespace chorus {
 /// Hides lights that pass through a small part of the view, such as headlights, from metering.
 class GlareFilter {
  public:
-  /// Sets each zone that has just lit up to what it would be without. Returns whether there is any.
-  /// `scale` takes the zones to a unit that does not depend on the exposure.
-  bool apply(CoarseZones& coarse, float scale);
+  /// Puts each zone that has just lit up back to its usual level, and returns whether there was any.
+  /// `scale` converts the zones to a unit that does not depend on the exposure.
+  bool apply(CoarseZones& zones, float scale, Seconds elapsed);
 
  private:
-  struct Memory {
+  /// What a zone looks like without passing lights.
+  struct Background {
     float level = 0;
-    int lit_for = 0;
-    bool measured = false;  ///< It was not clipped.
+    bool reliable = false;  ///< The zone was not clipped when `level` was measured.
+    Seconds lit_for{};      ///< How long a light has been hidden in it.
   };
 
-  std::vector<Memory> memories_;
-  std::vector<float> changes_;
+  /// The factor by which the whole view has changed, or nothing if the scene itself is changing.
+  [[nodiscard]] std::optional<float> common_change(const CoarseZones& zones, float scale);
+
+  std::vector<Background> backgrounds_;
+  FrameDecimator decimator_;
+  std::vector<float> changes_;  ///< Kept only to save an allocation.
 };
 
 }  // namespace chorus

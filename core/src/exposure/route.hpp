@@ -11,10 +11,10 @@ namespace chorus {
 /// What a route must keep to, beside its settings.
 struct RouteBounds {
   std::optional<Seconds> flicker_period;
-  double long_share = 1;  ///< Of an HDR frame's time, which its longest exposure may take.
+  double long_share = 1;  ///< The share of an HDR frame's time that its longest exposure may take.
 };
 
-/// The route that the settings mean on one sensor.
+/// The route of the settings, or the default one, held within what the settings and the sensor allow.
 [[nodiscard]] Route route_for(const AeSettings& settings, const SensorMode& mode, const RouteBounds& bounds);
 
 /// Splits a total exposure along a route, leaving out its digital gain.

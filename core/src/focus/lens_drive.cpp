@@ -1,10 +1,27 @@
 #include "core/src/focus/lens_drive.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace chorus {
+namespace {
+
+// Inverts the lens's curve of magnification by position.
+double zoom_position(const Motors& motors, double magnification) {
+  PointCurve inverse;
+  for (const auto& [position, power] : motors.magnification.points) {
+    inverse.points.push_back({power, position});
+  }
+  std::ranges::sort(inverse.points);
+  return inverse.at(magnification);
+}
+
+}  // namespace
 
 int LensDrive::Motor::command(double target) {
-  commanded = std::abs(target - lens) < 1 ? shaft : target + std::copysign(drive.backlash / 2, target - lens);
-  commanded = std::round(commanded);
+  // The shaft goes half the backlash past the target, which brings the lens onto it. Within a step, nothing moves.
+  const double distance = target - lens;
+  commanded = std::round(std::abs(distance) < 1 ? shaft : target + std::copysign(drive.backlash / 2, distance));
   return static_cast<int>(commanded);
 }
 
@@ -23,17 +40,13 @@ LensDrive::LensDrive(std::shared_ptr<const Motors> motors) : motors_(std::move(m
 
 void LensDrive::command(double nearness, double magnification, Actuators& actuators) {
   if (motors_->zoom) {
-    PointCurve position;
-    for (const auto& [at, power] : motors_->magnification.points) {
-      position.points.push_back({power, at});
-    }
-    std::ranges::sort(position.points);
-    actuators.zoom = zoom_.command(position.at(magnification));
+    actuators.zoom = zoom_.command(zoom_position(*motors_, magnification));
   }
   if (motors_->focus) {
-    Motor next = zoom_;
-    next.advance();
-    actuators.focus = focus_.command(motors_->focus_position(nearness, next.lens));
+    // Focus aims for where the zoom will be in the next frame.
+    Motor next_zoom = zoom_;
+    next_zoom.advance();
+    actuators.focus = focus_.command(motors_->focus_position(nearness, next_zoom.lens));
   }
 }
 

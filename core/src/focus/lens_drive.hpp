@@ -7,7 +7,7 @@
 
 namespace chorus {
 
-/// Commands a lens's focus and zoom motors, and reckons where they are, since they do not say.
+/// Commands a lens's focus and zoom motors, and tracks where they are, since they report nothing.
 class LensDrive {
  public:
   explicit LensDrive(std::shared_ptr<const Motors> motors);
@@ -22,8 +22,8 @@ class LensDrive {
  private:
   struct Motor {
     Motors::Drive drive;
-    double shaft = 0;
-    double lens = 0;  ///< Trails the shaft by half the backlash.
+    double shaft = 0;  ///< In steps, like the two below.
+    double lens = 0;   ///< Trails the shaft by half the backlash.
     double commanded = 0;
 
     [[nodiscard]] bool arrived() const { return shaft == commanded; }

@@ -1,21 +1,18 @@
 #pragma once
 
-#include "core/internal/base/median.hpp"
-#include "core/internal/colour/colour.hpp"
-#include "core/src/base/zones.hpp"
+#include "chorus/core/statistics.hpp"
+#include "core/internal/base/deadband_filter.hpp"
 
 namespace chorus {
 
-/// The veil over a scene, in the units of its zones. Most scenes have something nearly black; haze lifts that too.
-[[nodiscard]] inline double veil_of(const Statistics& statistics, Rgb white_balance) {
-  constexpr double left_on = 0.15;
-  const CoarseZones coarse = coarsen(statistics, {64, 48});
-  std::vector<float> darks;
-  darks.reserve(coarse.zones.size());
-  for (const Zone& zone : coarse.zones) {
-    darks.push_back(darkest(zone.mean * white_balance));
-  }
-  return std::max(1e-6, quantile(darks, 0.01) * (1 - left_on));
-}
+/// Estimates the veil that haze lays over a scene. Most scenes hold something nearly black, and haze lifts that too.
+class HazeEstimator {
+ public:
+  /// Returns the veil in cd/m². `luminance_per_signal` converts a zone's value to that unit.
+  double update(const Statistics& statistics, Rgb white_balance, double luminance_per_signal, Seconds elapsed);
+
+ private:
+  DeadbandFilter veil_ev_;
+};
 
 }  // namespace chorus

@@ -13,15 +13,15 @@ class LocalTone {
  public:
   static constexpr Size nodes{33, 25};
 
-  /// `luminance_per_signal` takes a zone's value to cd/m². `shading` may be null.
-  void observe(const Statistics& statistics, double luminance_per_signal, const GainMesh* shading);
-  /// The gains for a picture of that brightness. `freedom` scales each node's, unless it is empty.
+  /// `luminance_per_signal` converts a zone's value to cd/m². `shading` may be null.
+  void observe(const Statistics& statistics, double luminance_per_signal, const GainMesh* shading, Seconds elapsed);
+  /// The gains for a picture of that brightness. `weights` scale the strength at each node, unless they are empty.
   /// Null before the first frame.
   [[nodiscard]] std::shared_ptr<const GainMesh> mesh(TotalExposure brightness, float strength,
-                                                     std::span<const float> freedom) const;
+                                                     std::span<const float> weights) const;
 
  private:
-  std::vector<float> level_ev_;
+  std::vector<float> level_ev_;  ///< The log of the luminance around each node.
 };
 
 }  // namespace chorus

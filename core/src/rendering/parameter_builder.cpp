@@ -9,6 +9,7 @@
 namespace chorus {
 namespace {
 
+// Null stands for a mesh of ones.
 std::shared_ptr<const GainMesh> product_of(const std::shared_ptr<const GainMesh>& a,
                                            const std::shared_ptr<const GainMesh>& b) {
   if (!a || !b) {
@@ -28,115 +29,177 @@ Matrix3 saturated(const Matrix3& matrix, double saturation) {
   return multiply(blend({grey, grey, grey}, identity_matrix, saturation), matrix);
 }
 
+std::shared_ptr<const GainMesh> shading_mesh(const Tuning& tuning, Kelvin temperature, float strength) {
+  std::shared_ptr<const GainMesh> full = strength > 0 ? tuning.shading_at(temperature) : nullptr;
+  if (!full || strength >= 1) {
+    return full;
+  }
+  GainMesh weakened = *full;
+  for (Rgb& gain : weakened.gains) {
+    gain = mix(Rgb::all(1), gain, strength);
+  }
+  return std::make_shared<const GainMesh>(std::move(weakened));
+}
+
+Rgb least_gains_of(const GainMesh& mesh) {
+  Rgb least = Rgb::all(std::numeric_limits<float>::max());
+  for (const Rgb gain : mesh.gains) {
+    least = {std::min(least.r, gain.r), std::min(least.g, gain.g), std::min(least.b, gain.b)};
+  }
+  return least;
+}
+
+// The colour of the group's plain gain, without its brightness.
+Rgb correction_colour(const Decision& decision) {
+  return {decision.gain.r / decision.gain.g, 1, decision.gain.b / decision.gain.g};
+}
+
+// The strength of a stage that only the full pipeline has.
+float full_stage_strength(const Strength& strength, const Decision& decision) {
+  return decision.settings->stages.full ? strength.at(decision.conditions.gain) : 0;
+}
+
+float black_level_for(const Decision& decision, const Exposure& exposure) {
+  const Tuning& tuning = decision.settings->tuning;
+  const double level =
+      tuning.black_level_by_gain.empty() ? tuning.black_level : tuning.black_level_by_gain.at_log(exposure.analog_gain);
+  return static_cast<float>(level) * decision.settings->stages.black_level.at(decision.conditions.gain);
+}
+
+Matrix3 colour_matrix_for(const Decision& decision) {
+  const Tuning& tuning = decision.settings->tuning;
+  const double gain = decision.conditions.gain;
+  const Matrix3 matrix = saturated(tuning.colour.matrix(decision.white.temperature), tuning.saturation.at_log(gain));
+  return blend(identity_matrix, matrix, decision.settings->stages.colour_matrix.at(gain));
+}
+
+ToneCurve tone_curve_for(const Decision& decision, double white, float clip) {
+  // A veil near mid grey is more likely a scene without shadows than haze.
+  constexpr double most_haze = 0.15;
+  // Clipping this close to white looks white already.
+  constexpr float nearly_white = 0.99F;
+  const StageSettings& stages = decision.settings->stages;
+  const double haze = std::min(most_haze, decision.conditions.haze * decision.exposure.brightness.count());
+  return make_tone_curve(white, clip > nearly_white ? 1 : clip,
+                         {.gamma = &decision.settings->tuning.gamma,
+                          .encoding = stages.gamma.at(decision.conditions.gain),
+                          .haze = haze * full_stage_strength(stages.dehaze, decision),
+                          .lift = full_stage_strength(stages.global_tone, decision)});
+}
+
+// From each exposure of an HDR frame to the next. A sensor that merges them itself has one ratio: its whole range.
+void set_hdr_ratios(const StageSettings& stages, const Exposure& exposure, int exposures, IspParameters& isp) {
+  isp.hdr_ratios[0] = static_cast<float>(stages.companded_reach());
+  Seconds longer = exposure.time;
+  for (int i = 0; i + 1 < exposures; ++i) {
+    isp.hdr_ratios[i] = static_cast<float>(longer / exposure.short_times[i]);
+    longer = exposure.short_times[i];
+  }
+}
+
+NoiseModel noise_at_gain(const NoiseModel& at_unity, double analog_gain, int bits) {
+  // Rounding to whole steps adds the variance of a uniform distribution.
+  const double step = std::exp2(-bits);
+  const double quantisation = step * step / 12;
+  return {at_unity.shot * analog_gain, at_unity.read * analog_gain * analog_gain + quantisation};
+}
+
+std::shared_ptr<const Stages> full_stages_for(const Decision& decision, const Exposure& exposure, int bits) {
+  const ControlSettings& settings = *decision.settings;
+  // The first two point into the settings, and keep them alive.
+  return std::make_shared<const Stages>(Stages{{decision.settings, &settings.stages},
+                                               {decision.settings, &settings.tuning.defects},
+                                               decision.conditions.gain,
+                                               noise_at_gain(settings.tuning.noise, exposure.analog_gain, bits),
+                                               exposure.total().count()});
+}
+
 }  // namespace
 
-const std::shared_ptr<const GainMesh>& ParameterBuilder::shading(const Decision& decision) {
-  constexpr double mired_step = 2;
-  const double mired = std::round(decision.white.temperature.mired() / mired_step) * mired_step;
-  Shading& kept = shadings_[decision.mesh ? 1 : 0];
-  const float strength = std::round(decision.settings->stages.shading.at(decision.conditions.gain) * 64) / 64;
-  if (kept.settings != decision.settings || kept.mired != mired || kept.strength != strength) {
-    kept = {decision.settings, mired, strength,
-            strength > 0 ? decision.settings->tuning.shading_at(Kelvin::from_mired(mired)) : nullptr};
-    if (kept.mesh && strength < 1) {
-      GainMesh weakened = *kept.mesh;
-      for (Rgb& gain : weakened.gains) {
-        gain = mix(Rgb::all(1), gain, strength);
-      }
-      kept.mesh = std::make_shared<const GainMesh>(std::move(weakened));
-    }
+FrameParameters ParameterBuilder::build(const Decision& decision, const Capture& capture) {
+  return format_.layout == PixelLayout::bayer ? build_raw(decision, capture) : build_processed(decision);
+}
+
+FrameParameters ParameterBuilder::build_processed(const Decision& decision) {
+  FrameParameters frame{.digital_gain = decision.gain.g, .wb_gains = correction_colour(decision)};
+  frame.parameters.gains = decision.gain;
+  frame.parameters.mesh = combine(decision.mesh, shading(decision)).product;
+  return frame;
+}
+
+FrameParameters ParameterBuilder::build_raw(const Decision& decision, const Capture& capture) {
+  const ControlSettings& settings = *decision.settings;
+  const Tuning& tuning = settings.tuning;
+  const Exposure& exposure = capture.exposure;
+  const bool hdr = format_.exposures > 1 || settings.stages.companded_reach() > 1;
+  const bool grey = capture.night || format_.bayer == BayerOrder::mono;
+  // The merge of an HDR frame brings its highlights down to white by itself. Otherwise the tone curve does.
+  const double tone_white = hdr ? 1 : std::min(decision.exposure.white, most_headroom);
+  const CombinedMesh& mesh = combine(decision.mesh, own_mesh(decision));
+
+  FrameParameters frame;
+  frame.digital_gain = decision.gain.g * decision.exposure.brightness / (exposure.total() * tuning.sensitivity);
+  if (!grey) {
+    frame.wb_gains = correction_colour(decision) * balance_gains(settings.awb, tuning.colour, decision.white);
   }
-  return kept.mesh;
+
+  IspParameters& isp = frame.parameters;
+  isp.black_level = black_level_for(decision, exposure);
+  isp.white_level = static_cast<float>(tuning.white_level);
+  isp.hdr_white = hdr ? static_cast<float>(decision.exposure.white) : 1;
+  set_hdr_ratios(settings.stages, exposure, format_.exposures, isp);
+  isp.gains = frame.wb_gains * static_cast<float>(frame.digital_gain / tone_white);
+  isp.mesh = mesh.product;
+  // All channels are cut where the one with the least gain saturates, so that clipped areas stay neutral.
+  isp.clip = hdr ? 1 : std::min(1.F, darkest(isp.gains * mesh.least_gains));
+  isp.colour_matrix = grey ? saturated(identity_matrix, 0) : colour_matrix_for(decision);
+  isp.tone = tone_curve_for(decision, tone_white, isp.clip);
+  if (settings.stages.full) {
+    isp.stages = full_stages_for(decision, exposure, format_.bits);
+  }
+  return frame;
+}
+
+void ParameterBuilder::observe(const Observation& observation, Seconds elapsed) {
+  const StageSettings& stages = observation.settings->stages;
+  if (stages.full && !stages.local_tone.by_gain.empty()) {
+    local_tone_.observe(*observation.statistics, observation.luminance_per_signal, observation.shading.get(), elapsed);
+  }
+}
+
+const std::shared_ptr<const GainMesh>& ParameterBuilder::shading(const Decision& decision) {
+  // Steps too small to see. They keep the mesh from being rebuilt for every frame.
+  constexpr double mired_step = 2;
+  constexpr float strength_step = 1.F / 64;
+  const double mired = std::round(decision.white.temperature.mired() / mired_step) * mired_step;
+  const float strength =
+      std::round(decision.settings->stages.shading.at(decision.conditions.gain) / strength_step) * strength_step;
+  Shading& cached = shadings_[decision.mesh ? 1 : 0];
+  if (cached.settings != decision.settings || cached.mired != mired || cached.strength != strength) {
+    cached = {decision.settings, mired, strength,
+              shading_mesh(decision.settings->tuning, Kelvin::from_mired(mired), strength)};
+  }
+  return cached.mesh;
+}
+
+std::shared_ptr<const GainMesh> ParameterBuilder::own_mesh(const Decision& decision) {
+  const ControlSettings& settings = *decision.settings;
+  const float strength = full_stage_strength(settings.stages.local_tone, decision);
+  return product_of(
+      shading(decision),
+      strength > 0 ? local_tone_.mesh(decision.exposure.brightness, strength, settings.local_tone_weights) : nullptr);
 }
 
 const ParameterBuilder::CombinedMesh& ParameterBuilder::combine(const std::shared_ptr<const GainMesh>& group,
                                                                 const std::shared_ptr<const GainMesh>& own) {
-  CombinedMesh& mesh = meshes_[group ? 1 : 0];
-  if (mesh.group != group || mesh.own != own) {
-    mesh = {group, own, product_of(group, own)};
-    if (mesh.product) {
-      Rgb least = Rgb::all(std::numeric_limits<float>::max());
-      for (const Rgb gain : mesh.product->gains) {
-        least = {std::min(least.r, gain.r), std::min(least.g, gain.g), std::min(least.b, gain.b)};
-      }
-      mesh.least = least;
+  CombinedMesh& cached = meshes_[group ? 1 : 0];
+  if (cached.group != group || cached.own != own) {
+    cached = {group, own, product_of(group, own)};
+    if (cached.product) {
+      cached.least_gains = least_gains_of(*cached.product);
     }
   }
-  return mesh;
-}
-
-void ParameterBuilder::observe(const Observation& seen) {
-  const StageSettings& stages = seen.settings->stages;
-  if (stages.full && !stages.local_tone.by_gain.empty()) {
-    local_tone_.observe(*seen.statistics, seen.luminance_per_signal, seen.shading.get());
-  }
-}
-
-void ParameterBuilder::build_raw(const Decision& decision, const Capture& capture, FrameParameters& made) {
-  const ControlSettings& settings = *decision.settings;
-  const Tuning& tuning = settings.tuning;
-  const StageSettings& stages = settings.stages;
-  const Exposure& exposure = capture.exposure;
-  const double gain = decision.conditions.gain;
-  const auto in_full = [&](const Strength& strength) { return stages.full ? strength.at(gain) : 0; };
-  const bool hdr = format_.exposures > 1 || stages.companded_reach() > 1;
-  const bool grey = capture.night || format_.bayer == BayerOrder::mono;
-  // The merge of an HDR frame brings its highlights down to white by itself.
-  const double white = hdr ? 1 : std::min(decision.exposure.white, most_headroom);
-  const float local = in_full(stages.local_tone);
-  const CombinedMesh& mesh = combine(
-      decision.mesh, product_of(shading(decision), local > 0 ? local_tone_.mesh(decision.exposure.brightness, local,
-                                                                                settings.local_tone_weights)
-                                                             : nullptr));
-
-  made.digital_gain = decision.gain.g * decision.exposure.brightness / (exposure.total() * tuning.sensitivity);
-  made.wb_gains = grey ? Rgb::all(1) : made.wb_gains * balance_gains(settings.awb, tuning.colour, decision.white);
-
-  IspParameters& isp = made.parameters;
-  const double black =
-      tuning.black_level_by_gain.empty() ? tuning.black_level : tuning.black_level_by_gain.at_log(exposure.analog_gain);
-  isp.black_level = static_cast<float>(black) * stages.black_level.at(gain);
-  isp.white_level = static_cast<float>(tuning.white_level);
-  isp.gains = made.wb_gains * static_cast<float>(made.digital_gain / white);
-  isp.mesh = mesh.product;
-  isp.clip = hdr ? 1 : std::min(1.F, darkest(isp.gains * mesh.least));
-  const Matrix3 matrix = saturated(tuning.colour.matrix(decision.white.temperature), tuning.saturation.at_log(gain));
-  isp.colour_matrix =
-      grey ? saturated(identity_matrix, 0) : blend(identity_matrix, matrix, stages.colour_matrix.at(gain));
-  constexpr double most_haze = 0.15;
-  const double haze =
-      std::min(most_haze, decision.conditions.haze * decision.exposure.brightness.count()) * in_full(stages.dehaze);
-  isp.tone = make_tone_curve(white, isp.clip > 0.99F ? 1 : isp.clip,
-                             {&tuning.gamma, stages.gamma.at(gain), haze, in_full(stages.global_tone)});
-
-  isp.hdr_white = hdr ? static_cast<float>(decision.exposure.white) : 1;
-  isp.hdr_ratios[0] = static_cast<float>(stages.companded_reach());
-  for (int i = 0; i + 1 < format_.exposures; ++i) {
-    isp.hdr_ratios[i] =
-        static_cast<float>((i == 0 ? exposure.time : exposure.short_times[0]) / exposure.short_times[i]);
-  }
-  if (stages.full) {
-    const double analog = exposure.analog_gain;
-    const double step = std::exp2(-format_.bits);
-    isp.stages = std::make_shared<const Stages>(
-        Stages{{decision.settings, &stages},
-               {decision.settings, &tuning.defects},
-               gain,
-               {tuning.noise.shot * analog, tuning.noise.read * analog * analog + step * step / 12},
-               exposure.total().count()});
-  }
-}
-
-FrameParameters ParameterBuilder::build(const Decision& decision, const Capture& capture) {
-  FrameParameters made{.digital_gain = decision.gain.g,
-                       .wb_gains = {decision.gain.r / decision.gain.g, 1, decision.gain.b / decision.gain.g}};
-  if (format_.layout == PixelLayout::bayer) {
-    build_raw(decision, capture, made);
-  } else {
-    made.parameters.gains = decision.gain;
-    made.parameters.mesh = combine(decision.mesh, shading(decision)).product;
-  }
-  return made;
+  return cached;
 }
 
 }  // namespace chorus

@@ -16,7 +16,7 @@ class ParameterBuilder {
   /// Renders as decided, whatever exposure the frame really had.
   [[nodiscard]] FrameParameters build(const Decision& decision, const Capture& capture);
   /// Learns the scene for local tone mapping.
-  void observe(const Observation& seen);
+  void observe(const Observation& observation, Seconds elapsed);
   /// The lens shading for a decision's light. It is the same object until the light has changed enough to show.
   [[nodiscard]] const std::shared_ptr<const GainMesh>& shading(const Decision& decision);
 
@@ -26,8 +26,9 @@ class ParameterBuilder {
     std::shared_ptr<const GainMesh> group;
     std::shared_ptr<const GainMesh> own;
     std::shared_ptr<const GainMesh> product;
-    Rgb least = Rgb::all(1);
+    Rgb least_gains = Rgb::all(1);
   };
+  /// A shading mesh, and what it was made for.
   struct Shading {
     std::shared_ptr<const ControlSettings> settings;
     double mired = 0;
@@ -35,12 +36,16 @@ class ParameterBuilder {
     std::shared_ptr<const GainMesh> mesh;
   };
 
+  [[nodiscard]] FrameParameters build_raw(const Decision& decision, const Capture& capture);
+  [[nodiscard]] FrameParameters build_processed(const Decision& decision);
+  /// Lens shading times local tone mapping.
+  [[nodiscard]] std::shared_ptr<const GainMesh> own_mesh(const Decision& decision);
   const CombinedMesh& combine(const std::shared_ptr<const GainMesh>& group, const std::shared_ptr<const GainMesh>& own);
-  void build_raw(const Decision& decision, const Capture& capture, FrameParameters& made);
 
   ImageFormat format_;
   LocalTone local_tone_;
-  // Without the group's mesh, and with it.
+  // The camera's proposal, which has no group mesh, and the group's decision are both asked for in every frame.
+  // Each has its own entry, so that they do not evict each other.
   std::array<CombinedMesh, 2> meshes_;
   std::array<Shading, 2> shadings_;
 };

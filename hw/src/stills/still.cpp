@@ -26,17 +26,21 @@ SettingValue table_of(const std::vector<std::string>& assignments, const std::st
   return table;
 }
 
+// Runs 3A on a still as if a camera kept delivering it, and returns the parameters that it settles on.
 FrameParameters settle(const RawFrame& frame, const std::vector<std::string>& assignments) {
-  const ImageFormat& format = frame.image.format();
+  // Shading follows the white balance, which in turn depends on the shading. Both have settled after these frames.
+  constexpr int frames = 20;
+  constexpr Seconds period{1.0 / 30};
+  constexpr Size most_zones{128, 96};
   const auto settings = std::make_shared<const ControlSettings>(still_settings(frame, assignments));
-  Context context({.period = Seconds{1}, .motors = std::make_shared<const Motors>()},
-                  {format, std::nullopt, frame.exposure}, settings);
-  const Capture capture{frame.exposure, frame.exposure, frame.exposure};
+  Context context({.period = period, .motors = std::make_shared<const Motors>()},
+                  {frame.image.format(), std::nullopt, frame.exposure}, settings);
+  Capture capture{frame.exposure, frame.exposure, frame.exposure};
   const auto statistics =
-      measure_still(frame.image, context.isp_parameters(context.proposal(), capture).parameters, {128, 96});
-  // Shading follows the white that is found, and that in turn the shading.
-  for (int round = 0; round < 20; ++round) {
+      measure_still(frame.image, context.isp_parameters(context.proposal(), capture).parameters, most_zones);
+  for (int i = 0; i < frames; ++i) {
     static_cast<void>(context.observe(statistics, capture));
+    capture.time += to_duration(period);
   }
   return context.isp_parameters(context.proposal(), capture);
 }
@@ -76,8 +80,10 @@ ControlSettings still_settings(const RawFrame& frame, const std::vector<std::str
 }
 
 std::shared_ptr<const Statistics> measure_still(const Image& frame, const IspParameters& parameters, Size most_zones) {
-  const Size grid{std::min(most_zones.width, frame.size().width / 4),
-                  std::min(most_zones.height, frame.size().height / 4)};
+  // A zone spans at least two Bayer cells each way.
+  constexpr int least_zone_side = 4;
+  const Size grid{std::min(most_zones.width, frame.size().width / least_zone_side),
+                  std::min(most_zones.height, frame.size().height / least_zone_side)};
   const IspJob job{{std::shared_ptr<void>(), &frame},
                    parameters,
                    nullptr,
@@ -117,9 +123,10 @@ void write_raw(const std::filesystem::path& path, const RawFrame& frame, const s
   if (lower_case(path.extension().string()) != ".dng") {
     return write_file(path, encode_rkraw(frame.image, frame.exposure));
   }
-  const FrameParameters made = settle(frame, settings);
-  const RawLevels levels{made.parameters.black_level, made.parameters.white_level, made.parameters.colour_matrix};
-  write_file(path, encode_dng({frame.image, frame.exposure, levels}, Rgb::all(1) / made.wb_gains));
+  const FrameParameters settled = settle(frame, settings);
+  const RawLevels levels{settled.parameters.black_level, settled.parameters.white_level,
+                         settled.parameters.colour_matrix};
+  write_file(path, encode_dng({frame.image, frame.exposure, levels}, Rgb::all(1) / settled.wb_gains));
 }
 
 }  // namespace chorus
