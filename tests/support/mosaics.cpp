@@ -55,8 +55,15 @@ Spread spread_of(const Image& picture, int left, int top, Size size) {
 
 int largest_difference(const Image& a, const Image& b) {
   int largest = a.format() == b.format() ? 0 : 255;
-  for (std::size_t i = 0; largest < 255 && i < a.format().bytes(); ++i) {
-    largest = std::max(largest, std::abs(a.row(0)[i] - b.row(0)[i]));
+  for (int plane = 0; largest < 255 && plane < a.format().plane_count(); ++plane) {
+    const std::size_t length = a.format().plane_row_bytes(plane);
+    for (int y = 0; y < a.format().plane_rows(plane); ++y) {
+      const std::uint8_t* first = a.plane_row(plane, y);
+      const std::uint8_t* second = b.plane_row(plane, y);
+      for (std::size_t x = 0; x < length; ++x) {
+        largest = std::max(largest, std::abs(first[x] - second[x]));
+      }
+    }
   }
   return largest;
 }

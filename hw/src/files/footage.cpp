@@ -27,8 +27,9 @@ bool is_tiff(std::string_view bytes) {
   return bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv);
 }
 
+/// Calls `read` with a file's bytes, and puts the file's name in front of any refusal.
 template <typename Read>
-void naming(const std::filesystem::path& path, Read read) {
+void with_file_bytes(const std::filesystem::path& path, Read read) {
   try {
     read(MappedFile(path).bytes());
   } catch (const InputError& error) {
@@ -38,7 +39,7 @@ void naming(const std::filesystem::path& path, Read read) {
   }
 }
 
-// A file that cannot be read needs no keys either: that is said once it is opened.
+// An unreadable file counts too: opening it reports the real fault, which missing keys would only hide.
 bool describes_itself(const std::filesystem::path& path) {
   try {
     const MappedFile file(list_sequence(path).front());
@@ -77,8 +78,8 @@ void Footage::index_file(std::size_t file, const RawLayout& given, bool describe
     entries_.push_back({file, Kind::picture});
     return;
   }
-  naming(path, [&](std::string_view bytes) {
-    // Pixels may happen to begin like a header, but then they fill the file exactly.
+  with_file_bytes(path, [&](std::string_view bytes) {
+    // Plain pixels may happen to begin like a header. They are told apart by filling the file with whole frames.
     const bool plain = described && bytes.size() % given.bytes() == 0 && extension_of(path) != ".rkraw";
     if (extension_of(path) == ".dng" || (!plain && is_tiff(bytes))) {
       entries_.push_back({file, Kind::dng});
@@ -109,10 +110,10 @@ Exposure Footage::read(std::size_t index, Image& frame) const {
     decode_picture(files_[entry.file], [&](Size size) -> Image& { return shaped({PixelLayout::rgb, size}); });
     return exposure;
   }
-  naming(files_[entry.file], [&](std::string_view bytes) {
+  with_file_bytes(files_[entry.file], [&](std::string_view bytes) {
     if (entry.kind == Kind::dng) {
       const RawFrame decoded = decode_dng(bytes);
-      shaped(decoded.image.format()) = decoded.image;
+      convert_pixels(decoded.image, shaped(decoded.image.format()));
       exposure = decoded.exposure;
     }
     const RawLayout& layout = entry.stored.layout;

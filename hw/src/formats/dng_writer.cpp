@@ -5,6 +5,7 @@
 #include "core/internal/colour/colour.hpp"
 #include "core/internal/geometry/vector.hpp"
 #include "hw/src/formats/dng.hpp"
+#include "hw/src/formats/packed_rows.hpp"
 #include "hw/src/isp/stripe.hpp"
 
 namespace chorus {
@@ -133,7 +134,7 @@ std::string encode_dng(const RawFrame& frame, Rgb neutral) {
   }
   std::string file = "II";
   append_numbers(file, std::uint16_t{42}, std::uint32_t{0});
-  file.append(reinterpret_cast<const char*>(frame.image.row(0)), format.bytes());
+  append_plane(file, frame.image, 0);
   TiffDirectory exif;
   exif.ratios(exposure_time, {frame.exposure.time.count()}, 1'000'000);
   exif.shorts(iso_speed, {static_cast<int>(std::min(65535.0, std::round(100 * frame.exposure.analog_gain)))});

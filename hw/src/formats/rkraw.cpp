@@ -7,6 +7,7 @@
 #include "core/internal/base/bytes.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
 #include "hw/internal/raw_guess.hpp"
+#include "hw/src/formats/packed_rows.hpp"
 
 namespace chorus {
 namespace {
@@ -23,12 +24,13 @@ enum Tag : U16 {
   short_tag,
   middle_tag,
   long_tag,
-  facts_tag,
+  exposure_tag,
   last_tag = 0xFF0B,
   end_tag = 0x00FF
 };
 
-constexpr std::size_t header_bytes = 128;
+constexpr std::size_t header_bytes = 128;      ///< Of version 1.
+constexpr std::size_t block_header_bytes = 6;  ///< Of version 2: a tag and a length.
 constexpr std::array rk_orders{BayerOrder::bggr, BayerOrder::gbrg, BayerOrder::grbg, BayerOrder::rggb};
 
 /// The tags of a frame's exposures, the longest first.
@@ -38,11 +40,13 @@ std::vector<Tag> tags_for(int exposures) {
                           : std::vector{long_tag, middle_tag, short_tag};
 }
 
-std::size_t facts_offset(Tag tag) {
+/// Where an exposure's time, and then its gain, lie within the exposure block.
+std::size_t exposure_offset(Tag tag) {
   return tag == linear_tag ? 12 : tag == long_tag ? 28 : tag == middle_tag ? 44 : 60;
 }
 
-// Both versions have width, height, bits, order and exposures in a row; storage and stride follow each other too.
+// Both versions store width, height, bits, order and exposures from the offset `size` on, and the packing and the
+// stride from the offset `storage` on.
 RawLayout layout_at(std::string_view bytes, std::size_t size, std::size_t storage) {
   const int order = number_at<U8>(bytes, size + 5);
   RawLayout layout{{PixelLayout::bayer,
@@ -102,11 +106,11 @@ std::vector<StoredFrame> index_version_1(std::string_view bytes) {
   return frames;
 }
 
-std::optional<Exposure> exposure_in(std::string_view facts, const std::vector<Tag>& tags) {
+std::optional<Exposure> exposure_in(std::string_view exposure_block, const std::vector<Tag>& tags) {
   Exposure exposure;
-  for (std::size_t i = 0; i < tags.size() && !facts.empty(); ++i) {
-    const double seconds = number_at<float>(facts, facts_offset(tags[i]));
-    const double gain = number_at<float>(facts, facts_offset(tags[i]) + 4);
+  for (std::size_t i = 0; i < tags.size() && !exposure_block.empty(); ++i) {
+    const double seconds = number_at<float>(exposure_block, exposure_offset(tags[i]));
+    const double gain = number_at<float>(exposure_block, exposure_offset(tags[i]) + 4);
     if (!(seconds > 1e-7 && seconds < 1e3 && gain > 0.01 && gain < 1e6)) {
       return std::nullopt;
     }
@@ -116,20 +120,20 @@ std::optional<Exposure> exposure_in(std::string_view facts, const std::vector<Ta
       exposure.short_times.at(i - 1) = Seconds{seconds * gain / exposure.analog_gain};
     }
   }
-  return facts.empty() ? std::nullopt : std::optional(exposure);
+  return exposure_block.empty() ? std::nullopt : std::optional(exposure);
 }
 
-StoredFrame take_version_2(std::string_view bytes, std::size_t& at, const RawLayout& given) {
+StoredFrame read_version_2_frame(std::string_view bytes, std::size_t& at, const RawLayout& given) {
   if (number_at<U16>(bytes, at) != start_tag) {
     throw InputError(fmt::format("has no RK-RAW start tag at byte {}", at));
   }
-  std::array<std::string_view, facts_tag - start_tag + 1> blocks;
+  std::array<std::string_view, exposure_tag - start_tag + 1> blocks;
   for (at += 2; number_at<U16>(bytes, at) != end_tag;) {
-    const std::size_t length = 6 + std::size_t{number_at<U32>(bytes, at + 2)};
+    const std::size_t length = block_header_bytes + std::size_t{number_at<U32>(bytes, at + 2)};
     if (length > bytes.size() - at) {
       throw InputError(fmt::format("is cut short within the block at byte {}", at));
     }
-    if (const U16 tag = number_at<U16>(bytes, at); tag > start_tag && tag <= facts_tag) {
+    if (const U16 tag = number_at<U16>(bytes, at); tag > start_tag && tag <= exposure_tag) {
       blocks.at(tag - start_tag) = bytes.substr(at, length);
     }
     at += length;
@@ -149,15 +153,15 @@ StoredFrame take_version_2(std::string_view bytes, std::size_t& at, const RawLay
     throw InputError("has no block of pixels");
   }
   for (const Tag tag : tags) {
-    const std::size_t length = block(tag).size() - 6;
+    const std::size_t length = block(tag).size() - block_header_bytes;
     if (length == 16 || length == 28) {
       throw InputError("holds a pointer record, which named a buffer on the device, in place of pixels");
     }
     check_room(frame.layout, length);
-    frame.offsets.push_back(static_cast<std::size_t>(block(tag).data() - bytes.data()) + 6);
+    frame.offsets.push_back(static_cast<std::size_t>(block(tag).data() - bytes.data()) + block_header_bytes);
   }
   frame.layout.format.exposures = static_cast<int>(tags.size());
-  frame.exposure = exposure_in(block(facts_tag), tags);
+  frame.exposure = exposure_in(block(exposure_tag), tags);
   return frame;
 }
 
@@ -179,7 +183,7 @@ std::vector<StoredFrame> index_rkraw(std::string_view bytes, const RawLayout& gi
     frames = index_version_1(bytes);
   }
   for (std::size_t at = frames.empty() ? 0 : bytes.size(); at < bytes.size();) {
-    frames.push_back(take_version_2(bytes, at, frames.empty() ? given : frames.back().layout));
+    frames.push_back(read_version_2_frame(bytes, at, frames.empty() ? given : frames.back().layout));
   }
   // No header says how words are aligned.
   RawLayout first = frames.front().layout;
@@ -203,19 +207,19 @@ std::string encode_rkraw(const Image& frame, const Exposure& exposure) {
                  static_cast<U8>(std::ranges::find(rk_orders, format.bayer) - rk_orders.begin()),
                  static_cast<U8>(format.exposures), U8{1}, static_cast<U16>(format.row_bytes()),
                  static_cast<U16>(format.row_bytes()), U8{1});
-  std::array<float, 18> facts{};
-  facts[16] = facts[17] = 1;
+  std::array<float, 18> exposure_block{};
+  exposure_block[16] = exposure_block[17] = 1;
   const std::size_t length = format.bytes() / format.exposures;
   int index = 0;
   for (const Tag tag : tags_for(format.exposures)) {
     append_numbers(bytes, tag, static_cast<U32>(length));
-    bytes.append(reinterpret_cast<const char*>(frame.row(index * format.size.height)), length);
-    facts.at(facts_offset(tag) / 4 - 3) =
+    append_plane(bytes, frame, index);
+    exposure_block.at(exposure_offset(tag) / 4 - 3) =
         static_cast<float>((index == 0 ? exposure.time : exposure.short_times.at(index - 1)).count());
-    facts.at(facts_offset(tag) / 4 - 2) = static_cast<float>(exposure.analog_gain);
+    exposure_block.at(exposure_offset(tag) / 4 - 2) = static_cast<float>(exposure.analog_gain);
     ++index;
   }
-  append_numbers(bytes, facts_tag, U32{78}, U16{0x0200}, U32{0}, facts, end_tag);
+  append_numbers(bytes, exposure_tag, U32{78}, U16{0x0200}, U32{0}, exposure_block, end_tag);
   return bytes;
 }
 

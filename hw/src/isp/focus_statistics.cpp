@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "hw/src/isp/raw_code.hpp"
 #include "hw/src/isp/stripe.hpp"
 
 namespace chorus {
@@ -46,12 +47,7 @@ void measure_focus(const Image& frame, const IspParameters& parameters, int firs
   const auto largest = static_cast<float>((1 << format.bits) - 1);
   const float black = parameters.black_level * largest;
   const float scale = 1 / (parameters.white_level * largest - black);
-  const auto level = [&](int x, int y) {
-    return (static_cast<float>(format.bits > 8 ? reinterpret_cast<const std::uint16_t*>(frame.row(y))[x]
-                                               : frame.row(y)[x]) -
-            black) *
-           scale;
-  };
+  const auto level = [&](int x, int y) { return (static_cast<float>(raw_code(frame, x, y)) - black) * scale; };
   const int green = bayer_channel(format.bayer, 0, 0) == 1 ? 0 : 1;
   const Size grid = statistics.focus_grid;
   GreenPatch fine;

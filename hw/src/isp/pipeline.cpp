@@ -28,7 +28,7 @@ std::vector<MosaicStage> mosaic_stages(const Stages& stages, const MosaicLevels&
 
 }  // namespace
 
-const std::shared_ptr<Image>& provide(std::shared_ptr<Image>& image, const ImageFormat& format) {
+const std::shared_ptr<Image>& ensure_format(std::shared_ptr<Image>& image, const ImageFormat& format) {
   if (!image || image->format() != format) {
     image = std::make_shared<Image>(format);
   }
@@ -55,9 +55,9 @@ void Pipeline::clean(IspJob& job, const Stages& stages) {
   MosaicLevels levels{parameters.black_level * full_scale,
                       (parameters.white_level - parameters.black_level) * full_scale, stages.noise};
   const PointCurve& companding = stages.settings->decompand;
-  const float over_time = stages.of(&StageSettings::temporal_denoise);
+  const float temporal_strength = stages.of(&StageSettings::temporal_denoise);
   ImageFormat format = frame.format();
-  if (companding.empty() && over_time == 0 && mosaic_stages(stages, levels, format.bayer).empty()) {
+  if (companding.empty() && temporal_strength == 0 && mosaic_stages(stages, levels, format.bayer).empty()) {
     cleaned_exposure_ = 0;
     return;
   }
@@ -65,8 +65,8 @@ void Pipeline::clean(IspJob& job, const Stages& stages) {
   const double reach = stages.settings->companded_reach();
   format.bits = working_bits;
   format.exposures = reach > 1 ? 2 : format.exposures;
-  const bool remembers = over_time > 0 && cleaned_exposure_ > 0 && cleaned_->format() == format;
-  Image& cleaned = *provide(cleaned_, format);
+  const bool has_history = temporal_strength > 0 && cleaned_exposure_ > 0 && cleaned_->format() == format;
+  Image& cleaned = *ensure_format(cleaned_, format);
   for (int exposure = 0; exposure < format.exposures; ++exposure) {
     const double shorter = exposure > 0 ? reach : 1;
     levels.noise = {stages.noise.shot / shorter, stages.noise.read / (shorter * shorter)};
@@ -77,10 +77,10 @@ void Pipeline::clean(IspJob& job, const Stages& stages) {
     workers_.for_stripes(format.size.height, [&](int first, int end) {
       MosaicChain chain(frame, reach > 1 ? 0 : exposure, table, chosen);
       for (int y = first; y < end; ++y) {
-        auto* out = reinterpret_cast<Short*>(cleaned.row(exposure * format.size.height + y));
-        if (remembers) {
-          denoise_over_time(levels, over_time, static_cast<float>(stages.exposure / cleaned_exposure_), chain.row(y),
-                            out);
+        auto* out = reinterpret_cast<Short*>(cleaned.plane_row(exposure, y));
+        if (has_history) {
+          denoise_over_time(levels, temporal_strength, static_cast<float>(stages.exposure / cleaned_exposure_),
+                            chain.row(y), out);
         } else {
           std::ranges::copy(chain.row(y), out);
         }
@@ -93,7 +93,7 @@ void Pipeline::clean(IspJob& job, const Stages& stages) {
   job.input = cleaned_;
 }
 
-void Pipeline::merge(IspJob& job) {
+void Pipeline::measure_exposures(const IspJob& job) {
   const ImageFormat format = job.input->format();
   IspJob measuring = job;
   measuring.picture = nullptr;
@@ -108,13 +108,19 @@ void Pipeline::merge(IspJob& job) {
     merge_zones(job.statistics->zones, spare_statistics_->zones, ratio);
     job.statistics->histogram = spare_statistics_->histogram;
   }
-  Image& merged = *provide(merged_, {PixelLayout::bayer, format.size, 16, format.bayer});
+}
+
+void Pipeline::merge(IspJob& job) {
+  const ImageFormat format = job.input->format();
+  measure_exposures(job);
+  Image& merged = *ensure_format(merged_, {PixelLayout::bayer, format.size, 16, format.bayer});
   if (job.picture) {
     workers_.for_stripes(format.size.height / 2,
                          [&](int first, int end) { merge_exposures(*job.input, job.parameters, first, end, merged); });
   }
   job.input = merged_;
   job.statistics = spare_statistics_;
+  // The merge has applied black level and gains already.
   job.parameters = {
       .colour_matrix = job.parameters.colour_matrix, .tone = job.parameters.tone, .stages = job.parameters.stages};
 }
@@ -154,7 +160,7 @@ void Pipeline::run(IspJob job) {
   const std::vector<PictureStage> after =
       stages && picture ? picture_stages(*stages, draft.size) : std::vector<PictureStage>();
   const auto target = [&](std::size_t step) {
-    return step == after.size() ? picture : provide(drafts_[step % 2], draft);
+    return step == after.size() ? picture : ensure_format(drafts_[step % 2], draft);
   };
   job.picture = target(0);
   run_kernel(workers_, job);

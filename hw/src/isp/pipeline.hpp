@@ -17,21 +17,23 @@ class Pipeline {
   void run(IspJob job);
 
  private:
-  // The first two leave in `job` what the kernel is to take instead.
+  /// Runs the stages on the mosaic, and makes the result the job's input.
   void clean(IspJob& job, const Stages& stages);
+  /// Measures an HDR frame's exposures, and makes their merge the job's input.
   void merge(IspJob& job);
+  void measure_exposures(const IspJob& job);
   [[nodiscard]] std::vector<PictureStage> picture_stages(const Stages& stages, Size frame);
 
   const Workers& workers_;
-  std::shared_ptr<Image> cleaned_;  ///< Also the history of temporal denoise,
-  double cleaned_exposure_ = 0;     ///< and the exposure that took it.
+  std::shared_ptr<Image> cleaned_;  ///< Also the history of temporal denoise.
+  double cleaned_exposure_ = 0;     ///< The exposure of `cleaned_`; 0 if it holds no history.
   std::shared_ptr<Image> merged_;
   std::shared_ptr<Statistics> spare_statistics_ = std::make_shared<Statistics>();
-  std::array<std::shared_ptr<Image>, 2> drafts_;
+  std::array<std::shared_ptr<Image>, 2> drafts_;  ///< Take turns between the stages on the picture.
   Warp warp_;
 };
 
-/// Makes `image` one of that format, unless it is already.
-const std::shared_ptr<Image>& provide(std::shared_ptr<Image>& image, const ImageFormat& format);
+/// Allocates `image` anew unless it has that format already, and returns it.
+const std::shared_ptr<Image>& ensure_format(std::shared_ptr<Image>& image, const ImageFormat& format);
 
 }  // namespace chorus

@@ -1,11 +1,13 @@
 // The short path of a processed camera: linearise, measure, apply the group's correction, encode again.
-// It is `corrected` of core/internal/colour/highlights.hpp, a vector at a time.
+// The correction is `corrected` of core/internal/colour/highlights.hpp, in vector code.
 
 #include <cstring>
 #include <numeric>
+#include <optional>
 
 #include "core/internal/colour/highlights.hpp"
 #include "hw/src/isp/gain_rows.hpp"
+#include "hw/src/isp/yuv_rows.hpp"
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE
@@ -83,7 +85,11 @@ class ProcessedPass {
       : stripe_(stripe),
         length_(static_cast<std::size_t>(stripe.job.input->size().width) + row_slack),
         sums_(4 * length_),
-        gains_(stripe.job.parameters, stripe.job.input->size(), {{0}, {1}, {2}}, 1) {}
+        gains_(stripe.job.parameters, stripe.job.input->size(), {{0}, {1}, {2}}, 1) {
+    if (stripe.job.input->format().is_yuv()) {
+      yuv_.emplace(stripe);
+    }
+  }
 
   void run() {
     for (int zone_row = stripe_.first_zone_row; zone_row < stripe_.end_zone_row; ++zone_row) {
@@ -96,15 +102,29 @@ class ProcessedPass {
 
  private:
   void run_row(int y) {
+    Image* picture = stripe_.job.picture.get();
+    if (!yuv_) {
+      run_rgb_row(y, stripe_.job.input->row(y), picture != nullptr ? picture->row(y) : nullptr);
+    } else if (picture == nullptr) {
+      run_rgb_row(y, yuv_->decode(y), nullptr);
+    } else {
+      run_rgb_row(y, yuv_->decode(y), yuv_->corrected(y));
+      yuv_->encode(y);
+    }
+  }
+
+  /// Adds a row to the columns' sums, and corrects it into `out_row` unless that is null.
+  void run_rgb_row(int y, const std::uint8_t* in_row, std::uint8_t* out_row) {
+    // Cameras' own processing leaves burnt-out areas a few codes below white.
     constexpr float clipping = 0.98F;
-    const IspJob& job = stripe_.job;
     const Floats down = all(gains_.seek(y));
     const int end = stripe_.right();
+    // The last, partial vector goes through this, so that nothing beyond the row is touched.
     std::array<std::uint8_t, std::size_t{3} * lanes> rest{};
     for (int x = stripe_.left(); x < end; x += lanes) {
       const auto at = static_cast<std::size_t>(x);
       const std::size_t rest_bytes = end - x < lanes ? 3 * static_cast<std::size_t>(end - x) : 0;
-      const std::uint8_t* source = job.input->row(y) + 3 * at;
+      const std::uint8_t* source = in_row + 3 * at;
       if (rest_bytes > 0) {
         source = static_cast<std::uint8_t*>(std::memcpy(rest.data(), source, rest_bytes));
       }
@@ -121,7 +141,7 @@ class ProcessedPass {
       add(1, pixel.g);
       add(2, pixel.b);
       add(3, hn::IfThenElseZero(brightest(pixel) > all(clipping), all(1)));
-      if (!job.picture) {
+      if (out_row == nullptr) {
         continue;
       }
       const auto gain = [&](std::size_t plane) HWY_ATTR {
@@ -129,7 +149,7 @@ class ProcessedPass {
         return hn::MulAdd(hn::LoadU(float_lanes, gains_.below(plane) + at) - above, down, above);
       };
       const Colours out = corrected(pixel, {gain(0), gain(1), gain(2)});
-      std::uint8_t* target = job.picture->row(y) + 3 * at;
+      std::uint8_t* target = out_row + 3 * at;
       hn::StoreInterleaved3(encode(out.r), encode(out.g), encode(out.b), byte_lanes,
                             rest_bytes > 0 ? rest.data() : target);
       if (rest_bytes > 0) {
@@ -157,6 +177,7 @@ class ProcessedPass {
   std::size_t length_;
   std::vector<float> sums_;  ///< Per column: red, green, blue and clipped pixels.
   GainRows<float> gains_;
+  std::optional<YuvRows> yuv_;  ///< Absent for RGB.
 };
 
 void correct_stripe(const Stripe& stripe) { ProcessedPass(stripe).run(); }

@@ -22,7 +22,8 @@ struct RawConstants {
   float gain_scale;    ///< From a gain to its stored form.
   std::uint16_t clip;
 
-  /// For each channel, in Q15: half of what it takes of the step to the next, and of the step from the one before.
+  /// The colour matrix as weights on differences between channels, halved to fit Q15. For each channel: the weight of
+  /// the next channel minus this one, and that of this one minus the previous.
   std::array<std::array<std::int16_t, 2>, 3> half_matrix{};
 
   /// For each segment of the tone curve: where it starts, and how far it rises.

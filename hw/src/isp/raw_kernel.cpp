@@ -46,12 +46,12 @@ class RawPass {
     for (int y = top - reach; y < bottom + reach; ++y) {
       const bool own = y >= top && y < bottom;
       if (input_.format().bits > 8) {
-        own ? take_row<true, true>(y) : take_row<true, false>(y);
+        own ? load_row<true, true>(y) : load_row<true, false>(y);
       } else {
-        own ? take_row<false, true>(y) : take_row<false, false>(y);
+        own ? load_row<false, true>(y) : load_row<false, false>(y);
       }
       if (stripe_.job.picture && y >= top + 3 && y % 2 == 1) {
-        give_rows(y - 3);
+        render_rows(y - 3);
       }
     }
   }
@@ -70,7 +70,7 @@ class RawPass {
 
   /// Black level, statistics and gains. Beyond the frame's edges it is mirrored, which keeps each pixel's colour.
   template <bool wide, bool measured>
-  void take_row(int y) {
+  void load_row(int y) {
     constexpr std::size_t quad_bytes = wide ? 4 : 2;
     const int last_row = input_.size().height - 1;
     const int source_y = last_row - std::abs(last_row - std::abs(y));
@@ -138,19 +138,19 @@ class RawPass {
     }
   }
 
-  void give_rows(int y) {
+  void render_rows(int y) {
     const auto& stages = stripe_.job.parameters.stages;
     switch (stages && stages->of(&StageSettings::demosaic) == 0 ? BayerOrder::mono : input_.format().bayer) {
       case BayerOrder::mono:
-        return give_rows<BayerOrder::mono>(y);
+        return render_rows<BayerOrder::mono>(y);
       case BayerOrder::rggb:
-        return give_rows<BayerOrder::rggb>(y);
+        return render_rows<BayerOrder::rggb>(y);
       case BayerOrder::grbg:
-        return give_rows<BayerOrder::grbg>(y);
+        return render_rows<BayerOrder::grbg>(y);
       case BayerOrder::gbrg:
-        return give_rows<BayerOrder::gbrg>(y);
+        return render_rows<BayerOrder::gbrg>(y);
       case BayerOrder::bggr:
-        return give_rows<BayerOrder::bggr>(y);
+        return render_rows<BayerOrder::bggr>(y);
     }
   }
 
@@ -169,13 +169,13 @@ class RawPass {
 
   /// Demosaic, colour matrix, tone curve and NV12 for the rows `y` and `y + 1`.
   template <BayerOrder order>
-  HWY_FLATTEN void give_rows(int y) {
+  HWY_FLATTEN void render_rows(int y) {
     // A copy that no store can alias, so that it can stay in registers.
     const RawConstants constants = constants_;
     const std::array rows{ring_row(y - 2), ring_row(y - 1), ring_row(y),
                           ring_row(y + 1), ring_row(y + 2), ring_row(y + 3)};
     Image& picture = *stripe_.job.picture;
-    const std::array targets{picture.row(y), picture.row(y + 1), picture.row(picture.size().height + y / 2)};
+    const std::array targets{picture.plane_row(0, y), picture.plane_row(0, y + 1), picture.plane_row(1, y / 2)};
     const int end = stripe_.right() / 2;
     const int first_quad = first_quad_;
     const int last_row = input_.size().height - 1;

@@ -12,6 +12,7 @@ class SoftwareIsp final : public Isp {
   explicit SoftwareIsp(std::shared_ptr<const Workers> workers) : workers_(std::move(workers)), pipeline_(*workers_) {}
 
   void process(const IspJob& job, std::function<void()> done) override;
+  [[nodiscard]] bool takes_native_buffers() const override { return true; }
 
  private:
   void run_on_part(const IspJob& job);

@@ -5,13 +5,15 @@
 
 namespace chorus {
 
-/// A source whose frames go through the software ISP.
+/// A built-in source, whose frames go through the software ISP. Its sensor must honour the strides of its buffers.
 class SoftwareSource final : public Source {
  public:
   using SensorMaker = std::function<std::unique_ptr<Sensor>()>;
 
   SoftwareSource(SourceInfo info, SensorMaker make_sensor, std::shared_ptr<const Workers> workers)
-      : info_(std::move(info)), make_sensor_(std::move(make_sensor)), workers_(std::move(workers)) {}
+      : info_(std::move(info)), make_sensor_(std::move(make_sensor)), workers_(std::move(workers)) {
+    info_.native_buffers = true;
+  }
 
   [[nodiscard]] const SourceInfo& info() const override { return info_; }
   [[nodiscard]] std::unique_ptr<Sensor> open_sensor() const override { return make_sensor_(); }

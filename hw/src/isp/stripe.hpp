@@ -11,9 +11,7 @@ struct Stripe {
   int end_zone_row = 0;
   int exposure = 0;  ///< Which of an HDR frame's to take.
 
-  [[nodiscard]] const std::uint8_t* input_row(int y) const {
-    return job.input->row(exposure * job.input->size().height + y);
-  }
+  [[nodiscard]] const std::uint8_t* input_row(int y) const { return job.input->plane_row(exposure, y); }
 
   [[nodiscard]] int row_of(int zone_row) const {
     return zone_edge(zone_row, job.statistics->grid.height, job.input->size().height);

@@ -6,7 +6,7 @@
 
 namespace chorus {
 
-// All of them are linear in luma and chroma, so they make one matrix.
+// All these adjustments are linear in luma and chroma, so they make one matrix.
 PictureStage adjust(const StageSettings& settings) {
   const double colour = settings.monochrome ? 0 : settings.saturation * settings.contrast;
   const double along = colour * std::cos(radians(settings.hue_deg));
@@ -22,21 +22,22 @@ PictureStage adjust(const StageSettings& settings) {
                                          encode[0][0] * (128 * (1 - settings.contrast) + 255 * settings.brightness));
   return [to_y = row(0), to_cb = row(1), to_cr = row(2), offset](const Image& in, int y, Image& out) {
     const int width = in.size().width;
-    const std::uint8_t* luma_in = in.row(y);
-    const std::uint8_t* chroma_in = in.row(chroma_row(in, y));
-    std::uint8_t* luma_out = out.row(y);
-    std::uint8_t* chroma_out = out.row(chroma_row(out, y));
+    const std::array luma_in{in.row(y), in.row(y + 1)};
+    const std::uint8_t* chroma_in = chroma_of(in, y);
+    const std::array luma_out{out.row(y), out.row(y + 1)};
+    std::uint8_t* chroma_out = chroma_of(out, y);
     for_each_column(0, width / 2, [=](int quad) {
       const int x = 2 * quad;
       const auto cb = static_cast<float>(chroma_in[x] - 128);
       const auto cr = static_cast<float>(chroma_in[x + 1] - 128);
-      const auto give = [&](int at) {
-        luma_out[at] = byte_of(to_y.r * static_cast<float>(luma_in[at]) + to_y.g * cb + to_y.b * cr + offset);
+      const auto give = [&](std::size_t line, int at) {
+        luma_out[line][at] =
+            byte_of(to_y.r * static_cast<float>(luma_in[line][at]) + to_y.g * cb + to_y.b * cr + offset);
       };
-      give(x);
-      give(x + 1);
-      give(width + x);
-      give(width + x + 1);
+      give(0, x);
+      give(0, x + 1);
+      give(1, x);
+      give(1, x + 1);
       chroma_out[x] = byte_of(128 + to_cb.g * cb + to_cb.b * cr);
       chroma_out[x + 1] = byte_of(128 + to_cr.g * cb + to_cr.b * cr);
     });

@@ -8,11 +8,12 @@ namespace chorus {
 PictureStage denoise_chroma(float strength) {
   return [limit = static_cast<Short>(std::lround(10 * strength))](const Image& in, int y, Image& out) {
     const int width = in.size().width;
-    std::copy_n(in.row(y), 2 * width, out.row(y));
-    const std::uint8_t* above = in.row(chroma_row(in, std::max(y - 2, 0)));
-    const std::uint8_t* own = in.row(chroma_row(in, y));
-    const std::uint8_t* below = in.row(chroma_row(in, std::min(y + 2, in.size().height - 2)));
-    std::uint8_t* to = out.row(chroma_row(out, y));
+    std::copy_n(in.row(y), width, out.row(y));
+    std::copy_n(in.row(y + 1), width, out.row(y + 1));
+    const std::uint8_t* above = chroma_of(in, std::max(y - 2, 0));
+    const std::uint8_t* own = chroma_of(in, y);
+    const std::uint8_t* below = chroma_of(in, std::min(y + 2, in.size().height - 2));
+    std::uint8_t* to = chroma_of(out, y);
     std::copy_n(own, width, to);
     for_each_column(4, width - 4, [=](int x) {
       const auto pull = [&](int near) { return within(near - own[x], -limit, limit); };

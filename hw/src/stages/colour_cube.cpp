@@ -8,8 +8,8 @@ PictureStage look_up_cube(const Cube& cube, float strength) {
   return [&cube, strength](const Image& in, int y, Image& out) {
     constexpr Matrix3 to_yuv = yuv_matrix({});
     const YuvDecoder& decode = decoder_for({});
-    const std::uint8_t* chroma = in.row(chroma_row(in, y));
-    std::uint8_t* new_chroma = out.row(chroma_row(out, y));
+    const std::uint8_t* chroma = chroma_of(in, y);
+    std::uint8_t* new_chroma = chroma_of(out, y);
     for (int x = 0; x < in.size().width; x += 2) {
       Rgb sum;
       for (int i = 0; i < 4; ++i) {

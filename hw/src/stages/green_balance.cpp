@@ -3,7 +3,7 @@
 
 namespace chorus {
 
-// Each green goes half way to the other. Both local means bend alike with the picture, so detail cancels out.
+// Each green moves half way to the local mean of the other. Detail affects both means alike, and so cancels out.
 MosaicStage balance_greens(const MosaicLevels& levels, BayerOrder order, float strength) {
   return [black = levels.black, order, strength](const MosaicWindow& in, Short* out) {
     const int green = bayer_channel(order, 0, in.y) == 1 ? 0 : 1;

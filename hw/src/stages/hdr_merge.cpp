@@ -11,9 +11,10 @@
 namespace chorus {
 namespace {
 
+/// The merge is linear up to this level, and compresses all above it.
 constexpr float hdr_knee = 0.25F;
 
-// Within 1e-5 from 1 up.
+// A natural logarithm that vectorises. It is within 1e-5 for x from 1 up.
 float quick_log(float x) {
   const auto bits = std::bit_cast<std::int32_t>(x);
   const auto mantissa = std::bit_cast<float>((bits & 0x7FFFFF) | 0x3F800000);
@@ -35,21 +36,30 @@ float softness_for(float white) {
 
 float ramp_up(float x) { return std::min(std::max(x, 0.F), 1.F); }
 
-/// Two rows of one exposure, from 0 at black to 1 where the sensor clips.
-void read_pair(const Image& frame, const IspParameters& parameters, int row, float* out) {
+/// The rows `top` and `top + 1` of one exposure, end to end, from 0 at black to 1 where the sensor clips.
+void read_pair(const Image& frame, const IspParameters& parameters, int exposure, int top, float* pair) {
   const auto largest = static_cast<float>((1 << frame.format().bits) - 1);
   const float black = parameters.black_level * largest;
   const float scale = 1 / (parameters.white_level * largest - black);
-  const auto read = [&](const auto* codes) {
-    for_each_column(0, 2 * frame.size().width,
-                    [=](int x) { out[x] = std::min(1.F, (static_cast<float>(codes[x]) - black) * scale); });
+  const int width = frame.size().width;
+  const auto read = [&](const auto* codes, float* out) {
+    for_each_column(0, width, [=](int x) { out[x] = std::min(1.F, (static_cast<float>(codes[x]) - black) * scale); });
   };
-  frame.format().bits > 8 ? read(reinterpret_cast<const std::uint16_t*>(frame.row(row))) : read(frame.row(row));
+  for (const int row : {0, 1}) {
+    const std::uint8_t* bytes = frame.plane_row(exposure, top + row);
+    float* out = pair + row * width;
+    frame.format().bits > 8 ? read(reinterpret_cast<const std::uint16_t*>(bytes), out) : read(bytes, out);
+  }
 }
 
 // A quad comes from the longer exposure unless that clips, or shows something else because the scene has moved.
 // All four pixels go together, or colours would be made of two moments.
 void blend_longer(const float* longer, float ratio, float motion, NoiseModel noise, int width, float* merged) {
+  // The longer exposure fades out between 0.75 and 0.95 of clipping.
+  constexpr float fade_start = 0.75F;
+  constexpr float fade_slope = 5;
+  // The exposures' ratio is known only roughly, so a difference of this share is not yet motion.
+  constexpr float ratio_error = 0.12F;
   const auto shot = static_cast<float>(noise.shot);
   const auto read = static_cast<float>(noise.read);
   for_each_column(0, width / 2, [=](int quad) {
@@ -59,8 +69,9 @@ void blend_longer(const float* longer, float ratio, float motion, NoiseModel noi
     const float seen = (longer[top] + longer[top + 1] + longer[bottom] + longer[bottom + 1]) / 4;
     const float expected = ratio * (merged[top] + merged[top + 1] + merged[bottom] + merged[bottom + 1]) / 4;
     const float level = std::max(std::max(seen, expected), 0.F);
-    const float doubt = 2 * std::sqrt(ratio * (shot * level + ratio * read)) + 0.12F * level + 1e-6F;
-    const float share = std::max(ramp_up((peak - 0.75F) * 5), motion * ramp_up(std::abs(seen - expected) / doubt - 1));
+    const float tolerance = 2 * std::sqrt(ratio * (shot * level + ratio * read)) + ratio_error * level + 1e-6F;
+    const float share = std::max(ramp_up((peak - fade_start) * fade_slope),
+                                 motion * ramp_up(std::abs(seen - expected) / tolerance - 1));
     const auto blend = [&](int at) { merged[at] = longer[at] + (merged[at] * ratio - longer[at]) * share; };
     blend(top);
     blend(top + 1);
@@ -88,9 +99,9 @@ void merge_exposures(const Image& frame, const IspParameters& parameters, int fi
   std::vector<float> light(2 * static_cast<std::size_t>(size.width));
   std::vector<float> longer(light.size());
   for (int y = 2 * first_pair; y < 2 * end_pair; y += 2) {
-    read_pair(frame, parameters, shortest * size.height + y, light.data());
+    read_pair(frame, parameters, shortest, y, light.data());
     for (int exposure = shortest - 1; exposure >= 0; --exposure) {
-      read_pair(frame, parameters, exposure * size.height + y, longer.data());
+      read_pair(frame, parameters, exposure, y, longer.data());
       blend_longer(longer.data(), parameters.hdr_ratios[exposure], motion,
                    stages != nullptr ? stages->noise : NoiseModel{}, size.width, light.data());
     }

@@ -39,7 +39,7 @@ using MosaicStage = std::function<void(const MosaicWindow& in, Short* out)>;
 void denoise_over_time(const MosaicLevels& levels, float strength, float exposure_ratio, std::span<const Short> now,
                        Short* history);
 
-/// For each code of a sensor that compresses HDR itself: the working code of a frame `shorter` times as short.
+/// Takes each code of a companding sensor to the working code that it would have at 1/`shorter` of the exposure.
 [[nodiscard]] std::vector<Short> decompanding_table(const PointCurve& curve, const MosaicLevels& levels, int bits,
                                                     double shorter);
 

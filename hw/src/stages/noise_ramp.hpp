@@ -9,7 +9,7 @@ namespace chorus {
 /// A multiple of the noise's deviation at each level: the least of three tangents, in place of a square root.
 class NoiseRamp {
  public:
-  /// Eight of these must fit 16 bits.
+  /// The largest result. The sum over a pixel's eight neighbours must fit 16 bits.
   static constexpr int most = 4095;
 
   NoiseRamp(const MosaicLevels& levels, double deviations) : black_(static_cast<Short>(levels.black)) {

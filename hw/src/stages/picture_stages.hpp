@@ -20,7 +20,11 @@ using PictureStage = std::function<void(const Image& in, int y, Image& out)>;
 /// Brightness, contrast, saturation, hue, monochrome and the encoding. Empty if they change nothing.
 [[nodiscard]] PictureStage adjust(const StageSettings& settings);
 
-[[nodiscard]] inline int chroma_row(const Image& picture, int y) { return picture.size().height + y / 2; }
+/// The chroma of the pixels in row `y`.
+template <typename AnyImage>
+[[nodiscard]] auto* chroma_of(AnyImage& picture, int y) {
+  return picture.plane_row(1, y / 2);
+}
 
 /// Makes a pair of luma rows with `filter(above, own, below, x)`, and copies their chroma and outer columns.
 template <typename Filter>
@@ -35,7 +39,7 @@ void filter_luma(const Image& in, int y, Image& out, Filter filter) {
     to[0] = own[0];
     to[width - 1] = own[width - 1];
   }
-  std::copy_n(in.row(chroma_row(in, y)), width, out.row(chroma_row(out, y)));
+  std::copy_n(chroma_of(in, y), width, chroma_of(out, y));
 }
 
 }  // namespace chorus

@@ -48,7 +48,7 @@ void for_each_column(int first, int end, const Body& body) {
   each_on_baseline(first, end, body);
 }
 
-// These say that 16 bits are enough, which doubles the pixels in a vector.
+// These helpers tell the compiler that 16 bits are enough, which doubles the pixels in a vector.
 using Short = std::int16_t;
 
 [[nodiscard]] constexpr Short lesser(int a, int b) {

@@ -8,7 +8,7 @@ namespace chorus {
 /// Crop, flip and the correction of lens distortion, for one camera.
 class Warp {
  public:
-  /// The stage holds until the next call. `settings` must outlive it.
+  /// The stage is valid until the next call.
   [[nodiscard]] PictureStage stage(const StageSettings& settings, float undistort, Size frame);
 
  private:

@@ -10,6 +10,7 @@
 #include "core/internal/geometry/vector.hpp"
 #include "core/internal/rendering/tone.hpp"
 #include "hw/internal/calibration.hpp"
+#include "hw/src/isp/raw_code.hpp"
 #include "hw/src/isp/stripe.hpp"
 
 namespace chorus {
@@ -28,8 +29,7 @@ Rgb patch_colour(const Image& frame, std::array<double, 2> centre, int radius, c
       if (x < 0 || y < 0 || x >= format.size.width || y >= format.size.height) {
         throw InputError("has the checker's corners outside the frame");
       }
-      codes[bayer_channel(format.bayer, x, y)].push_back(
-          format.bits > 8 ? reinterpret_cast<const std::uint16_t*>(frame.row(y))[x] : frame.row(y)[x]);
+      codes[bayer_channel(format.bayer, x, y)].push_back(raw_code(frame, x, y));
     }
   }
   const auto level = [&](std::vector<int>& all) {
@@ -44,11 +44,13 @@ Rgb patch_colour(const Image& frame, std::array<double, 2> centre, int radius, c
   const Rgb gain = shading ? shading->at(static_cast<float>(centre[0] / format.size.width),
                                          static_cast<float>(centre[1] / format.size.height))
                            : Rgb::all(1);
-  return brightest(colour) > 0.97 ? Rgb::all(-1) : colour * gain;
+  constexpr double nearly_clipping = 0.97;
+  return brightest(colour) > nearly_clipping ? Rgb::all(-1) : colour * gain;
 }
 
 /// The six entries of a matrix that lie off its diagonal, and the exposure in EV.
 using Unknowns = std::array<double, 7>;
+constexpr std::size_t exposure_unknown = 6;
 
 Matrix3 matrix_from(const Unknowns& x) {
   return {{{1 - x[0] - x[1], x[0], x[1]}, {x[2], 1 - x[2] - x[3], x[3]}, {x[4], x[5], 1 - x[4] - x[5]}}};
@@ -66,7 +68,8 @@ double mean_error(const Patches& patches, Rgb grey, const Unknowns& x, const Ton
   double count = 0;
   for (int patch = 0; patch < patch_count; ++patch) {
     if (patches[patch].g >= 0) {
-      const Rgb linear = transform(matrix_from(x), patches[patch] / grey) * static_cast<float>(std::exp2(x[6]));
+      const Rgb linear =
+          transform(matrix_from(x), patches[patch] / grey) * static_cast<float>(std::exp2(x[exposure_unknown]));
       sum += delta_e(to_lab({srgb_decode(tone(linear.r)), srgb_decode(tone(linear.g)), srgb_decode(tone(linear.b))}),
                      to_lab(checker_colour(patch)));
       ++count;
@@ -86,14 +89,16 @@ CheckerFit fit_checker(const Patches& patches, const ToneCurve& tone) {
     return {};
   }
   CheckerFit fit{seen / seen.g, {0, 0, 0, 0, 0, 0, std::log2(wanted / seen.g)}};
-  // A compass search. The matrix must stay within what the ISP can apply.
+  // The ISP applies entries of up to 2 off the diagonal.
+  constexpr double largest_entry = 1.9;
+  // A compass search: try each unknown up and down, and halve the step once nothing helps.
   for (int halvings = 0; halvings < 9; ++halvings) {
     for (bool moved = true; std::exchange(moved, false);) {
       for (std::size_t move = 0; move < 2 * fit.unknowns.size(); ++move) {
         Unknowns tried = fit.unknowns;
         const double value = tried[move / 2] += std::ldexp(move % 2 == 0 ? 0.2 : -0.2, -halvings);
         if (const double error = mean_error(patches, fit.grey, tried, tone);
-            error < fit.error - 1e-5 && (move / 2 == 6 || std::abs(value) < 1.9)) {
+            error < fit.error - 1e-5 && (move / 2 == exposure_unknown || std::abs(value) < largest_entry)) {
           fit = {fit.grey, tried, error};
           moved = true;
         }
@@ -101,6 +106,49 @@ CheckerFit fit_checker(const Patches& patches, const ToneCurve& tone) {
     }
   }
   return fit;
+}
+
+/// The step from one corner to the next.
+Vector3 side_from(const CheckerCorners& corners, std::size_t corner) {
+  const auto& from = corners[corner % 4];
+  const auto& to = corners[(corner + 1) % 4];
+  return {to[0] - from[0], to[1] - from[1]};
+}
+
+double shortest_side(const CheckerCorners& corners) {
+  const auto side = [&](std::size_t corner) { return length(side_from(corners, corner)); };
+  return std::min({side(0), side(1), side(2), side(3)});
+}
+
+/// Whether the outline turns the same way at all four corners.
+bool is_convex(const CheckerCorners& corners) {
+  const auto turn = [&](std::size_t corner) {
+    return cross(side_from(corners, corner), side_from(corners, corner + 1)).z;
+  };
+  const auto [least, most] = std::minmax({turn(0), turn(1), turn(2), turn(3)});
+  return least > 1 || most < -1;
+}
+
+/// The best fit among the four rotations of the checker and their mirror images.
+CheckerFit fit_any_orientation(const Image& frame, const CheckerCorners& corners, Kelvin light, const Tuning& tuning) {
+  // Four patches share the shortest side, so this samples the middle two fifths of each.
+  const auto radius = static_cast<int>(shortest_side(corners) / 20);
+  const ToneCurve tone = make_tone_curve(1, 1, {&tuning.gamma});
+  CheckerFit best;
+  for (std::size_t orientation = 0; orientation < 8; ++orientation) {
+    const bool mirrored = orientation >= 4;
+    CheckerCorners turned{};
+    for (std::size_t i = 0; i < 4; ++i) {
+      turned[i] = corners[(orientation + (mirrored ? 4 - i : i)) % 4];
+    }
+    Patches patches;
+    for (int patch = 0; patch < patch_count; ++patch) {
+      patches[patch] = patch_colour(frame, patch_centre(turned, patch), radius, tuning, light);
+    }
+    const CheckerFit fit = fit_checker(patches, tone);
+    best = fit.error < best.error ? fit : best;
+  }
+  return best;
 }
 
 }  // namespace
@@ -129,36 +177,13 @@ std::array<double, 2> patch_centre(const CheckerCorners& corners, int patch) {
 
 double calibrate_checker(const Image& frame, const CheckerCorners& corners, Kelvin light, const Tuning& tuning,
                          TuningWriter& writer) {
+  // In CIEDE2000. Even an untuned camera does better than this on a real checker.
   constexpr double worst_error = 12;
-  double shortest = 1e9;
-  double turns = 0;
-  for (std::size_t i = 0; i < 4; ++i) {
-    const auto side = [&](std::size_t from) {
-      return Vector3{corners[(from + 1) % 4][0] - corners[from % 4][0],
-                     corners[(from + 1) % 4][1] - corners[from % 4][1]};
-    };
-    shortest = std::min(shortest, length(side(i)));
-    turns += cross(side(i), side(i + 1)).z > 1 ? 1 : cross(side(i), side(i + 1)).z < -1 ? -1 : 0;
-  }
-  if (shortest < 32 || std::abs(turns) < 4 || frame.format().bayer == BayerOrder::mono) {
+  constexpr double least_side = 32;
+  if (shortest_side(corners) < least_side || !is_convex(corners) || frame.format().bayer == BayerOrder::mono) {
     throw InputError("needs colour, and corners that go round the checker at least 32 pixels apart");
   }
-
-  // The checker may be turned or mirrored.
-  const ToneCurve tone = make_tone_curve(1, 1, {&tuning.gamma});
-  CheckerFit best;
-  for (std::size_t way = 0; way < 8; ++way) {
-    CheckerCorners turned{};
-    for (std::size_t i = 0; i < 4; ++i) {
-      turned[i] = corners[(way + (way < 4 ? i : 4 - i)) % 4];
-    }
-    Patches patches;
-    for (int patch = 0; patch < patch_count; ++patch) {
-      patches[patch] = patch_colour(frame, patch_centre(turned, patch), static_cast<int>(shortest / 20), tuning, light);
-    }
-    const CheckerFit fit = fit_checker(patches, tone);
-    best = fit.error < best.error ? fit : best;
-  }
+  const CheckerFit best = fit_any_orientation(frame, corners, light, tuning);
   if (best.error > worst_error) {
     throw InputError(
         "shows no ColorChecker within those corners, or one that is badly exposed; check bayer and the black level "

@@ -7,6 +7,7 @@
 #include "core/internal/base/median.hpp"
 #include "core/internal/colour/colour.hpp"
 #include "hw/internal/calibration.hpp"
+#include "hw/src/isp/raw_code.hpp"
 
 namespace chorus {
 
@@ -15,10 +16,10 @@ std::size_t calibrate_dark(const Image& frame, Tuning& tuning, TuningWriter& wri
   const Size size = frame.size();
   const double full_scale = (1 << frame.format().bits) - 1;
   std::vector<int> codes(size.area());
-  if (frame.format().bits > 8) {
-    std::copy_n(reinterpret_cast<const std::uint16_t*>(frame.row(0)), codes.size(), codes.begin());
-  } else {
-    std::copy_n(frame.row(0), codes.size(), codes.begin());
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) {
+      codes[size.index(x, y)] = raw_code(frame, x, y);
+    }
   }
   std::vector<int> sorted = codes;
   const int middle = median(sorted);
@@ -27,7 +28,7 @@ std::size_t calibrate_dark(const Image& frame, Tuning& tuning, TuningWriter& wri
     throw InputError("is not dark; cover the lens");
   }
 
-  // One in a hundred pixels lies 2.3 deviations up, so this is about nine.
+  // `spread` is 2.3 deviations of the noise, so a defect lies about nine deviations out.
   const double limit = std::max({4.0 * spread, 0.02 * full_scale});
   std::vector<std::vector<double>> defects;
   double sum = 0;
