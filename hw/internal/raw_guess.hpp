@@ -5,7 +5,7 @@
 #pragma GCC visibility push(default)
 namespace chorus {
 
-// Raw pixels have no header, but only their true layout makes a smooth picture of them.
+// Guesses the layout of raw files without a header: only the true layout gives a smooth picture.
 
 /// The frames of a file without a header. Throws `InputError`, naming the likely format, if its length does not fit.
 [[nodiscard]] std::vector<StoredFrame> index_headerless(std::string_view bytes, const RawLayout& layout);

@@ -6,6 +6,7 @@
 #include "hw/src/files/sequence.hpp"
 #include "hw/src/formats/radiance.hpp"
 #include "tests/support/checks.hpp"
+#include "tests/support/mosaics.hpp"
 
 namespace chorus::test {
 namespace {
@@ -49,6 +50,7 @@ TEST_CASE("a PNG comes back as written and a JPEG nearly so, whatever their name
   write_png(folder / "a.jpg", ramp());
   CHECK(read_picture(folder / "a.jpg") == ramp());
   const Image lossy = read_picture(folder.write("b.png", encode_jpeg(ramp(), 98)));
+  CHECK_LE(largest_difference(lossy, ramp()), 6);
   CHECK_NEAR(lossy.row(12)[62], ramp().row(12)[62], 3);
 }
 

@@ -115,7 +115,9 @@ TEST_CASE("RK-RAW 2 and DNG come back as they were written") {
     const RawFrame read = read_raw(folder / name);
     CHECK(read.image == frame.image);
     CHECK_NEAR(read.exposure.total().count(), 0.008, 1e-5);
-    CHECK_NEAR(read.levels ? read.levels->black : 0.03, 0.03, 0.001);
+    if (name == "a.dng") {
+      CHECK_NEAR(read.levels.value().black, 0.03, 0.001);
+    }
   }
   const std::string bytes = contents(folder / "a.rkraw");
   CHECK_EQ(number_at<std::uint16_t>(bytes, 2), 0xFF01);
@@ -136,7 +138,9 @@ TEST_CASE("NV12, YUYV and UYVY files give the colour that they hold") {
   for (const auto& path : {folder.write("a.nv12", std::string(256, 0x51) + repeated("\x5A\xF0", 64)),
                            folder.write("a.yuyv", repeated("\x51\x5A\x51\xF0", 128)),
                            folder.write("a.uyvy", repeated("\x5A\x51\xF0\x51", 128))}) {
-    CHECK_LT(angle_between(mean_light(read_raw(path, {"size=[16,16]"}).image), {1, 0, 0}), 0.1);
+    const Rgb light = mean_light(read_raw(path, {"size=[16,16]"}).image);
+    CHECK_LT(angle_between(light, {1, 0, 0}), 0.1);
+    CHECK_NEAR(light.r, 1, 0.02);
   }
 }
 
@@ -146,10 +150,11 @@ TEST_CASE("the program and the library develop a frame alike, waiting or not") {
   write_raw(folder / "a.rkraw", frame);
   REQUIRE_EQ(chorus({"develop", folder / "a.rkraw", "--out", folder / "a.png", "--set", "ae.bias_ev=2"}).status, 0);
   CHECK(read_picture(folder / "a.png") == to_rgb(develop_async(frame, {"ae.bias_ev=2"}).get()));
+  CHECK(read_picture(folder / "a.png") == to_rgb(develop(frame, {"ae.bias_ev=2"})));
   CHECK_LT(mean_light(develop(frame)).g, 0.7 * mean_light(read_picture(folder / "a.png")).g);
 }
 
-TEST_CASE("the four Bayer orders of one real picture come out the same") {
+TEST_CASE("the four Bayer orders of one real picture come out in the same colours") {
   NEEDS_DATA();
   const auto developed = [](const std::string& order) {
     return develop(read_raw(data_path("data/raw/DSC_1339_768x512_" + order + ".raw"),

@@ -1,11 +1,10 @@
-#include <numeric>
-
 #include "core/internal/colour/colour.hpp"
 #include "core/internal/geometry/vector.hpp"
 #include "hw/src/isp/software_isp.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/dice.hpp"
 #include "tests/support/isp.hpp"
+#include "tests/support/mosaics.hpp"
 #include "tests/support/reference_isp.hpp"
 
 namespace chorus::test {
@@ -13,12 +12,6 @@ namespace {
 
 void process(const IspJob& job, int threads = 1) {
   SoftwareIsp(std::make_shared<const Workers>(threads)).process(job, [] {});
-}
-
-int largest_difference(const Image& a, const Image& b) {
-  return std::transform_reduce(
-      a.row(0), a.row(0) + a.format().bytes(), b.row(0), 0, [](int x, int y) { return std::max(x, y); },
-      [](int x, int y) { return std::abs(x - y); });
 }
 
 void check_against_reference(const std::shared_ptr<const Image>& frame, const IspParameters& parameters, Size zones) {

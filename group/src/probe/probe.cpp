@@ -17,10 +17,13 @@ using Readings = std::vector<TestBench::Reading>;
 // More than the longest delay that a description can name.
 constexpr std::size_t frames_per_step = 10;
 
+// The largest factor by which a test raises the exposure.
+constexpr double largest_step = 4;
+
 class Prober {
  public:
   Prober(const RigCamera& camera, const SensorMode& mode)
-      : mode_(mode), base_(plain({mode.line_time * mode.frame_lines / 8, 1})), bench_(camera, base_) {}
+      : mode_(mode), base_(registers_of({mode.line_time * mode.frame_lines / 8, 1})), bench_(camera, base_) {}
 
   ProbeResult run() {
     find_base();
@@ -34,23 +37,27 @@ class Prober {
       return to_seconds(frames[i + 1].timestamp - frames[i].timestamp);
     };
     ProbeResult result{{delay_of(longer, brightness, "shutter time"),
-                        delay_of(plain({base.time, 2 * base.analog_gain}), brightness, "gain"),
+                        delay_of(registers_of({base.time, 2 * base.analog_gain}), brightness, "gain"),
                         delay_of(slower, length, "frame length")}};
     result.exposure_slope = slope_of(
         [&](double factor) {
-          return plain({base.time * factor, base.analog_gain});
+          return registers_of({base.time * factor, base.analog_gain});
         },
         result);
-    result.gain_slope = slope_of([&](double factor) { return plain({base.time, base.analog_gain * factor}); }, result);
+    result.gain_slope = slope_of(
+        [&](double factor) {
+          return registers_of({base.time, base.analog_gain * factor});
+        },
+        result);
     return result;
   }
 
  private:
-  [[nodiscard]] Registers plain(const Exposure& exposure) const {
+  [[nodiscard]] Registers registers_of(const Exposure& exposure) const {
     return mode_.registers(exposure, {0, exposure.analog_gain, false});
   }
 
-  // Over the darker half of the view, which lamps and sky do not clip.
+  // The mean green in the darker half of the view, which lamps and sky do not clip.
   [[nodiscard]] double signal(const TestBench::Reading& frame) const {
     double sum = 0;
     for (const std::size_t zone : zones_) {
@@ -63,37 +70,50 @@ class Prober {
     return signal(bench_.after_writing(registers, frames_per_step).back());
   }
 
-  // An exposure with room for four times as much, in time and in gain.
+  void choose_darker_half(const TestBench::Reading& frame) {
+    zones_.resize(frame.zones.size());
+    std::iota(zones_.begin(), zones_.end(), 0);
+    std::ranges::stable_sort(zones_, {},
+                             [&](std::size_t zone) { return frame.zones[zone].mean.g + frame.zones[zone].clipped; });
+    zones_.resize(zones_.size() / 2);
+  }
+
+  // Finds the exposure that all tests start from. It leaves room for the largest step, in time, gain and signal.
   void find_base() {
     constexpr double wanted = 0.08;
-    const Seconds longest = mode_.line_time * (mode_.frame_lines - mode_.margin_lines) / 4;
-    for (int round = 0; round < 5; ++round) {
+    constexpr int rounds = 5;
+    // A clipped signal does not say how far it is off, so the exposure is cut blindly.
+    constexpr double clipped_level = 0.8;
+    constexpr double cut_when_clipped = 0.02;
+    constexpr double least_level = 1e-3;
+    const Seconds longest = mode_.line_time * (mode_.frame_lines - mode_.margin_lines) / largest_step;
+    const double most_gain = std::max(1.0, mode_.gain_table.back() / largest_step);
+    for (int round = 0; round < rounds; ++round) {
       const TestBench::Reading frame = bench_.after_writing(base_, frames_per_step).back();
-      zones_.resize(frame.zones.size());
-      std::iota(zones_.begin(), zones_.end(), 0);
-      std::ranges::stable_sort(zones_, {},
-                               [&](std::size_t zone) { return frame.zones[zone].mean.g + frame.zones[zone].clipped; });
-      zones_.resize(zones_.size() / 2);
+      choose_darker_half(frame);
       const double level = signal(frame);
-      const TotalExposure total = mode_.exposure(base_).total() * (level > 0.8 ? 0.02 : wanted / std::max(level, 1e-3));
-      base_ = plain(
-          {std::min(total, longest), std::clamp(total / longest, 1.0, std::max(1.0, mode_.gain_table.back() / 4))});
+      const double factor = level > clipped_level ? cut_when_clipped : wanted / std::max(level, least_level);
+      const TotalExposure total = mode_.exposure(base_).total() * factor;
+      base_ = registers_of({std::min(total, longest), std::clamp(total / longest, 1.0, most_gain)});
     }
+    // Below this, noise spoils the measurement; above it, the largest step would clip.
     if (const double level = settled_signal(base_); level < wanted / 8 || level > 3 * wanted) {
       throw Error(fmt::format("sees a scene that is too {} to measure", level < wanted ? "dark" : "bright"));
     }
   }
 
-  // The first frame after a write in which a figure has gone half its way. Of three tries, the middle counts.
+  // The first frame after a write in which a figure has gone half its way, as the median of three tries.
   template <typename Figure>
   int delay_of(const Registers& changed, Figure figure, std::string_view name) {
+    // The smallest change that is asked for is a quarter.
+    constexpr double least_response = 1.15;
     std::vector<int> delays;
     for (int attempt = 0; attempt < 3; ++attempt) {
       static_cast<void>(settled_signal(base_));
       const Readings frames = bench_.after_writing(changed, frames_per_step);
       const double from = figure(frames, 0);
       const double to = figure(frames, frames_per_step - 1);
-      if (to < 1.15 * from) {
+      if (to < least_response * from) {
         throw Error(fmt::format("does not follow a change of its {}", name));
       }
       std::size_t delay = 1;
@@ -105,12 +125,13 @@ class Prober {
     return median(delays);
   }
 
+  // The least-squares slope of the signal's rise over the rise that was asked for. 1 is perfectly linear.
   template <typename Setting>
   double slope_of(Setting registers_for, ProbeResult& result) {
     const double start = settled_signal(base_);
     double products = 0;
     double squares = 1e-12;
-    for (const double factor : {1.5, 2.0, 3.0, 4.0}) {
+    for (const double factor : {1.5, 2.0, 3.0, largest_step}) {
       const Registers registers = registers_for(factor);
       const double asked = mode_.exposure(registers).total() / mode_.exposure(base_).total();
       const double got = settled_signal(registers) / start;

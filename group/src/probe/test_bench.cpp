@@ -2,6 +2,8 @@
 
 #include <future>
 
+#include "group/src/actors/camera_buffers.hpp"
+
 namespace chorus {
 
 TestBench::TestBench(const RigCamera& camera, const Registers& first)
@@ -20,6 +22,13 @@ TestBench::~TestBench() {
   sensor_->stop();
 }
 
+std::shared_ptr<const Image> TestBench::as_isp_takes(std::shared_ptr<const Image> frame) const {
+  if (isp_->takes_native_buffers()) {
+    return frame;
+  }
+  return Repacker(packed_format_of(frame->format()), 1)(frame);
+}
+
 void TestBench::on_frame(Frame frame) {
   constexpr Size grid{4, 4};
   sensor_->write(registers_);
@@ -27,7 +36,7 @@ void TestBench::on_frame(Frame frame) {
     return;
   }
   const Tuning& tuning = camera_.control->tuning;
-  const IspJob job{frame.image ? frame.image : image_,
+  const IspJob job{as_isp_takes(frame.image ? frame.image : image_),
                    {static_cast<float>(tuning.black_level), static_cast<float>(tuning.white_level)},
                    nullptr,
                    std::make_shared<Statistics>(Statistics{grid, std::vector<Zone>(grid.area())}),

@@ -35,6 +35,8 @@ class TestBench final : SensorHost {
   void notify(std::string text) override { throw Error(text); }
   [[nodiscard]] Registers on_restart() override { return registers_; }
 
+  [[nodiscard]] std::shared_ptr<const Image> as_isp_takes(std::shared_ptr<const Image> frame) const;
+
   const RigCamera& camera_;
   Runtime runtime_;
   Mailbox mailbox_;

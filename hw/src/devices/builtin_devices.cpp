@@ -18,9 +18,10 @@ class BuiltinDevices final : public DeviceFactory {
       : workers_(std::make_shared<const Workers>(threads)), kernel_(std::move(kernel)) {}
 
   [[nodiscard]] SourceReader read_rig(Section& rig, std::span<const std::string> camera_names) const override {
-    Stage stage = default_stage();
-    rig.table({"scene", "What simulated cameras look at."}, [&](Section& section) { read_stage(section, stage); });
-    return [stage, events = read_events(rig, camera_names), workers = workers_, kernel = kernel_](
+    SceneSettings scene_settings = default_scene_settings();
+    rig.table({"scene", "What simulated cameras look at."},
+              [&](Section& section) { read_scene_settings(section, scene_settings); });
+    return [scene_settings, events = read_events(rig, camera_names), workers = workers_, kernel = kernel_](
                Section& section, const CameraSpec& camera) {
       enum class Type { unknown, files, sim, v4l2, gstreamer, recording, external };
       Type type = Type::unknown;
@@ -34,14 +35,14 @@ class BuiltinDevices final : public DeviceFactory {
                {"external", Type::external}})) {
         section.skip_rest();
       }
-      const Script script(events, camera.name, camera.period);
-      if (type != Type::sim && type != Type::unknown && script.has_faults()) {
+      const EventSchedule schedule(events, camera.name, camera.period);
+      if (type != Type::sim && type != Type::unknown && schedule.has_faults()) {
         section.refuse("type", "cannot have the faults of an [[event]], which only \"sim\" can");
       }
       std::shared_ptr<const Source> source;
       section.when(type == Type::files, "files", [&](Section& s) { source = read_files_source(s, camera, workers); });
       section.when(type == Type::sim, "sim",
-                   [&](Section& s) { source = read_sim_source(s, camera, stage, script, workers); });
+                   [&](Section& s) { source = read_sim_source(s, camera, scene_settings, schedule, workers); });
       section.when(type == Type::v4l2, "v4l2",
                    [&](Section& s) { source = read_v4l2_source(s, camera, kernel, workers); });
       section.when(type == Type::gstreamer, "gstreamer",

@@ -8,13 +8,13 @@
 #include "chorus/core/error.hpp"
 #include "hw/internal/codecs.hpp"
 
-// It needs jpeglib.h before it.
+// This header needs jpeglib.h before it.
 #include <jerror.h>
 
 namespace chorus {
 namespace {
 
-// libjpeg's error handler must not return. Its frames hold nothing that `jpeg_destroy` does not free.
+// libjpeg's error handler must not return. Throwing through the library is safe: `jpeg_destroy` frees all.
 [[noreturn]] void fail(j_common_ptr codec) {
   std::array<char, JMSG_LENGTH_MAX> message{};
   codec->err->format_message(codec, message.data());

@@ -8,7 +8,7 @@
 namespace chorus {
 namespace {
 
-// libpng's error handler must not return. Its frames hold nothing that the `PngSession` does not free.
+// libpng's error handler must not return. Throwing through the library is safe: `PngSession` frees all.
 [[noreturn]] void fail(png_structp /*png*/, png_const_charp message) {
   throw InputError(std::string("is a damaged PNG: ") + message);
 }

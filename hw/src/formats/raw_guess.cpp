@@ -7,19 +7,24 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
+#include "hw/src/isp/raw_code.hpp"
 #include "hw/src/isp/stripe.hpp"
 
 namespace chorus {
 namespace {
 
-struct Impression {
+/// Hot pixels and junk may give a few codes too many bits. More than this share means a wrong depth or alignment.
+constexpr double most_overflowing = 0.05;
+
+/// What a few rows of a file look like when they are read in some layout.
+struct CodeSample {
   double roughness = 0;    ///< Steps between neighbours of one colour, relative to the spread of all pixels.
-  double beyond = 0;       ///< The share of codes that have too many bits.
-  unsigned used_bits = 0;  ///< Those that are set in more than a few codes.
+  double overflowing = 0;  ///< The share of codes that have too many bits.
+  unsigned used_bits = 0;  ///< The bits that are set in more than a few codes.
 };
 
 // The outermost pixels are left out, since some sensors put junk there.
-Impression impression_of(std::string_view bytes, const RawLayout& layout) {
+CodeSample sample_codes(std::string_view bytes, const RawLayout& layout) {
   const Size size = layout.format.size;
   std::vector<std::uint16_t> above(static_cast<std::size_t>(size.width));
   std::vector<std::uint16_t> codes(above.size());
@@ -28,7 +33,7 @@ Impression impression_of(std::string_view bytes, const RawLayout& layout) {
   double steps = 0;
   double sum = 0;
   double squares = 0;
-  Impression seen;
+  CodeSample seen;
   const auto* stored = reinterpret_cast<const std::uint8_t*>(bytes.data());
   for (int y = 3; y < size.height - 1; y += std::max(1, size.height / 15) | 1) {
     unpack_row(layout, stored + layout.row_bytes() * (y - 2), above);
@@ -38,7 +43,7 @@ Impression impression_of(std::string_view bytes, const RawLayout& layout) {
       steps += std::abs(code - codes[x - 2]) + std::abs(code - above[x]);
       sum += code;
       squares += static_cast<double>(code) * code;
-      seen.beyond += code >> layout.format.bits != 0 ? 1 : 0;
+      seen.overflowing += code >> layout.format.bits != 0 ? 1 : 0;
       for (std::size_t bit = 0; bit < set_bits.size(); ++bit) {
         set_bits[bit] += code >> bit & 1;
       }
@@ -48,12 +53,14 @@ Impression impression_of(std::string_view bytes, const RawLayout& layout) {
     seen.used_bits |= set_bits[bit] > count / 1000 ? 1U << bit : 0;
   }
   return {steps / count / (std::sqrt(std::max(0.0, squares / count - sum * sum / (count * count))) + 1e-9),
-          seen.beyond / count, seen.used_bits};
+          seen.overflowing / count, seen.used_bits};
 }
 
 /// Bayer layouts of the same size that make whole frames of a file, the plainest first.
 std::vector<RawLayout> layouts_that_fit(std::size_t length, const RawLayout& given) {
   using enum RawLayout::Packing;
+  // Drivers align rows to a few hundred bytes at most.
+  constexpr std::size_t most_padding = 1024;
   std::vector<RawLayout> fitting;
   for (const auto& [bits, packing] : {std::pair{8, none},
                                       {16, none},
@@ -67,8 +74,8 @@ std::vector<RawLayout> layouts_that_fit(std::size_t length, const RawLayout& giv
     const std::size_t used = layout.used_row_bytes();
     const auto padded = [&](std::size_t unit) { return (used + unit - 1) / unit * unit; };
     for (const std::size_t stride : {used, padded(256), padded(32), length / given.format.size.height}) {
-      layout.stride = stride == used ? 0 : static_cast<int>(std::min(stride, used + 1024));
-      if (stride >= used && stride < used + 1024 && length % layout.bytes() == 0) {
+      layout.stride = stride == used ? 0 : static_cast<int>(std::min(stride, used + most_padding));
+      if (stride >= used && stride < used + most_padding && length % layout.bytes() == 0) {
         fitting.push_back(layout);
         if (bits == 16) {
           fitting.emplace_back(layout).big_endian = true;
@@ -83,7 +90,7 @@ std::string keys_of(std::string_view bytes, const RawLayout& layout) {
   int bits = layout.format.bits;
   std::string more;
   if (bits == 16) {
-    const unsigned used = impression_of(bytes, layout).used_bits;
+    const unsigned used = sample_codes(bytes, layout).used_bits;
     const int spare = std::countr_zero(used | 1U << 6) & ~1;
     bits = spare > 0 ? 16 - spare : std::max(10, (static_cast<int>(std::bit_width(used)) + 1) & ~1);
     more = std::string(spare > 0 ? ", align = \"high\"" : "") + (layout.big_endian ? ", endian = \"big\"" : "");
@@ -93,15 +100,18 @@ std::string keys_of(std::string_view bytes, const RawLayout& layout) {
   return fmt::format("bits = {}{}{}", bits, more, layout.stride > 0 ? fmt::format(", stride = {}", layout.stride) : "");
 }
 
-struct Guess {
+struct LayoutGuess {
   RawLayout layout;
   double roughness = 0;
 };
 
-std::optional<Guess> best_guess(std::string_view bytes, const RawLayout& given) {
-  std::optional<Guess> best;
+std::optional<LayoutGuess> best_guess(std::string_view bytes, const RawLayout& given) {
+  // Layouts come plainest first, so a later one must win by a margin.
+  constexpr double clearly_smoother = 0.9;
+  std::optional<LayoutGuess> best;
   for (const RawLayout& layout : bytes.empty() ? std::vector<RawLayout>() : layouts_that_fit(bytes.size(), given)) {
-    if (const double roughness = impression_of(bytes, layout).roughness; !best || roughness < 0.9 * best->roughness) {
+    if (const double roughness = sample_codes(bytes, layout).roughness;
+        !best || roughness < clearly_smoother * best->roughness) {
       best = {layout, roughness};
     }
   }
@@ -115,7 +125,7 @@ std::vector<StoredFrame> index_headerless(std::string_view bytes, const RawLayou
   const Size size = layout.format.size;
   const std::size_t each = layout.bytes() * layout.format.exposures;
   if (bytes.empty() || bytes.size() % each != 0) {
-    const std::optional<Guess> guess = best_guess(bytes, layout);
+    const std::optional<LayoutGuess> guess = best_guess(bytes, layout);
     const std::string yuv = bytes.size() == size.area() * 3 / 2 ? ", or format = \"nv12\""
                             : bytes.size() == size.area() * 2   ? ", or format = \"yuyv\""
                                                                 : "";
@@ -140,10 +150,10 @@ void check_content(std::string_view bytes, const RawLayout& layout) {
   if (layout.samples != RawLayout::Samples::bayer) {
     return;
   }
-  const Impression given = impression_of(bytes, layout);
-  const std::optional<Guess> guess = best_guess(bytes, layout);
+  const CodeSample given = sample_codes(bytes, layout);
+  const std::optional<LayoutGuess> guess = best_guess(bytes, layout);
   const std::string likely = guess ? "; it likely has " + keys_of(bytes, guess->layout) : "";
-  if (given.beyond > 0.05) {
+  if (given.overflowing > most_overflowing) {
     throw InputError(fmt::format("has values beyond {} bits{}", layout.format.bits, likely));
   }
   if (guess && given.roughness > like_noise && guess->roughness > 0 && guess->roughness < given.roughness / 2) {
@@ -152,7 +162,7 @@ void check_content(std::string_view bytes, const RawLayout& layout) {
 }
 
 bool looks_aligned_high(std::string_view bytes, const RawLayout& layout) {
-  return impression_of(bytes, layout).beyond > 0.05;
+  return sample_codes(bytes, layout).overflowing > most_overflowing;
 }
 
 bool greens_look_misplaced(const Image& frame) {
@@ -160,9 +170,6 @@ bool greens_look_misplaced(const Image& frame) {
   if (format.layout != PixelLayout::bayer || format.bayer == BayerOrder::mono) {
     return false;
   }
-  const auto code = [&](int x, int y) {
-    return format.bits > 8 ? reinterpret_cast<const std::uint16_t*>(frame.row(y))[x] : frame.row(y)[x];
-  };
   const int green = bayer_channel(format.bayer, 0, 0) == 1 ? 0 : 1;
   double greens = 0;
   double others = 0;
@@ -171,14 +178,17 @@ bool greens_look_misplaced(const Image& frame) {
     double green_row = 0;
     double other_row = 0;
     for (int x = 2; x + 4 < format.size.width; x += 2) {
-      green_row += code(x + green, y) - code(x + 1 - green, y + 1);
-      other_row += code(x + 1 - green, y) - code(x + green, y + 1);
-      level += code(x, y);
+      green_row += raw_code(frame, x + green, y) - raw_code(frame, x + 1 - green, y + 1);
+      other_row += raw_code(frame, x + 1 - green, y) - raw_code(frame, x + green, y + 1);
+      level += raw_code(frame, x, y);
     }
     greens += std::abs(green_row);
     others += std::abs(other_row);
   }
-  return greens > 4 * others && greens > 0.03 * level;
+  // In a grey scene both diagonals agree, so the difference must also matter beside the signal.
+  constexpr double far_more = 4;
+  constexpr double least_share = 0.03;
+  return greens > far_more * others && greens > least_share * level;
 }
 
 }  // namespace chorus

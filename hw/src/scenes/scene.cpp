@@ -6,33 +6,33 @@
 
 namespace chorus {
 
-Stage default_stage() {
+SceneSettings default_scene_settings() {
   return {.scene = std::make_shared<const Street>(Street::Drive{}, Street::usual_luminance),
           .luminance = Street::usual_luminance};
 }
 
-void read_stage(Section& section, Stage& stage) {
+void read_scene_settings(Section& section, SceneSettings& settings) {
   constexpr Range temperature{2000, 15000};
   bool panorama = section.has("path");
   section.choice({"type", "An HDR panorama, or a built-in street that leads into a car park."}, panorama,
                  {{"procedural", false}, {"panorama", true}});
-  double& luminance = stage.luminance;
+  double& luminance = settings.luminance;
   section.number({"luminance", "In cd/m²: of a panorama's median pixel, or of the sunlit street."}, luminance,
                  {1e-4, 1e6});
-  section.integer({"seed", "Of the sensors' noise."}, stage.seed);
-  section.number({"kelvin", "Tints all light, as if daylight of 6500 K had this temperature."}, stage.left_light.value,
-                 temperature);
-  stage.right_light = stage.left_light;
+  section.integer({"seed", "Of the sensors' noise."}, settings.seed);
+  section.number({"kelvin", "Tints all light, as if daylight of 6500 K had this temperature."},
+                 settings.left_light.value, temperature);
+  settings.right_light = settings.left_light;
   section.number({"kelvin_right", "The same for all to the vehicle's right, which makes mixed light."},
-                 stage.right_light.value, temperature);
-  section.number({"mains_hz", "Makes all light flicker at twice this frequency; 0 for steady light."}, stage.mains_hz,
-                 {0, 1000});
-  section.number({"flicker_depth", "How far it swings about its mean."}, stage.flicker_depth, {0, 1});
-  section.number({"infrared", "What an IR-cut filter keeps out, relative to the visible light."}, stage.infrared,
+                 settings.right_light.value, temperature);
+  section.number({"mains_hz", "Makes all light flicker at twice this frequency; 0 for steady light."},
+                 settings.mains_hz, {0, 1000});
+  section.number({"flicker_depth", "How far it swings about its mean."}, settings.flicker_depth, {0, 1});
+  section.number({"infrared", "What an IR-cut filter keeps out, relative to the visible light."}, settings.infrared,
                  {0, 100});
-  section.number({"fill_light", "What a camera's infrared lamp adds to `luminance`."}, stage.fill_light, {0, 1e4});
+  section.number({"fill_light", "What a camera's infrared lamp adds to `luminance`."}, settings.fill_light, {0, 1e4});
   section.number({"subject", "Where a focus motor finds the scene sharp, from 0 at infinity to 1 at macro."},
-                 stage.subject, {0, 1});
+                 settings.subject, {0, 1});
   section.when(panorama, "panorama", [&](Section& s) {
     std::filesystem::path path;
     Panorama::Placement placement;
@@ -41,7 +41,7 @@ void read_stage(Section& section, Stage& stage) {
     s.number({"yaw_deg", "Turns it to the left. At 0 its middle lies ahead."}, placement.yaw_deg, {-360, 360});
     if (s.sound()) {
       load_or_refuse(s, "path", [&] {
-        stage.scene = std::make_shared<const Panorama>(read_radiance(path), luminance, placement);
+        settings.scene = std::make_shared<const Panorama>(read_radiance(path), luminance, placement);
       });
     }
   });
@@ -50,7 +50,7 @@ void read_stage(Section& section, Stage& stage) {
     s.flag({"drive", "Whether the vehicle drives into the car park, which takes four seconds."}, drive.moving);
     s.number({"start", "How many seconds into that drive it begins, or stands."}, drive.start,
              {0, Street::drive_seconds});
-    stage.scene = std::make_shared<const Street>(drive, luminance);
+    settings.scene = std::make_shared<const Street>(drive, luminance);
   });
 }
 

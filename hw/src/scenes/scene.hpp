@@ -28,7 +28,7 @@ class Scene {
 };
 
 /// The `[scene]` table.
-struct Stage {
+struct SceneSettings {
   std::shared_ptr<const Scene> scene;
   Kelvin left_light{6500};
   Kelvin right_light{6500};
@@ -42,7 +42,7 @@ struct Stage {
 };
 
 /// The procedural scene, with the vehicle standing still.
-[[nodiscard]] Stage default_stage();
-void read_stage(Section& section, Stage& stage);
+[[nodiscard]] SceneSettings default_scene_settings();
+void read_scene_settings(Section& section, SceneSettings& settings);
 
 }  // namespace chorus

@@ -8,7 +8,7 @@
 namespace chorus {
 namespace {
 
-// So that rounding cannot move an event that falls on a frame.
+// The margin keeps rounding from moving an event that falls exactly on a frame.
 constexpr Seconds time_slack{1e-6};
 
 Event read_event(Section& section, std::span<const std::string> camera_names) {
@@ -69,7 +69,7 @@ std::vector<Event> read_events(Section& rig, std::span<const std::string> camera
   return events;
 }
 
-Script::Script(std::span<const Event> events, const std::string& camera, Seconds period) {
+EventSchedule::EventSchedule(std::span<const Event> events, const std::string& camera, Seconds period) {
   for (const Event& event : events) {
     if (event.light_ev) {
       lights_.push_back(event);
@@ -81,17 +81,17 @@ Script::Script(std::span<const Event> events, const std::string& camera, Seconds
   }
 }
 
-double Script::light(Seconds time) const {
+double EventSchedule::light(Seconds time) const {
   const Event* event = latest(lights_, time);
   return event != nullptr ? std::exp2(event->light_ev.value_or(0)) : 1;
 }
 
-std::optional<double> Script::subject(Seconds time) const {
+std::optional<double> EventSchedule::subject(Seconds time) const {
   const Event* event = latest(subjects_, time);
   return event != nullptr ? event->subject : std::nullopt;
 }
 
-std::optional<Script::Headlight> Script::headlight(Seconds time) const {
+std::optional<EventSchedule::Headlight> EventSchedule::headlight(Seconds time) const {
   const Event* event = latest(headlights_, time);
   if (event == nullptr || time - event->at >= event->duration) {
     return std::nullopt;
@@ -99,7 +99,7 @@ std::optional<Script::Headlight> Script::headlight(Seconds time) const {
   return Headlight{event->headlight.value_or(0), (time - event->at) / event->duration.value_or(Seconds{1})};
 }
 
-bool Script::suffers(Fault fault, Seconds time) const {
+bool EventSchedule::has_fault(Fault fault, Seconds time) const {
   return std::ranges::any_of(faults_, [&](const Event& event) {
     return event.fault == fault && time + time_slack >= event.at && time + time_slack - event.at < event.duration;
   });

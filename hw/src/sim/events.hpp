@@ -39,9 +39,9 @@ struct Event {
 [[nodiscard]] std::vector<Event> read_events(Section& rig, std::span<const std::string> camera_names);
 
 /// The events as one camera meets them.
-class Script {
+class EventSchedule {
  public:
-  Script(std::span<const Event> events, const std::string& camera, Seconds period);
+  EventSchedule(std::span<const Event> events, const std::string& camera, Seconds period);
 
   /// The light at a time, relative to the start.
   [[nodiscard]] double light(Seconds time) const;
@@ -52,7 +52,7 @@ class Script {
     double across;  ///< From 0 at the frame's left edge to 1 at its right.
   };
   [[nodiscard]] std::optional<Headlight> headlight(Seconds time) const;
-  [[nodiscard]] bool suffers(Fault fault, Seconds time) const;
+  [[nodiscard]] bool has_fault(Fault fault, Seconds time) const;
   [[nodiscard]] bool has_faults() const { return !faults_.empty(); }
 
  private:

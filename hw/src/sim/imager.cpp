@@ -22,29 +22,31 @@ void add_headlight(std::vector<float>& light, Size size, double across, double l
 
 }  // namespace
 
-Imager::Imager(const Unit& unit) : unit_(unit), mechanics_(unit.motors), irradiance_(unit) {
-  // The first look at a scene is slow, and must not fall into a frame on the real clock.
+Imager::Imager(const SimulatedUnit& unit) : unit_(unit), mechanics_(unit.motors), irradiance_(unit) {
+  // Tracing a scene for the first time is slow, so it is done before any frame is due.
   static_cast<void>(light_at({}));
 }
 
 const std::vector<float>& Imager::light_at(Seconds time) {
-  const Stage& stage = unit_.stage;
-  const double daylight = unit_.script.light(time);
-  IrradianceMap::Look look{stage.scene->progress(time), mechanics_.magnification()};
+  const SceneSettings& scene_settings = unit_.scene_settings;
+  const double daylight = unit_.schedule.light(time);
+  IrradianceMap::Conditions conditions{scene_settings.scene->progress(time), mechanics_.magnification()};
   if (unit_.motors.focus) {
-    look.blur_px =
-        unit_.truth.defocus_px * std::abs(mechanics_.nearness() - unit_.script.subject(time).value_or(stage.subject));
+    conditions.blur_px =
+        unit_.truth.defocus_px *
+        std::abs(mechanics_.nearness() - unit_.schedule.subject(time).value_or(scene_settings.subject));
   }
-  if (!mechanics_.told().ir_cut) {
-    look.infrared = stage.infrared + mechanics_.told().fill_light * stage.fill_light / (stage.luminance * daylight);
+  if (!mechanics_.commanded().ir_cut) {
+    conditions.infrared = scene_settings.infrared + mechanics_.commanded().fill_light * scene_settings.fill_light /
+                                                        (scene_settings.luminance * daylight);
   }
-  const auto headlight = unit_.script.headlight(time);
+  const auto headlight = unit_.schedule.headlight(time);
   if (!headlight) {
-    return irradiance_.light(look);
+    return irradiance_.light(conditions);
   }
-  dazzled_ = irradiance_.light(look);
-  add_headlight(dazzled_, unit_.format.size, headlight->across, headlight->luminance / daylight);
-  return dazzled_;
+  with_headlight_ = irradiance_.light(conditions);
+  add_headlight(with_headlight_, unit_.format.size, headlight->across, headlight->luminance / daylight);
+  return with_headlight_;
 }
 
 Readout Imager::readout_for(const Shot& shot, Seconds shutter, const std::vector<float>& light) const {
@@ -58,13 +60,13 @@ Readout Imager::readout_for(const Shot& shot, Seconds shutter, const std::vector
   // High conversion gain comes before most of the read noise.
   const double read_noise = sensor.read_noise / (shot.registers.high_conversion_gain ? sensor.conversion_gain : 1);
   Readout readout{
-      .electrons_per_light = static_cast<float>(unit_.script.light(shot.time) * shutter.count() * exposure.iris *
+      .electrons_per_light = static_cast<float>(unit_.schedule.light(shot.time) * shutter.count() * exposure.iris *
                                                 mechanics_.opening() * sensor.sensitivity * sensor.full_well),
       .read_variance = static_cast<float>(read_noise * read_noise),
       .codes_per_electron = static_cast<float>(gain * largest * (1 - sensor.black_level) / sensor.full_well),
       .black = static_cast<float>(largest * sensor.black_level),
       .largest_code = static_cast<float>(largest)};
-  if (unit_.script.suffers(Fault::cover, shot.time)) {
+  if (unit_.schedule.has_fault(Fault::cover, shot.time)) {
     // Mud lets a little light through, and no picture.
     constexpr double let_through = 0.03;
     const double mean = std::accumulate(light.begin(), light.end(), 0.0) / static_cast<double>(light.size());
@@ -75,12 +77,12 @@ Readout Imager::readout_for(const Shot& shot, Seconds shutter, const std::vector
 
 // The mean of the light over a shutter time, relative to its mean over all time.
 double Imager::ripple(Seconds end, Seconds shutter) const {
-  const double turn_rate = 4 * std::numbers::pi * unit_.stage.mains_hz;
+  const double turn_rate = 4 * std::numbers::pi * unit_.scene_settings.mains_hz;
   if (turn_rate == 0) {
     return 1;
   }
   const double swing = std::sin(turn_rate * end.count()) - std::sin(turn_rate * (end - shutter).count());
-  return 1 + unit_.stage.flicker_depth * swing / (turn_rate * shutter.count());
+  return 1 + unit_.scene_settings.flicker_depth * swing / (turn_rate * shutter.count());
 }
 
 void Imager::expose(const Shot& shot, Image& image) {

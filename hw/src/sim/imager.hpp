@@ -10,7 +10,7 @@ namespace chorus {
 /// Takes a simulated camera's pictures: from the scene, through the lens and the shutter, to codes.
 class Imager {
  public:
-  explicit Imager(const Unit& unit);
+  explicit Imager(const SimulatedUnit& unit);
 
   struct Shot {
     Registers registers;
@@ -27,10 +27,10 @@ class Imager {
   [[nodiscard]] Readout readout_for(const Shot& shot, Seconds shutter, const std::vector<float>& light) const;
   [[nodiscard]] double ripple(Seconds end, Seconds shutter) const;
 
-  const Unit& unit_;
+  const SimulatedUnit& unit_;
   Mechanics mechanics_;
   IrradianceMap irradiance_;
-  std::vector<float> dazzled_;
+  std::vector<float> with_headlight_;
 };
 
 }  // namespace chorus

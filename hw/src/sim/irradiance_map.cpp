@@ -14,20 +14,22 @@ constexpr int tile = 16;
 
 // Mixed light changes over within two metres of the vehicle's axis, and within a few degrees of it far away.
 float share_of_right_light(Vector3 origin, Vector3 direction) {
-  const double distance = direction.z < 0 ? std::min(20.0, origin.z / -direction.z) : 20;
-  return static_cast<float>(std::clamp(0.5 - (origin.y + direction.y * distance) / 4, 0.0, 1.0));
+  constexpr double far = 20;
+  constexpr double changeover_width = 4;
+  const double distance = direction.z < 0 ? std::min(far, origin.z / -direction.z) : far;
+  return static_cast<float>(std::clamp(0.5 - (origin.y + direction.y * distance) / changeover_width, 0.0, 1.0));
 }
 
 }  // namespace
 
-IrradianceMap::IrradianceMap(const Unit& unit)
+IrradianceMap::IrradianceMap(const SimulatedUnit& unit)
     : unit_(unit),
       size_(unit.format.size),
-      step_(unit.stage.scene->moves() ? 2 : 1),
+      step_(unit.scene_settings.scene->moves() ? 2 : 1),
       rays_{size_.width / step_, size_.height / step_},
       pose_(unit.optics.pose.with_position()),
-      left_light_(light_colour(unit.stage.left_light)),
-      right_light_(light_colour(unit.stage.right_light)),
+      left_light_(light_colour(unit.scene_settings.left_light)),
+      right_light_(light_colour(unit.scene_settings.right_light)),
       directions_(rays_.area()),
       traced_(rays_.area()),
       light_(size_.area()) {}
@@ -64,7 +66,7 @@ void IrradianceMap::trace_tile(int left, int top, double progress) {
   }
   std::array<Rgb, most> colours;
   const double spread = std::max(1e-5, length(rays[1 % count] - rays[0]));
-  unit_.stage.scene->trace({pose_.position, {rays.data(), count}, spread}, progress, {colours.data(), count});
+  unit_.scene_settings.scene->trace({pose_.position, {rays.data(), count}, spread}, progress, {colours.data(), count});
 
   const Vector3 middle{(rays_.width - 1) / 2.0, (rays_.height - 1) / 2.0};
   const double loss = unit_.truth.vignetting / dot(middle, middle);
@@ -110,8 +112,8 @@ void IrradianceMap::filter_rows(const std::vector<Rgb>& picture, double infrared
   }
 }
 
-const std::vector<float>& IrradianceMap::light(const Look& look) {
-  const std::optional<Look> last = std::exchange(look_, look);
+const std::vector<float>& IrradianceMap::light(const Conditions& conditions) {
+  const std::optional<Conditions> last = std::exchange(conditions_, conditions);
   const auto in_stripes = [&](int count, const std::function<void(int)>& work) {
     unit_.workers->for_stripes(count, [&](int first, int end) {
       for (int i = first; i < end; ++i) {
@@ -119,24 +121,24 @@ const std::vector<float>& IrradianceMap::light(const Look& look) {
       }
     });
   };
-  const bool turned = !last || last->zoom != look.zoom;
-  if (turned) {
-    in_stripes(rays_.height, [&](int y) { aim_row(y, look.zoom); });
+  const bool zoomed = !last || last->zoom != conditions.zoom;
+  if (zoomed) {
+    in_stripes(rays_.height, [&](int y) { aim_row(y, conditions.zoom); });
   }
-  if (turned || last->progress != look.progress) {
+  if (zoomed || last->progress != conditions.progress) {
     in_stripes((rays_.height + tile - 1) / tile, [&](int row) {
       for (int left = 0; left < rays_.width; left += tile) {
-        trace_tile(left, row * tile, look.progress);
+        trace_tile(left, row * tile, conditions.progress);
       }
     });
   }
-  if (last != look) {
-    if (look.blur_px > 0) {
+  if (last != conditions) {
+    if (conditions.blur_px > 0) {
       blurred_ = traced_;
-      defocus(blurred_, rays_, look.blur_px / step_);
+      defocus(blurred_, rays_, conditions.blur_px / step_);
     }
     unit_.workers->for_stripes(size_.height, [&](int first, int end) {
-      filter_rows(look.blur_px > 0 ? blurred_ : traced_, look.infrared, first, end);
+      filter_rows(conditions.blur_px > 0 ? blurred_ : traced_, conditions.infrared, first, end);
     });
   }
   return light_;

@@ -10,27 +10,27 @@ namespace chorus {
 /// still gets a ray per pixel. One that moves gets a ray per Bayer quad, and the same softness from interpolation.
 class IrradianceMap {
  public:
-  explicit IrradianceMap(const Unit& unit);
+  explicit IrradianceMap(const SimulatedUnit& unit);
 
   /// All that the light depends on.
-  struct Look {
-    double progress = 0;  ///< Of the scene.
+  struct Conditions {
+    double progress = 0;  ///< From `Scene::progress`.
     double zoom = 1;
-    double blur_px = 0;   ///< The radius.
+    double blur_px = 0;   ///< The radius of the defocus blur.
     double infrared = 0;  ///< Relative to the visible light.
 
-    friend bool operator==(const Look&, const Look&) = default;
+    friend bool operator==(const Conditions&, const Conditions&) = default;
   };
 
-  /// In cd/m² as green would see them, row by row. Only what has changed is worked out again.
-  [[nodiscard]] const std::vector<float>& light(const Look& look);
+  /// The light on each pixel, row by row, in cd/m² on the scale of green. Only what has changed is worked out again.
+  [[nodiscard]] const std::vector<float>& light(const Conditions& conditions);
 
  private:
   void aim_row(int y, double zoom);
   void trace_tile(int left, int top, double progress);
   void filter_rows(const std::vector<Rgb>& picture, double infrared, int first, int end);
 
-  const Unit& unit_;
+  const SimulatedUnit& unit_;
   Size size_;
   int step_;  ///< Pixels from one ray to the next.
   Size rays_;
@@ -41,7 +41,7 @@ class IrradianceMap {
   std::vector<Rgb> traced_;
   std::vector<Rgb> blurred_;
   std::vector<float> light_;
-  std::optional<Look> look_;
+  std::optional<Conditions> conditions_;
 };
 
 }  // namespace chorus

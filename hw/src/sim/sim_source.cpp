@@ -10,39 +10,41 @@ namespace chorus {
 namespace {
 
 /// The software ISP, except that it hangs when told to.
-class JammableIsp final : public Isp {
+class HangingIsp final : public Isp {
  public:
-  JammableIsp(std::shared_ptr<const Workers> workers, std::shared_ptr<std::atomic<bool>> jam)
-      : isp_(std::move(workers)), jam_(std::move(jam)) {}
+  HangingIsp(std::shared_ptr<const Workers> workers, std::shared_ptr<std::atomic<bool>> hang_next_job)
+      : isp_(std::move(workers)), hang_next_job_(std::move(hang_next_job)) {}
 
   void process(const IspJob& job, std::function<void()> done) override {
-    if (!jam_->exchange(false)) {
+    if (!hang_next_job_->exchange(false)) {
       isp_.process(job, std::move(done));
     }
   }
+  [[nodiscard]] bool takes_native_buffers() const override { return isp_.takes_native_buffers(); }
 
  private:
   SoftwareIsp isp_;
-  std::shared_ptr<std::atomic<bool>> jam_;
+  std::shared_ptr<std::atomic<bool>> hang_next_job_;
 };
 
 class SimSource final : public Source {
  public:
-  explicit SimSource(Unit unit)
-      : unit_(std::make_shared<const Unit>(std::move(unit))), info_{unit_->format, unit_->mode} {}
+  explicit SimSource(SimulatedUnit unit)
+      : unit_(std::make_shared<const SimulatedUnit>(std::move(unit))),
+        info_{.format = unit_->format, .mode = unit_->mode, .native_buffers = true} {}
 
   [[nodiscard]] const SourceInfo& info() const override { return info_; }
   [[nodiscard]] std::unique_ptr<Sensor> open_sensor() const override {
-    return std::make_unique<SimSensor>(unit_, jam_);
+    return std::make_unique<SimSensor>(unit_, hang_next_job_);
   }
   [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& /*isp*/) const override {
-    return std::make_unique<JammableIsp>(unit_->workers, jam_);
+    return std::make_unique<HangingIsp>(unit_->workers, hang_next_job_);
   }
 
  private:
-  std::shared_ptr<const Unit> unit_;
+  std::shared_ptr<const SimulatedUnit> unit_;
   SourceInfo info_;
-  std::shared_ptr<std::atomic<bool>> jam_ = std::make_shared<std::atomic<bool>>(false);
+  std::shared_ptr<std::atomic<bool>> hang_next_job_ = std::make_shared<std::atomic<bool>>(false);
 };
 
 void read_truth(Section& section, Truth& truth) {
@@ -74,8 +76,9 @@ Optics optics_of(const CameraSpec& camera, Size size) {
 
 }  // namespace
 
-std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec& camera, const Stage& stage,
-                                              Script script, std::shared_ptr<const Workers> workers) {
+std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec& camera,
+                                              const SceneSettings& scene_settings, EventSchedule schedule,
+                                              std::shared_ptr<const Workers> workers) {
   const SensorDescription& sensor = camera.sensor ? *camera.sensor : generic_sensor();
   const Size calibrated = camera.lens ? camera.lens->size : Size{640, 480};
   ImageFormat format{PixelLayout::bayer, {calibrated.width & ~1, calibrated.height & ~1}, sensor.bits};
@@ -88,18 +91,19 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
   if (!section.sound()) {
     return nullptr;
   }
-  std::uint32_t seed = scramble(stage.seed);
+  std::uint32_t seed = scramble(scene_settings.seed);
   for (const char letter : camera.name) {
     seed = scramble(seed + static_cast<unsigned char>(letter));
   }
-  Unit unit{format, sensor, mode_of(camera),   *camera.motors, optics_of(camera, format.size),
-            truth,  stage,  std::move(script), seed,           std::move(workers)};
+  SimulatedUnit unit{format, sensor,         mode_of(camera),     *camera.motors, optics_of(camera, format.size),
+                     truth,  scene_settings, std::move(schedule), seed,           std::move(workers)};
   // A small frame with the whole field of view is binned, so each of its pixels gathers the light of several.
-  const int binning =
-      std::clamp(std::min(sensor.size.width / format.size.width, sensor.size.height / format.size.height), 1, 4);
+  constexpr int most_binning = 4;
+  const int binning = std::clamp(
+      std::min(sensor.size.width / format.size.width, sensor.size.height / format.size.height), 1, most_binning);
   unit.sensor.full_well *= binning * binning;
   unit.sensor.read_noise *= binning;
-  // Where the rig names no sensor, its tuning knows of no black level either.
+  // A rig that names no sensor is tuned for a black level of zero, so the unit must have none.
   unit.sensor.black_level = camera.sensor ? sensor.black_level : 0;
   return std::make_shared<const SimSource>(std::move(unit));
 }

@@ -24,15 +24,15 @@ struct Truth {
 };
 
 /// All that makes up one simulated camera.
-struct Unit {
+struct SimulatedUnit {
   ImageFormat format;
   SensorDescription sensor;
   SensorMode mode;
   Motors motors;
   Optics optics;
   Truth truth;
-  Stage stage;
-  Script script;
+  SceneSettings scene_settings;
+  EventSchedule schedule;
   std::uint32_t seed = 0;
   std::shared_ptr<const Workers> workers;
 };

@@ -19,10 +19,10 @@ Connection::Connection(const V4l2Setup& setup)
   }
 }
 
-DriverFormat Connection::configure(const V4l2Setup& setup, bool for_real) {
+DriverFormat Connection::configure(const V4l2Setup& setup, bool apply) {
   const DriverFormat& wanted = setup.format;
   set_up(setup.kernel, setup.graph, *find_pixel_format(wanted.fourcc), wanted.size);
-  const DriverFormat given = queue_.negotiate(wanted, for_real);
+  const DriverFormat given = queue_.negotiate(wanted, apply);
   if (given.fourcc != wanted.fourcc || given.size != wanted.size) {
     throw DeviceError(
         fmt::format("it offers {} at {}×{} in place of {} at {}×{}", fourcc_text(given.fourcc), given.size.width,
@@ -33,7 +33,7 @@ DriverFormat Connection::configure(const V4l2Setup& setup, bool for_real) {
   return given;
 }
 
-// Most often it is the CSI-2 receiver that knows.
+// Frame-start events usually come from the CSI-2 receiver.
 bool Connection::subscribe_to_frame_starts() {
   std::vector<const Node*> nodes{video_.get(), sensor_.get()};
   for (const auto& receiver : receivers_) {
@@ -41,7 +41,7 @@ bool Connection::subscribe_to_frame_starts() {
   }
   for (const Node* node : nodes) {
     v4l2_event_subscription subscription{V4L2_EVENT_FRAME_SYNC};
-    if (starts_ == nullptr && node != nullptr && node->ask(VIDIOC_SUBSCRIBE_EVENT, subscription) == 0) {
+    if (starts_ == nullptr && node != nullptr && node->try_ioctl(VIDIOC_SUBSCRIBE_EVENT, subscription) == 0) {
       starts_ = node;
     }
   }
@@ -50,7 +50,7 @@ bool Connection::subscribe_to_frame_starts() {
 
 std::optional<std::uint32_t> Connection::take_frame_starts() const {
   std::optional<std::uint32_t> newest;
-  for (v4l2_event event{}; starts_ != nullptr && starts_->ask(VIDIOC_DQEVENT, event) == 0;) {
+  for (v4l2_event event{}; starts_ != nullptr && starts_->try_ioctl(VIDIOC_DQEVENT, event) == 0;) {
     newest = std::uint32_t{event.u.frame_sync.frame_sequence};
   }
   return newest;

@@ -27,7 +27,7 @@ class Connection {
   explicit Connection(const V4l2Setup& setup);
 
   /// Sets up the media graph, and settles on `setup.format`. Returns it with the driver's stride and encoding.
-  DriverFormat configure(const V4l2Setup& setup, bool for_real);
+  DriverFormat configure(const V4l2Setup& setup, bool apply);
 
   /// Returns whether a node tells when frames start.
   bool subscribe_to_frame_starts();

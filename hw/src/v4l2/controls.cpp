@@ -14,7 +14,7 @@ namespace chorus {
 std::optional<Control> Control::find(std::initializer_list<const Node*> nodes, std::uint32_t id) {
   for (const Node* node : nodes) {
     v4l2_query_ext_ctrl query{.id = id};
-    if (node != nullptr && node->ask(VIDIOC_QUERY_EXT_CTRL, query) == 0 &&
+    if (node != nullptr && node->try_ioctl(VIDIOC_QUERY_EXT_CTRL, query) == 0 &&
         (query.flags & V4L2_CTRL_FLAG_DISABLED) == 0) {
       return Control{node, id, query.minimum, query.maximum, query.type == V4L2_CTRL_TYPE_INTEGER64};
     }
@@ -25,16 +25,16 @@ std::optional<Control> Control::find(std::initializer_list<const Node*> nodes, s
 std::optional<std::int64_t> Control::get() const {
   v4l2_ext_control control{.id = id};
   v4l2_ext_controls list{.count = 1, .controls = &control};
-  if (node->ask(VIDIOC_G_EXT_CTRLS, list) != 0) {
+  if (node->try_ioctl(VIDIOC_G_EXT_CTRLS, list) != 0) {
     return std::nullopt;
   }
   return wide ? std::int64_t{control.value64} : std::int64_t{control.value};
 }
 
-// The kernel holds an integer within its range, which moves with blanking, and writes back what it took.
+// The kernel clamps the value to the control's present range, and returns the result.
 std::optional<int> Control::set(int value) const {
   v4l2_control control{id, value};
-  return node->ask(VIDIOC_S_CTRL, control) == 0 ? std::optional(control.value) : std::nullopt;
+  return node->try_ioctl(VIDIOC_S_CTRL, control) == 0 ? std::optional(control.value) : std::nullopt;
 }
 
 SensorControls::SensorControls(const Node& video, const Node* sensor, const Node* lens, Size frame)
@@ -86,6 +86,28 @@ void SensorControls::fit_gains(SensorMode& mode, bool described, std::vector<std
   }
 }
 
+void SensorControls::fit_frame_length(SensorMode& mode, Seconds period) const {
+  constexpr double rate_tolerance = 0.001;
+  std::int64_t present_lines = mode.frame_lines;
+  if (blanking_) {
+    const auto fps = [&](std::int64_t blank) {
+      return 1 / (mode.line_time.count() * static_cast<double>(frame_.height + blank));
+    };
+    const std::int64_t blank =
+        std::clamp<std::int64_t>(mode.frame_lines - frame_.height, blanking_->least, blanking_->most);
+    if (std::abs(fps(blank) * period.count() - 1) > rate_tolerance) {
+      throw DeviceError(
+          fmt::format("it runs at {:.4g} to {:.4g} fps at this size", fps(blanking_->most), fps(blanking_->least)),
+          ERANGE);
+    }
+    mode.frame_lines = static_cast<int>(frame_.height + blank);
+    present_lines = frame_.height + blanking_->get().value_or(blank);
+  }
+  // The longest exposure that the driver reports is that of the present frame length.
+  const std::int64_t margin = exposure_ ? present_lines - exposure_->most : 0;
+  mode.margin_lines = static_cast<int>(std::max<std::int64_t>(mode.margin_lines, margin));
+}
+
 std::optional<SensorMode> SensorControls::mode(const CameraSpec& camera, std::vector<std::string>& warnings) const {
   if (camera.motors->focus && !focus_) {
     warnings.emplace_back("has motors.focus, but no focus control; see source.lens_device");
@@ -94,36 +116,23 @@ std::optional<SensorMode> SensorControls::mode(const CameraSpec& camera, std::ve
     warnings.emplace_back("has no exposure control, and works by digital gain alone; see source.sensor_device");
     return std::nullopt;
   }
+  // V4L2 defines the absolute exposure control in these units.
+  constexpr Seconds absolute_exposure_step{100e-6};
   SensorMode mode = mode_of(camera);
   const bool rolling = mode.readout > Seconds{};
-  mode.line_time = exposure_->id == V4L2_CID_EXPOSURE_ABSOLUTE ? Seconds{100e-6} : line_time().value_or(mode.line_time);
+  mode.line_time =
+      exposure_->id == V4L2_CID_EXPOSURE_ABSOLUTE ? absolute_exposure_step : line_time().value_or(mode.line_time);
   mode.frame_lines = static_cast<int>(std::lround(camera.period / mode.line_time));
   mode.least_lines = static_cast<int>(std::max<std::int64_t>(1, exposure_->least));
   mode.readout = rolling ? std::min(camera.period, mode.line_time * frame_.height) : Seconds{};
   mode.conversion_gain = 1;
   mode.iris_steps = iris_ ? mode.iris_steps : std::vector<double>{1};
-  // The longest exposure that the driver reports is that of the present frame length.
-  std::int64_t present_lines = mode.frame_lines;
-  if (blanking_) {
-    const auto fps = [&](std::int64_t blank) {
-      return 1 / (mode.line_time.count() * static_cast<double>(frame_.height + blank));
-    };
-    const std::int64_t blank =
-        std::clamp<std::int64_t>(mode.frame_lines - frame_.height, blanking_->least, blanking_->most);
-    if (std::abs(fps(blank) * camera.period.count() - 1) > 0.001) {
-      throw DeviceError(
-          fmt::format("it runs at {:.4g} to {:.4g} fps at this size", fps(blanking_->most), fps(blanking_->least)),
-          ERANGE);
-    }
-    mode.frame_lines = static_cast<int>(frame_.height + blank);
-    present_lines = frame_.height + blanking_->get().value_or(blank);
-  }
-  mode.margin_lines = static_cast<int>(std::max<std::int64_t>(mode.margin_lines, present_lines - exposure_->most));
+  fit_frame_length(mode, camera.period);
   fit_gains(mode, camera.sensor != nullptr, warnings);
   return mode;
 }
 
-void SensorControls::take_over() const {
+void SensorControls::disable_auto_controls() const {
   for (const auto& [id, value] :
        {std::pair<std::uint32_t, int>{V4L2_CID_EXPOSURE_AUTO, V4L2_EXPOSURE_MANUAL}, {V4L2_CID_AUTOGAIN, 0}}) {
     if (const auto control = Control::find({sensor_, &video_}, id)) {

@@ -33,13 +33,15 @@ class SensorControls {
   [[nodiscard]] std::optional<SensorMode> mode(const CameraSpec& camera, std::vector<std::string>& warnings) const;
 
   /// Switches off the device's own exposure and gain control.
-  void take_over() const;
+  void disable_auto_controls() const;
   /// Returns what the registers then hold.
   Registers write(const Registers& wanted);
   void actuate(const Actuators& actuators, const Motors& motors) const;
 
  private:
   [[nodiscard]] std::optional<Seconds> line_time() const;
+  /// Throws `DeviceError` if blanking cannot give that period.
+  void fit_frame_length(SensorMode& mode, Seconds period) const;
   void fit_gains(SensorMode& mode, bool described, std::vector<std::string>& warnings) const;
 
   const Node& video_;

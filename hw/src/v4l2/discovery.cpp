@@ -20,13 +20,13 @@ bool answers_to(const NodeEntry& entry, const std::string& name) {
 bool identify(const std::shared_ptr<Kernel>& kernel, NodeKind kind, NodeEntry& entry) {
   if (kind == NodeKind::media) {
     media_device_info info{};
-    Node(kernel, entry.path).need(MEDIA_IOC_DEVICE_INFO, info, "be identified");
+    Node(kernel, entry.path).ioctl_or_throw(MEDIA_IOC_DEVICE_INFO, info, "be identified");
     entry.name = text_in(info.model);
     entry.bus = text_in(info.bus_info);
   } else if (kind == NodeKind::capture) {
     const Node node(kernel, entry.path);
     v4l2_capability abilities{};
-    node.need(VIDIOC_QUERYCAP, abilities, "be identified");
+    node.ioctl_or_throw(VIDIOC_QUERYCAP, abilities, "be identified");
     entry.bus = text_in(abilities.bus_info);
     return capture_type(node) != 0;
   }
@@ -37,7 +37,7 @@ bool identify(const std::shared_ptr<Kernel>& kernel, NodeKind kind, NodeEntry& e
 
 std::uint32_t capture_type(const Node& node) {
   v4l2_capability abilities{};
-  node.need(VIDIOC_QUERYCAP, abilities, "be used as a V4L2 device");
+  node.ioctl_or_throw(VIDIOC_QUERYCAP, abilities, "be used as a V4L2 device");
   const std::uint32_t own =
       (abilities.capabilities & V4L2_CAP_DEVICE_CAPS) != 0 ? abilities.device_caps : abilities.capabilities;
   if ((own & V4L2_CAP_STREAMING) == 0) {
@@ -58,7 +58,7 @@ std::vector<NodeEntry> list_nodes(const std::shared_ptr<Kernel>& kernel, NodeKin
         continue;
       }
     } catch (const DeviceError&) {
-      // It is listed all the same, so that opening it can say what is wrong.
+      // A node that cannot be queried is still listed, so that opening it can say what is wrong.
     }
     entries.push_back(std::move(entry));
   }

@@ -37,7 +37,7 @@ void read_pad_format(Section& section, MediaGraph::PadFormat& format) {
 void set_links(const Node& media, std::span<const MediaGraph::Link> links) {
   std::vector<std::string> names;
   std::map<std::string, std::uint32_t> ids;
-  for (media_entity_desc entity{.id = MEDIA_ENT_ID_FLAG_NEXT}; media.ask(MEDIA_IOC_ENUM_ENTITIES, entity) == 0;
+  for (media_entity_desc entity{.id = MEDIA_ENT_ID_FLAG_NEXT}; media.try_ioctl(MEDIA_IOC_ENUM_ENTITIES, entity) == 0;
        entity.id |= MEDIA_ENT_ID_FLAG_NEXT) {
     ids[names.emplace_back(text_in(entity.name))] = entity.id;
   }
@@ -54,8 +54,8 @@ void set_links(const Node& media, std::span<const MediaGraph::Link> links) {
                            link.enabled ? std::uint32_t{MEDIA_LNK_FL_ENABLED} : 0};
     // A link that cannot change is accepted only with its own flags.
     media_link_desc fixed{wanted.source, wanted.sink, wanted.flags | MEDIA_LNK_FL_IMMUTABLE};
-    if (const int error = media.ask(MEDIA_IOC_SETUP_LINK, wanted);
-        error != 0 && media.ask(MEDIA_IOC_SETUP_LINK, fixed) != 0) {
+    if (const int error = media.try_ioctl(MEDIA_IOC_SETUP_LINK, wanted);
+        error != 0 && media.try_ioctl(MEDIA_IOC_SETUP_LINK, fixed) != 0) {
       throw media.failure(fmt::format("link {}:{} to {}:{}", in_quotes(link.from.entity), link.from.index,
                                       in_quotes(link.to.entity), link.to.index),
                           error);
@@ -70,12 +70,12 @@ void set_pad_format(const Node& subdevice, const MediaGraph::PadFormat& wanted) 
                      Size{static_cast<int>(format.format.width), static_cast<int>(format.format.height)});
   };
   // A pad that cameras share refuses even its own format while one of them streams.
-  if (subdevice.ask(VIDIOC_SUBDEV_G_FMT, format) == 0 && found() == std::pair(wanted.code, wanted.size)) {
+  if (subdevice.try_ioctl(VIDIOC_SUBDEV_G_FMT, format) == 0 && found() == std::pair(wanted.code, wanted.size)) {
     return;
   }
   format.format = {static_cast<std::uint32_t>(wanted.size.width), static_cast<std::uint32_t>(wanted.size.height),
                    wanted.code, V4L2_FIELD_NONE};
-  subdevice.need(VIDIOC_SUBDEV_S_FMT, format, fmt::format("set the format of pad {}", wanted.pad.index));
+  subdevice.ioctl_or_throw(VIDIOC_SUBDEV_S_FMT, format, fmt::format("set the format of pad {}", wanted.pad.index));
   if (found() != std::pair(wanted.code, wanted.size)) {
     throw DeviceError(
         fmt::format("{}:{} gives {}×{} with bus code {:#x}, not {}×{} with {:#x}", in_quotes(wanted.pad.entity),

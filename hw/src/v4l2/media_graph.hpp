@@ -19,8 +19,8 @@ struct MediaGraph {
   };
   struct PadFormat {
     Pad pad;
-    std::uint32_t code = 0;  ///< 0 for the frames' own,
-    Size size;               ///< and empty likewise.
+    std::uint32_t code = 0;  ///< The media bus code; 0 for that of the frames.
+    Size size;               ///< Empty for that of the frames.
   };
 
   std::string device;

@@ -27,7 +27,7 @@ class Node {
 
   /// Returns 0 or an errno, which is never EINTR.
   template <typename Argument>
-  int ask(unsigned long request, Argument& argument) const {
+  int try_ioctl(unsigned long request, Argument& argument) const {
     int error = EINTR;
     while (error == EINTR) {
       error = kernel_->ioctl(descriptor_, request, &argument);
@@ -37,8 +37,8 @@ class Node {
 
   /// Throws `DeviceError`. `purpose` follows "cannot".
   template <typename Argument>
-  void need(unsigned long request, Argument& argument, std::string_view purpose) const {
-    if (const int error = ask(request, argument); error != 0) {
+  void ioctl_or_throw(unsigned long request, Argument& argument, std::string_view purpose) const {
+    if (const int error = try_ioctl(request, argument); error != 0) {
       throw failure(purpose, error);
     }
   }

@@ -13,7 +13,7 @@ namespace chorus {
 struct PixelFormat {
   std::uint32_t fourcc = 0;
   RawLayout layout;            ///< Without size and stride.
-  std::uint32_t bus_code = 0;  ///< What a sensor most often sends it as.
+  std::uint32_t bus_code = 0;  ///< The media bus code that sensors usually use for it.
   std::string_view bus_name;
 };
 

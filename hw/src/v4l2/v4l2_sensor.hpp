@@ -9,7 +9,7 @@ class V4l2Sensor final : public Sensor {
  public:
   explicit V4l2Sensor(std::shared_ptr<const V4l2Setup> setup) : setup_(std::move(setup)) {}
 
-  /// The first start throws `DeviceError`, since what fails then is more likely the rig than the camera.
+  /// The first start throws `DeviceError`, since a failure then usually means a mistake in the rig. Later ones retry.
   void start(SensorHost& host, const StreamStart& start) override;
   void stop() override;
   Registers write(const Registers& registers) override;
@@ -17,11 +17,11 @@ class V4l2Sensor final : public Sensor {
 
  private:
   void connect(const std::function<Registers()>& opening);
-  void serve();
+  void handle_events();
   void deliver(const VideoQueue::Buffer& buffer);
-  void flush();
+  void write_pending();
   void fail(const DeviceError& error);
-  void watch_over();
+  void schedule_health_check();
 
   std::shared_ptr<const V4l2Setup> setup_;
   SensorHost* host_ = nullptr;
@@ -29,11 +29,11 @@ class V4l2Sensor final : public Sensor {
   std::vector<std::shared_ptr<void>> watches_;
   RawLayout layout_;
   bool has_streamed_ = false;
-  std::string trouble_;  ///< What was last reported.
-  Time last_sign_;
-  std::uint32_t delivered_ = 0;
-  std::optional<std::uint32_t> started_;
-  std::optional<Registers> waiting_;  ///< For the next frame to start.
+  std::string last_notice_;  ///< So that a lasting failure is reported once.
+  Time last_activity_;
+  std::uint32_t delivered_sequence_ = 0;
+  std::optional<std::uint32_t> started_sequence_;
+  std::optional<Registers> pending_;  ///< To be written when the next frame starts.
 };
 
 }  // namespace chorus

@@ -18,7 +18,7 @@ void read_fourcc(Section& section, std::uint32_t& fourcc) {
                     text)) {
     return;
   }
-  // Letter case tells some formats apart, so it counts first.
+  // Some fourccs differ only in letter case, so an exact match comes first.
   const auto all = pixel_formats();
   auto found = std::ranges::find(all, text, [](const PixelFormat& format) { return fourcc_text(format.fourcc); });
   if (found == all.end()) {

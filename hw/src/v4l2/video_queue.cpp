@@ -58,7 +58,7 @@ VideoQueue::VideoQueue(const Node& node) : node_(node), type_(capture_type(node)
 
 std::vector<std::uint32_t> VideoQueue::fourccs() const {
   std::vector<std::uint32_t> all;
-  for (v4l2_fmtdesc entry{0, type_}; node_.ask(VIDIOC_ENUM_FMT, entry) == 0; entry = {entry.index + 1, type_}) {
+  for (v4l2_fmtdesc entry{0, type_}; node_.try_ioctl(VIDIOC_ENUM_FMT, entry) == 0; entry = {entry.index + 1, type_}) {
     all.push_back(entry.pixelformat);
   }
   return all;
@@ -66,11 +66,11 @@ std::vector<std::uint32_t> VideoQueue::fourccs() const {
 
 DriverFormat VideoQueue::format() const {
   v4l2_format format{type_};
-  node_.need(VIDIOC_G_FMT, format, "tell its format");
+  node_.ioctl_or_throw(VIDIOC_G_FMT, format, "tell its format");
   return reported(format);
 }
 
-DriverFormat VideoQueue::negotiate(const DriverFormat& wanted, bool for_real) const {
+DriverFormat VideoQueue::negotiate(const DriverFormat& wanted, bool apply) const {
   v4l2_format format{type_};
   const auto fill = [&](auto& pixels) {
     pixels.width = static_cast<std::uint32_t>(wanted.size.width);
@@ -85,21 +85,22 @@ DriverFormat VideoQueue::negotiate(const DriverFormat& wanted, bool for_real) co
     fill(format.fmt.pix);
     format.fmt.pix.priv = V4L2_PIX_FMT_PRIV_MAGIC;
   }
-  // Drivers need not have a trial.
-  if (for_real || node_.ask(VIDIOC_TRY_FMT, format) != 0) {
-    node_.need(VIDIOC_S_FMT, format, "take the format");
+  // VIDIOC_TRY_FMT is optional for drivers.
+  if (apply || node_.try_ioctl(VIDIOC_TRY_FMT, format) != 0) {
+    node_.ioctl_or_throw(VIDIOC_S_FMT, format, "take the format");
   }
   return reported(format);
 }
 
-std::optional<Seconds> VideoQueue::ask_for_period(Seconds period) const {
+std::optional<Seconds> VideoQueue::request_period(Seconds period) const {
   v4l2_streamparm parameters{type_};
   v4l2_fract& fraction = parameters.parm.capture.timeperframe;
-  if (node_.ask(VIDIOC_G_PARM, parameters) != 0 || (parameters.parm.capture.capability & V4L2_CAP_TIMEPERFRAME) == 0) {
+  if (node_.try_ioctl(VIDIOC_G_PARM, parameters) != 0 ||
+      (parameters.parm.capture.capability & V4L2_CAP_TIMEPERFRAME) == 0) {
     return std::nullopt;
   }
   fraction = {1000, static_cast<std::uint32_t>(std::lround(1000 / period.count()))};
-  if (node_.ask(VIDIOC_S_PARM, parameters) != 0 || fraction.denominator == 0) {
+  if (node_.try_ioctl(VIDIOC_S_PARM, parameters) != 0 || fraction.denominator == 0) {
     return std::nullopt;
   }
   return Seconds{static_cast<double>(fraction.numerator) / fraction.denominator};
@@ -107,13 +108,13 @@ std::optional<Seconds> VideoQueue::ask_for_period(Seconds period) const {
 
 void VideoQueue::start(int buffers) {
   v4l2_requestbuffers request{static_cast<std::uint32_t>(buffers), type_, V4L2_MEMORY_MMAP};
-  node_.need(VIDIOC_REQBUFS, request, "allocate buffers");
+  node_.ioctl_or_throw(VIDIOC_REQBUFS, request, "allocate buffers");
   if (request.count < 2) {
     throw node_.failure("allocate buffers", ENOMEM);
   }
   for (std::uint32_t index = 0; index < request.count; ++index) {
     Slot slot(type_, index);
-    node_.need(VIDIOC_QUERYBUF, slot.buffer, "describe a buffer");
+    node_.ioctl_or_throw(VIDIOC_QUERYBUF, slot.buffer, "describe a buffer");
     const std::size_t length = has_planes(type_) ? slot.plane.length : slot.buffer.length;
     maps_.emplace_back(node_.kernel().map(node_.descriptor(), length,
                                           has_planes(type_) ? slot.plane.m.mem_offset : slot.buffer.m.offset),
@@ -123,13 +124,13 @@ void VideoQueue::start(int buffers) {
     }
     give_back(index);
   }
-  node_.need(VIDIOC_STREAMON, type_, "start streaming");
+  node_.ioctl_or_throw(VIDIOC_STREAMON, type_, "start streaming");
 }
 
 std::optional<VideoQueue::Buffer> VideoQueue::take() const {
   Slot slot(type_, 0);
   const v4l2_buffer& buffer = slot.buffer;
-  const int error = node_.ask(VIDIOC_DQBUF, slot.buffer);
+  const int error = node_.try_ioctl(VIDIOC_DQBUF, slot.buffer);
   if (error == EAGAIN) {
     return std::nullopt;
   }
@@ -153,7 +154,7 @@ std::optional<VideoQueue::Buffer> VideoQueue::take() const {
 
 void VideoQueue::give_back(std::uint32_t index) const {
   Slot slot(type_, index);
-  node_.need(VIDIOC_QBUF, slot.buffer, "take a buffer");
+  node_.ioctl_or_throw(VIDIOC_QBUF, slot.buffer, "take a buffer");
 }
 
 }  // namespace chorus

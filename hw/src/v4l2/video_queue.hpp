@@ -32,10 +32,10 @@ class VideoQueue {
 
   [[nodiscard]] std::vector<std::uint32_t> fourccs() const;
   [[nodiscard]] DriverFormat format() const;
-  /// What the driver would make of a format, or if `for_real`, has made of it.
-  [[nodiscard]] DriverFormat negotiate(const DriverFormat& wanted, bool for_real) const;
+  /// Returns the format as the driver adjusts it. Unless `apply`, it is only tried.
+  [[nodiscard]] DriverFormat negotiate(const DriverFormat& wanted, bool apply) const;
   /// Returns the period that the driver has chosen, if it lets one choose.
-  std::optional<Seconds> ask_for_period(Seconds period) const;
+  std::optional<Seconds> request_period(Seconds period) const;
 
   void start(int buffers);
   /// Nothing if none is ready.

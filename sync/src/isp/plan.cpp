@@ -45,7 +45,8 @@ std::vector<std::size_t> companions(const Plan& plan, const std::vector<int>& pr
   return found;
 }
 
-void give_what_is_left(const Plan& plan, const std::vector<std::size_t>& cameras, std::vector<double>& shares) {
+/// Gives `cameras` the largest common share of their frames that still fits beside the shares given so far.
+void grant_remaining_capacity(const Plan& plan, const std::vector<std::size_t>& cameras, std::vector<double>& shares) {
   const auto fits_with = [&](double share) {
     std::vector<bool> used(plan.isps.size());
     for (const std::size_t camera : cameras) {
@@ -65,10 +66,13 @@ void give_what_is_left(const Plan& plan, const std::vector<std::size_t>& cameras
     return;
   }
   double enough = 0;
-  for (int halving = 1; halving <= 10; ++halving) {
+  // A bisection, to within a thousandth.
+  constexpr int halvings = 10;
+  for (int halving = 1; halving <= halvings; ++halving) {
     const double more = enough + std::ldexp(1.0, -halving);
     enough = fits_with(more) ? more : enough;
   }
+  // The last try may have failed, so this sets the shares to the answer.
   fits_with(enough);
 }
 
@@ -111,7 +115,7 @@ std::vector<double> shed_shares(const Plan& plan, const std::vector<bool>& activ
     if (!first) {
       return shares;
     }
-    give_what_is_left(plan, companions(plan, priorities, *first, waiting), shares);
+    grant_remaining_capacity(plan, companions(plan, priorities, *first, waiting), shares);
   }
 }
 

@@ -42,7 +42,9 @@ TEST_CASE("with every stage bypassed, the full pipeline is the basic one") {
   const Image mosaic = mosaic_of(mosaic_size, {an_edge}, noisy);
   IspParameters basic = only_stages({});
   basic.stages = nullptr;
-  CHECK(through(mosaic, {"denoise.mode=bypass", "sharpen.mode=bypass"}) == Camera().take(mosaic, basic));
+  const Image expected = Camera().take(mosaic, basic);
+  CHECK(through(mosaic, {"denoise.mode=bypass", "sharpen.mode=bypass"}, noisy) == expected);
+  CHECK(through(mosaic, {"denoise.mode=auto", "sharpen.mode=auto"}, noisy) != expected);
 }
 
 TEST_CASE("a strength in auto mode follows the gain") {
@@ -62,6 +64,7 @@ TEST_CASE("defects go, whether detected or listed, and a thin line stays") {
 
   // Two of one colour side by side vouch for each other, so only a list finds them.
   code_at(flawed, 60, 50) = code_at(flawed, 62, 50) = 4095;
+  CHECK_GT(largest_difference(through(flawed, {"defects.strength=1"}), through(sound, {})), 30);
   IspParameters listed = only_stages({"defects.strength=1"});
   Stages stages = *listed.stages;
   stages.listed_defects =
@@ -93,7 +96,7 @@ TEST_CASE("chroma denoising lowers colour noise and leaves luma alone") {
   const Image plain = through(mosaic, {});
   const Image cleaned = through(mosaic, {"chroma_denoise.strength=1"});
   CHECK_LT(spread_of(cleaned, 8, 100, {100, 40}).deviation, 0.5 * spread_of(plain, 8, 100, {100, 40}).deviation);
-  CHECK_EQ(noise_in(cleaned), noise_in(plain));
+  CHECK(std::equal(cleaned.row(0), cleaned.row(mosaic_size.height), plain.row(0)));
 }
 
 TEST_CASE("temporal denoising lowers the noise of a still scene and leaves no ghost of one that moved") {
@@ -109,7 +112,7 @@ TEST_CASE("temporal denoising lowers the noise of a still scene and leaves no gh
   CHECK_NEAR(spread_of(moved, 8, 8, {44, 80}).mean, spread_of(moved, 72, 8, {44, 80}).mean, 0.5);
 }
 
-TEST_CASE("one camera's history never reaches another on the same ISP") {
+TEST_CASE("a camera's temporal denoising is not disturbed by other cameras on its ISP") {
   const Changes full{"isp.isp0.pipeline=full", "defaults.stages.temporal_denoise.strength=1"};
   const Image alone = *last_set(rig_of(plain_rig(1), full), 12).cameras[0].picture;
   CHECK(*last_set(rig_of(plain_rig(3), full), 12).cameras[0].picture == alone);
@@ -178,6 +181,7 @@ TEST_CASE("brightness, contrast, saturation, hue and monochrome act on luma and 
     return std::array{picture.row(10)[10] - 128, picture.row(100)[10] - 128, picture.row(100)[11] - 128};
   };
   const auto [y, cb, cr] = yuv({});
+  REQUIRE((y != 0 && cb != 0 && cr != 0));
   CHECK(yuv({"brightness=0.2"}) == std::array{y + 51, cb, cr});
   CHECK(yuv({"contrast=2"}) == std::array{2 * y, 2 * cb, 2 * cr});
   CHECK(yuv({"saturation=2"}) == std::array{y, 2 * cb, 2 * cr});

@@ -13,7 +13,7 @@
 namespace chorus::test {
 namespace {
 
-// Each stage again in plain floating point, a pixel at a time, against every vector target.
+// Stages again in plain floating point, a pixel at a time, against every vector target.
 
 constexpr Size odd_size{70, 20};
 constexpr MosaicLevels levels{0, 32760, {1e-3, 1e-5}};
@@ -120,7 +120,7 @@ TEST_CASE("the stages on the mosaic agree with their references") {
   });
 }
 
-TEST_CASE("the stages on the picture agree with their references") {
+TEST_CASE("denoising, sharpening, brightness and contrast on the picture agree with their references") {
   check_picture_stage(denoise_luma(1), 0, 20, [](const Near& near) { return limited_mean(near, 1, 1, 8); });
   check_picture_stage(denoise_chroma(1), 20, 30, [](const Near& near) { return limited_mean(near, 2, 2, 10); });
   check_picture_stage(sharpen(1.5F), 0, 20, [](const Near& near) {

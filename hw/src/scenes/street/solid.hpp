@@ -33,7 +33,7 @@ struct Solid {
 
   [[nodiscard]] static Solid box(Vector3 corner, Vector3 opposite, Material material, Rgb colour);
 
-  /// Whether a ray from `origin`, with each component of its direction between two, can meet this within `reach`.
+  /// Whether any ray from `origin` whose direction lies within the given bounds can meet this solid within `reach`.
   [[nodiscard]] bool may_meet(Vector3 origin, Vector3 least, Vector3 most, double reach) const;
   /// Replaces `hit` if the ray meets this solid sooner.
   void intersect(const Ray& ray, const Textures& textures, Hit& hit) const;
@@ -44,8 +44,8 @@ struct Solid {
   Material material;
   Rgb colour;
   std::vector<Cut> cuts;
-  Vector3 anchor;   ///< Of a car: its middle on the ground,
-  Vector3 forward;  ///< and its heading.
+  Vector3 anchor;   ///< A car's middle on the ground.
+  Vector3 forward;  ///< A car's heading.
 };
 
 }  // namespace chorus::street
