@@ -19,8 +19,15 @@ void read_strength(Section& section, double most, Strength& strength) {
   section.number({"strength", "For `manual`. Only denoising and sharpening go above 1."}, fixed, {0, most});
   strength.by_gain.read(section, {"by_gain", "For `auto`: rows of gain and strength. By default the stage's own."},
                         {0.1, 1e6}, {0, most});
-  strength = mode == Mode::manual ? Strength::fixed(fixed) : mode == Mode::bypass ? Strength{} : strength;
+  if (mode == Mode::manual) {
+    strength = Strength::fixed(fixed);
+  } else if (mode == Mode::bypass) {
+    strength = {};
+  }
 }
+
+// The reference says which stages the basic pipeline has, and this goes by the same words.
+bool is_in_basic_pipeline(const Key& stage) { return stage.meaning.find("`basic`") != std::string_view::npos; }
 
 // Returns whether a stage of the full pipeline was named.
 bool read_strengths(Section& section, StageSettings& stages) {
@@ -31,6 +38,7 @@ bool read_strengths(Section& section, StageSettings& stages) {
     double most = 1;
     Strength once_named = Strength::fixed(1);  ///< For a stage that is bypassed by default.
   };
+  // Noise grows with the gain, so a denoiser's strength does too.
   const Strength with_noise{{{{1, 0.3}, {32, 1}}}};
   const Strength half = Strength::fixed(0.5);
   for (const Entry& entry : std::initializer_list<Entry>{
@@ -57,7 +65,7 @@ bool read_strengths(Section& section, StageSettings& stages) {
       if (!s.describing()) {
         entry.strength = entry.strength.by_gain.empty() ? entry.once_named : entry.strength;
         read_strength(s, entry.most, entry.strength);
-        needs_full = needs_full || entry.key.meaning.find("basic") == std::string_view::npos;
+        needs_full = needs_full || !is_in_basic_pipeline(entry.key);
       }
     });
   }
@@ -68,6 +76,21 @@ bool read_strengths(Section& section, StageSettings& stages) {
     });
   }
   return needs_full;
+}
+
+void read_crop(Section& section, StageSettings& stages) {
+  // The smallest frame that the ISP takes.
+  constexpr int least_side = 8;
+  std::vector<double> crop;
+  if (section.numbers({"crop", "[x, y, width, height] in pixels."}, crop, {4, 4}, {0, 16384})) {
+    stages.crop = {
+        static_cast<int>(crop[0]), static_cast<int>(crop[1]), {static_cast<int>(crop[2]), static_cast<int>(crop[3])}};
+    // NV12 has one colour for each two by two pixels, so the numbers must be even.
+    if (std::min(crop[2], crop[3]) < least_side ||
+        std::ranges::any_of(crop, [](double value) { return std::fmod(value, 2) != 0; })) {
+      section.refuse("crop", "must have even numbers, and a size of at least 8×8");
+    }
+  }
 }
 
 // Returns whether any key was given.
@@ -83,16 +106,29 @@ bool read_picture_keys(Section& section, StageSettings& stages) {
       section.choice({"yuv_range", "The same."}, stages.encoding.limited, {{"full", false}, {"limited", true}}),
       section.flag({"flip_horizontal", "Mirrors the picture."}, stages.flip_horizontal),
       section.flag({"flip_vertical", "Turns it upside down."}, stages.flip_vertical)};
-  std::vector<double> crop;
-  if (section.numbers({"crop", "[x, y, width, height] in pixels."}, crop, {4, 4}, {0, 16384})) {
-    stages.crop = {
-        static_cast<int>(crop[0]), static_cast<int>(crop[1]), {static_cast<int>(crop[2]), static_cast<int>(crop[3])}};
-    if (std::min(crop[2], crop[3]) < 8 ||
-        std::ranges::any_of(crop, [](double value) { return std::fmod(value, 2) != 0; })) {
-      section.refuse("crop", "must have even numbers, and a size of at least 8×8");
-    }
-  }
+  read_crop(section, stages);
   return stages.crop || std::ranges::count(given, true) > 0;
+}
+
+void read_decompanding(Section& section, StageSettings& stages) {
+  if (stages.decompand.read(section,
+                            {"decompand",
+                             "For sensors that compress HDR themselves: rows of the signal above black, from 0 to 1, "
+                             "and the linear light that it stands for, where 1 is an ordinary frame's white."},
+                            {0, 1}, {0, 4096}) &&
+      (stages.decompand.points.size() < 2 ||
+       !std::ranges::is_sorted(stages.decompand.points, {}, [](const auto& point) { return point[1]; }))) {
+    section.refuse("decompand", "must have two or more rows, and never fall");
+  }
+}
+
+void read_cube_file(Section& section, StageSettings& stages) {
+  std::filesystem::path path;
+  if (section.path({"cube_file", "A 3D table in `.cube` format, for encoded RGB."}, path)) {
+    load_or_refuse(section, "cube_file",
+                   [&] { stages.cube_table = std::make_shared<const Cube>(parse_cube(read_text(path))); });
+    stages.cube = Strength::fixed(1);
+  }
 }
 
 }  // namespace
@@ -107,21 +143,8 @@ ImageFormat StageSettings::picture_format(const ImageFormat& input) const {
 }
 
 bool read_stages(Section& section, StageSettings& stages) {
-  if (stages.decompand.read(section,
-                            {"decompand",
-                             "For sensors that compress HDR themselves: rows of the signal above black, from 0 to 1, "
-                             "and the linear light that it stands for, where 1 is an ordinary frame's white."},
-                            {0, 1}, {0, 4096}) &&
-      (stages.decompand.points.size() < 2 ||
-       !std::ranges::is_sorted(stages.decompand.points, {}, [](const auto& point) { return point[1]; }))) {
-    section.refuse("decompand", "must have two or more rows, and never fall");
-  }
-  std::filesystem::path path;
-  if (section.path({"cube_file", "A 3D table in `.cube` format, for encoded RGB."}, path)) {
-    load_or_refuse(section, "cube_file",
-                   [&] { stages.cube_table = std::make_shared<const Cube>(parse_cube(read_text(path))); });
-    stages.cube = Strength::fixed(1);
-  }
+  read_decompanding(section, stages);
+  read_cube_file(section, stages);
   const bool full_stage_named = read_strengths(section, stages);
   if (stages.cube.at(1) > 0 && !section.has("cube_file")) {
     section.refuse("cube", "needs cube_file");

@@ -9,7 +9,11 @@
 namespace chorus {
 namespace {
 
+// The files give levels on a 16-bit scale, whatever the sensor's depth.
 constexpr double sixteen_bits = 65536;
+// The cells of a shading table on the ISP of a Raspberry Pi 4, and on that of a 5.
+constexpr Size vc4_cells{16, 12};
+constexpr Size pisp_cells{32, 32};
 
 void import_pi_white(const VendorJson& awb, TuningWriter& writer) {
   std::map<double, std::array<double, 2>> greys;
@@ -27,41 +31,63 @@ void import_pi_white(const VendorJson& awb, TuningWriter& writer) {
   }
 }
 
-// The tables hold the centres of cells. Those for colour count relative to their least entry.
-void import_pi_shading(const VendorJson& alsc, TuningWriter& writer) {
-  constexpr std::size_t vc4_cells = 192;
-  const auto table_of = [](const VendorJson& list) { return numbers_of(list, {vc4_cells, 1024}); };
-  const auto at = [](const Numbers& table, float u, float v) {
-    double value = 0;
-    for (const Tap& tap : cell_taps(table.size() == vc4_cells ? Size{16, 12} : Size{32, 32}, u, v)) {
-      value += table[tap.index] * tap.weight;
+/// Gains at the centres of a grid's cells.
+struct ShadingTable {
+  Numbers gains = Numbers(vc4_cells.area(), 1);
+
+  [[nodiscard]] static ShadingTable of(const VendorJson& list) {
+    return {numbers_of(list, {vc4_cells.area(), pisp_cells.area()})};
+  }
+  [[nodiscard]] Size cells() const { return gains.size() == vc4_cells.area() ? vc4_cells : pisp_cells; }
+  [[nodiscard]] double at(float u, float v) const {
+    double gain = 0;
+    for (const Tap& tap : cell_taps(cells(), u, v)) {
+      gain += gains[tap.index] * tap.weight;
     }
-    return value;
-  };
-  const Numbers flat(vc4_cells, 1);
-  const Numbers luminance = alsc.contains("luminance_lut") ? table_of(alsc.at("luminance_lut")) : flat;
-  std::map<double, std::array<Numbers, 2>> colours;
-  for (const auto& [key, side] : {std::pair{"calibrations_Cr", 0}, std::pair{"calibrations_Cb", 1}}) {
-    for (std::size_t i = 0; alsc.contains(key) && i < std::min<std::size_t>(alsc.at(key).size(), 32); ++i) {
+    return gain;
+  }
+};
+
+struct ColourShading {
+  ShadingTable red;
+  ShadingTable blue;
+};
+
+// By kelvin, and never empty. Each table counts relative to its least entry.
+std::map<double, ColourShading> read_pi_colour_shading(const VendorJson& alsc) {
+  // As many as `tuning.meshes` takes.
+  constexpr std::size_t most_lights = 32;
+  std::map<double, ColourShading> lights;
+  for (const auto& [key, channel] :
+       {std::pair{"calibrations_Cr", &ColourShading::red}, std::pair{"calibrations_Cb", &ColourShading::blue}}) {
+    for (std::size_t i = 0; alsc.contains(key) && i < std::min(alsc.at(key).size(), most_lights); ++i) {
       const VendorJson& light = alsc.at(key).at(i);
-      Numbers table = table_of(light.at("table"));
-      std::ranges::transform(table, table.begin(),
-                             [least = std::ranges::min(table)](double gain) { return gain / least; });
-      colours.try_emplace(light.at("ct").get<double>(), std::array{flat, flat}).first->second[side] = std::move(table);
+      ShadingTable table = ShadingTable::of(light.at("table"));
+      const double least = std::ranges::min(table.gains);
+      std::ranges::transform(table.gains, table.gains.begin(), [&](double gain) { return gain / least; });
+      lights[light.at("ct").get<double>()].*channel = std::move(table);
     }
   }
-  if (colours.empty()) {
-    colours[Kelvin{}.value] = {flat, flat};
+  if (lights.empty()) {
+    lights.try_emplace(Kelvin{}.value);
   }
+  return lights;
+}
+
+void import_pi_shading(const VendorJson& alsc, TuningWriter& writer) {
+  const ShadingTable luminance =
+      alsc.contains("luminance_lut") ? ShadingTable::of(alsc.at("luminance_lut")) : ShadingTable{};
   const double strength = alsc.value("luminance_strength", 1.0);
+  // A node at each corner of a cell.
+  const Size nodes{luminance.cells().width + 1, luminance.cells().height + 1};
   std::map<double, GainMesh> meshes;
-  for (const auto& [kelvin, tables] : colours) {
-    GainMesh& mesh = meshes[kelvin] = {luminance.size() == vc4_cells ? Size{17, 13} : Size{33, 33}, {}};
-    for (int node = 0; node < mesh.nodes.width * mesh.nodes.height; ++node) {
-      const float u = node_position(node % mesh.nodes.width, mesh.nodes.width);
-      const float v = node_position(node / mesh.nodes.width, mesh.nodes.height);
-      mesh.gains.push_back(Rgb::of(at(tables[0], u, v), 1, at(tables[1], u, v)) *
-                           static_cast<float>(std::lerp(1.0, at(luminance, u, v), strength)));
+  for (const auto& [kelvin, colour] : read_pi_colour_shading(alsc)) {
+    GainMesh& mesh = meshes[kelvin] = {nodes, {}};
+    for (int node = 0; node < nodes.width * nodes.height; ++node) {
+      const float u = node_position(node % nodes.width, nodes.width);
+      const float v = node_position(node / nodes.width, nodes.height);
+      const auto brightening = static_cast<float>(std::lerp(1.0, luminance.at(u, v), strength));
+      mesh.gains.push_back(Rgb::of(colour.red.at(u, v), 1, colour.blue.at(u, v)) * brightening);
     }
   }
   writer.set_meshes(meshes);
@@ -75,32 +101,53 @@ void import_pi_exposure(const VendorJson& all, TuningWriter& writer) {
   }
   if (agc.contains("y_target")) {
     std::vector<Numbers> rows = in_rows(numbers_of(agc.at("y_target")), 2);
+    // The first row is usually at 0 lux, which a logarithmic curve cannot hold.
     rows.front()[0] = std::max(rows.front()[0], 1.0);
     writer.set("ae", "target_by_lux", rows);
   }
   if (agc.contains("metering_modes") && agc.at("metering_modes").contains("centre-weighted")) {
-    // vc4's fifteen regions are rings and bars, not a grid.
+    // A Raspberry Pi 5 has a grid. The fifteen regions of a 4 are rings and bars, for which `centre` stands in.
+    constexpr std::size_t grid_side = 15;
     const Numbers weights = numbers_of(agc.at("metering_modes").at("centre-weighted").at("weights"));
-    weights.size() == 225 ? writer.set("ae", "weights", in_rows(weights, 15))
-                          : writer.set("ae", "metering", std::string("centre"));
+    if (weights.size() == grid_side * grid_side) {
+      writer.set("ae", "weights", in_rows(weights, grid_side));
+    } else {
+      writer.set("ae", "metering", std::string("centre"));
+    }
   }
   writer.leave_out("rpi.agc's constraints, and all modes but the normal, centre-weighted one");
 }
 
+void import_pi_black(const VendorJson& black, TuningWriter& writer) {
+  // Raspberry Pi's own default.
+  constexpr double usual_level = 4096;
+  writer.set("tuning", "black_level",
+             black.value("black_level", black.value("black_level_g", usual_level)) / sixteen_bits);
+}
+
+// The file records the signal that a known light gave at a known exposure.
+void import_pi_sensitivity(const VendorJson& lux, TuningWriter& writer) {
+  const auto number = [&](const char* key) { return lux.at(key).get<double>(); };
+  const double luminance = number("reference_lux") * mid_grey / std::numbers::pi;
+  const Seconds shutter = std::chrono::duration<double, std::micro>(number("reference_shutter_speed"));
+  writer.set("tuning", "sensitivity",
+             number("reference_Y") / sixteen_bits / (luminance * shutter.count() * number("reference_gain")));
+}
+
+// The file gives a standard deviation of constant + slope * sqrt(signal). Each term becomes a variance.
+void import_pi_noise(const VendorJson& noise, TuningWriter& writer) {
+  const double slope = noise.at("reference_slope").get<double>();
+  const double constant = noise.at("reference_constant").get<double>();
+  writer.set("tuning", "noise", Numbers{slope * slope / sixteen_bits, std::pow(constant / sixteen_bits, 2)});
+}
+
 void import_pi_algorithm(const std::string& name, const VendorJson& algorithm, TuningWriter& writer) {
-  const auto number = [&](const char* key) { return algorithm.at(key).get<double>(); };
   if (name == "rpi.black_level") {
-    writer.set("tuning", "black_level",
-               algorithm.value("black_level", algorithm.value("black_level_g", 4096.0)) / sixteen_bits);
+    import_pi_black(algorithm, writer);
   } else if (name == "rpi.lux") {
-    const double luminance = number("reference_lux") * mid_grey / std::numbers::pi;
-    writer.set("tuning", "sensitivity",
-               number("reference_Y") / sixteen_bits /
-                   (luminance * number("reference_shutter_speed") * 1e-6 * number("reference_gain")));
+    import_pi_sensitivity(algorithm, writer);
   } else if (name == "rpi.noise") {
-    writer.set("tuning", "noise",
-               Numbers{std::pow(number("reference_slope"), 2) / sixteen_bits,
-                       std::pow(number("reference_constant") / sixteen_bits, 2)});
+    import_pi_noise(algorithm, writer);
   } else if (name == "rpi.awb") {
     import_pi_white(algorithm, writer);
   } else if (name == "rpi.agc") {

@@ -11,11 +11,12 @@
 namespace chorus {
 namespace {
 
+// The files give black levels and gamma on a 12-bit scale.
 constexpr double twelve_bits = 4095;
 
 struct Illuminant {
   double kelvin;
-  bool fluorescent = false;  ///< So it lies off the curve.
+  bool fluorescent = false;  ///< Such lamps lie off the curve of daylight and filaments.
 };
 
 std::optional<Illuminant> illuminant_of(const VendorJson& name) {
@@ -36,7 +37,7 @@ const VendorJson& named_or_first(const VendorJson& list, const char* name) {
 bool is_on(const VendorJson& flag) { return flag.is_boolean() ? flag.get<bool>() : flag.get<double>() != 0; }
 
 /// For each light, the entry of a list in which `key` is highest.
-std::map<double, const VendorJson*> strongest(const VendorJson& list, const char* key) {
+std::map<double, const VendorJson*> highest_per_light(const VendorJson& list, const char* key) {
   std::map<double, const VendorJson*> chosen;
   for (const VendorJson& entry : list) {
     if (const auto light = illuminant_of(entry.at("illumination"))) {
@@ -49,19 +50,23 @@ std::map<double, const VendorJson*> strongest(const VendorJson& list, const char
 
 void import_rk_black(const VendorJson& block, TuningWriter& writer) {
   constexpr double iso_at_unit_gain = 50;
+  // The lowest gain that `tuning.black_level_by_gain` takes.
+  constexpr double least_gain = 0.1;
   const VendorJson& data = block.at("BlcTuningPara").at("BLC_Data");
   const Numbers isos = numbers_of(data.at("ISO"));
+  constexpr std::array channels{"R_Channel", "Gr_Channel", "Gb_Channel", "B_Channel"};
+  // By gain: the mean over the channels, and over entries that repeat an ISO.
   std::map<double, double> levels;
-  for (const char* channel : {"R_Channel", "Gr_Channel", "Gb_Channel", "B_Channel"}) {
+  for (const char* channel : channels) {
     const Numbers values = numbers_of(data.at(channel));
     for (std::size_t i = 0; i < std::min(isos.size(), values.size()); ++i) {
       levels[isos[i] / iso_at_unit_gain] +=
-          values[i] / 4 / twelve_bits / static_cast<double>(std::ranges::count(isos, isos[i]));
+          values[i] / channels.size() / twelve_bits / static_cast<double>(std::ranges::count(isos, isos[i]));
     }
   }
   std::vector<Numbers> rows;
   for (const auto& [gain, level] : levels) {
-    if (gain >= 0.1) {
+    if (gain >= least_gain) {
       rows.push_back({gain, level});
     }
   }
@@ -73,6 +78,7 @@ void import_rk_white(const VendorJson& block, TuningWriter& writer) {
   std::map<double, std::array<double, 2>> on_curve;
   for (const VendorJson& source : block.at("autoPara").at("lightSources")) {
     if (const auto light = illuminant_of(source.at("name"))) {
+      // The gains are in the order R, Gr, Gb, B.
       const Numbers gains = numbers_of(source.at("standardGainValue"), {4});
       all[light->kelvin] = {gains[1] / gains[0], gains[2] / gains[3]};
       if (!light->fluorescent) {
@@ -88,8 +94,9 @@ void import_rk_white(const VendorJson& block, TuningWriter& writer) {
 
 void import_rk_shading(const VendorJson& block, TuningWriter& writer) {
   constexpr int side = 17;
+  constexpr float unit_gain = 1024;
   std::map<double, GainMesh> meshes;
-  for (const auto& [kelvin, table] : strongest(block.at("tbl").at("tableAll"), "vignetting")) {
+  for (const auto& [kelvin, table] : highest_per_light(block.at("tbl").at("tableAll"), "vignetting")) {
     const auto plane = [table = table](const char* name) {
       return numbers_of(table->at(name).at("uCoeff"), {std::size_t{side} * side});
     };
@@ -97,32 +104,44 @@ void import_rk_shading(const VendorJson& block, TuningWriter& writer) {
                             plane("lsc_samples_blue")};
     GainMesh& mesh = meshes[kelvin] = {{side, side}, {}};
     for (int node = 0; node < side * side; ++node) {
-      mesh.gains.push_back(Rgb::of(planes[0][node], (planes[1][node] + planes[2][node]) / 2, planes[3][node]) / 1024);
+      mesh.gains.push_back(Rgb::of(planes[0][node], (planes[1][node] + planes[2][node]) / 2, planes[3][node]) /
+                           unit_gain);
     }
   }
   writer.set_meshes(meshes);
 }
 
-// The inputs are fixed: steps of 1 up to 8, then four steps to the octave, up to steps of 256.
+// The file holds only outputs. The inputs are fixed: four steps to the octave, but each step from 1 to 256 wide.
 void import_rk_gamma(const VendorJson& block, TuningWriter& writer) {
+  constexpr std::size_t point_count = 49;
+  constexpr int steps_per_octave = 4;
+  constexpr int widest_step = 256;
   std::vector<Numbers> points;
   int input = 0;
-  for (const double output : numbers_of(block.at("GammaTuningPara").at("Gamma_curve"), {49})) {
+  for (const double output : numbers_of(block.at("GammaTuningPara").at("Gamma_curve"), {point_count})) {
     points.push_back({static_cast<double>(input), output});
-    input += std::clamp(static_cast<int>(std::bit_floor(static_cast<unsigned>(input))) / 4, 1, 256);
+    const auto octave = static_cast<int>(std::bit_floor(static_cast<unsigned>(input)));
+    input += std::clamp(octave / steps_per_octave, 1, widest_step);
   }
   set_gamma(writer, points, twelve_bits);
 }
 
 void import_rk_exposure(const VendorJson& block, TuningWriter& writer) {
+  constexpr double microseconds_per_second = 1e6;
+  // Targets are 8-bit luma.
+  constexpr double full_luma = 255;
+  // The weights come on either of two square grids.
+  constexpr std::size_t small_side = 5;
+  constexpr std::size_t large_side = 15;
   const VendorJson& linear = block.at("LinearAeCtrl");
-  set_route(writer, numbers_of(linear.at("Route").at("TimeDot")), 1e6, numbers_of(linear.at("Route").at("GainDot")));
+  const VendorJson& route = linear.at("Route");
+  set_route(writer, numbers_of(route.at("TimeDot")), microseconds_per_second, numbers_of(route.at("GainDot")));
   const Numbers targets = numbers_of(linear.at("DySetpoint").at("DySetpoint"));
-  writer.set("ae", "target",
-             std::accumulate(targets.begin(), targets.end(), 0.0) / static_cast<double>(targets.size()) / 255);
+  const double mean_target = std::accumulate(targets.begin(), targets.end(), 0.0) / static_cast<double>(targets.size());
+  writer.set("ae", "target", mean_target / full_luma);
   const VendorJson& common = block.at("CommCtrl");
-  const Numbers weights = numbers_of(common.at("AecGridWeight"), {25, 225});
-  writer.set("ae", "weights", in_rows(weights, weights.size() == 25 ? 5 : 15));
+  const Numbers weights = numbers_of(common.at("AecGridWeight"), {small_side * small_side, large_side * large_side});
+  writer.set("ae", "weights", in_rows(weights, weights.size() == small_side * small_side ? small_side : large_side));
   if (const VendorJson& flicker = common.at("AecAntiFlicker"); is_on(flicker.at("enable"))) {
     writer.set("ae", "anti_flicker",
                std::string(flicker.value("Mode", "").ends_with("NORMAL_MODE") ? "strict" : "auto"));
@@ -140,7 +159,7 @@ void import_rk_block(const std::string& name, const VendorJson& block, TuningWri
     import_rk_black(block, writer);
   } else if (name == "ccm_calib" && is_on(block.at("control").at("enable"))) {
     std::map<double, Matrix3> matrices;
-    for (const auto& [kelvin, entry] : strongest(block.at("TuningPara").at("matrixAll"), "saturation")) {
+    for (const auto& [kelvin, entry] : highest_per_light(block.at("TuningPara").at("matrixAll"), "saturation")) {
       matrices[kelvin] = matrix_of(entry->at("ccMatrix"));
     }
     writer.set_matrices(matrices);

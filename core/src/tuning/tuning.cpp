@@ -6,22 +6,33 @@
 #include "core/internal/colour/colour.hpp"
 #include "core/internal/geometry/vector.hpp"
 #include "core/internal/sensor/description.hpp"
+#include "core/src/rendering/local_tone.hpp"
 
 namespace chorus {
 namespace {
 
 using Rows = std::vector<std::vector<double>>;
 
-ColourModel colour_of(const SensorDescription& sensor) {
+constexpr Range light_kelvin_range{1000, 40000};
+// A white level must be this many times the black level, or too little signal is left between them.
+constexpr double least_white_over_black = 1.5;
+
+// With a single matrix, its temperature does not matter.
+std::vector<ColourModel::MatrixPoint> single_matrix(const Matrix3& matrix) { return {{Kelvin{}, matrix}}; }
+
+ColourModel colour_model_of(const SensorDescription& sensor) {
+  // From candles to a blue sky.
+  constexpr std::array<double, 8> lights_kelvin{2200, 2800, 3400, 4100, 5000, 6500, 8500, 12000};
+  // Under warmer light, the exact matrix mostly amplifies the noise in blue.
+  constexpr double warmest_matrix_kelvin = 2800;
   ColourModel model;
-  for (const double kelvin : {2200, 2800, 3400, 4100, 5000, 6500, 8500, 12000}) {
+  for (const double kelvin : lights_kelvin) {
     const Rgb light = light_colour({kelvin});
-    const Rgb raw = transform(sensor.response(), light);
-    model.curve.push_back({{kelvin}, Chroma::of(raw)});
-    // Undo the balance, undo the sensor, then divide out the light.
-    const Matrix3 to_scene = multiply(inverted(sensor.response()), diagonal(raw));
-    // Under very warm light the exact matrix mostly amplifies blue noise.
-    if (kelvin >= 2800) {
+    const Rgb raw_grey = transform(sensor.response(), light);
+    model.curve.push_back({{kelvin}, Chroma::of(raw_grey)});
+    if (kelvin >= warmest_matrix_kelvin) {
+      // Undo the white balance, undo the sensor's response, then divide out the light.
+      const Matrix3 to_scene = multiply(inverted(sensor.response()), diagonal(raw_grey));
       model.matrices.push_back({{kelvin}, multiply(diagonal(Rgb::all(1) / light), to_scene)});
     }
   }
@@ -36,7 +47,11 @@ void read_curve(Section& section, ColourModel& colour) {
     return;
   }
   std::ranges::sort(rows);
-  const auto plausible = [](const auto& row) { return row[0] >= 1000 && row[1] <= 20 && row[2] <= 20; };
+  // No sensor's grey is this far from green. A larger ratio means that the columns are in the wrong order.
+  constexpr double most_ratio = 20;
+  const auto plausible = [](const auto& row) {
+    return row[0] >= light_kelvin_range.low && row[1] <= most_ratio && row[2] <= most_ratio;
+  };
   const auto same_light = [](const auto& a, const auto& b) { return a[0] == b[0]; };
   if (!std::ranges::all_of(rows, plausible) || std::ranges::adjacent_find(rows, same_light) != rows.end()) {
     section.refuse("awb_curve", "must have rows of [kelvin, R/G, B/G], each at another temperature of 1000 K or more");
@@ -49,18 +64,22 @@ void read_curve(Section& section, ColourModel& colour) {
   colour.curve_known = true;
 }
 
+// `gains` are evenly spaced from the centre, at a radius of 0, to the corner, at 1.
+double radial_gain(const std::vector<double>& gains, double radius) {
+  const double at = radius * static_cast<double>(gains.size() - 1);
+  const std::size_t inner = std::min(static_cast<std::size_t>(at), gains.size() - 2);
+  return std::lerp(gains[inner], gains[inner + 1], at - static_cast<double>(inner));
+}
+
 GainMesh radial_mesh(const std::vector<double>& gains, Size frame) {
-  GainMesh mesh{{33, 25}, {}};
+  // The nodes of local tone mapping, so that the two meshes multiply without being resampled.
+  GainMesh mesh{LocalTone::nodes, {}};
+  const double corner_distance = std::hypot(frame.width, frame.height) / 2;
   for (int y = 0; y < mesh.nodes.height; ++y) {
     for (int x = 0; x < mesh.nodes.width; ++x) {
-      const double radius = 2 *
-                            std::hypot((node_position(x, mesh.nodes.width) - 0.5) * frame.width,
-                                       (node_position(y, mesh.nodes.height) - 0.5) * frame.height) /
-                            std::hypot(frame.width, frame.height);
-      const double at = radius * static_cast<double>(gains.size() - 1);
-      const std::size_t inner = std::min(static_cast<std::size_t>(at), gains.size() - 2);
-      mesh.gains.push_back(
-          Rgb::all(static_cast<float>(std::lerp(gains[inner], gains[inner + 1], at - static_cast<double>(inner)))));
+      const double distance = std::hypot((node_position(x, mesh.nodes.width) - 0.5) * frame.width,
+                                         (node_position(y, mesh.nodes.height) - 0.5) * frame.height);
+      mesh.gains.push_back(Rgb::all(static_cast<float>(radial_gain(gains, distance / corner_distance))));
     }
   }
   return mesh;
@@ -95,7 +114,7 @@ void read_lights(Section& section, Tuning& tuning) {
   const auto read_kelvin = [](Section& s, const auto& earlier) {
     Kelvin temperature;
     s.number({"kelvin", "The light that it is for, rising from table to table.", true}, temperature.value,
-             {1000, 40000});
+             light_kelvin_range);
     if (!earlier.empty() && temperature.value <= earlier.back().temperature.value) {
       s.refuse("kelvin", "must be above that of the table before");
     }
@@ -124,6 +143,80 @@ void read_lights(Section& section, Tuning& tuning) {
   }
 }
 
+void read_levels(Section& section, Tuning& tuning) {
+  section.number({"black_level", "As a share of full scale. By default from the sensor's description."},
+                 tuning.black_level, {0, 0.5});
+  section.number({"white_level", "Where the sensor clips, as a share of full scale."}, tuning.white_level, {0.01, 1});
+  if (tuning.white_level < tuning.black_level * least_white_over_black) {
+    section.refuse("white_level", "must lie well above black_level");
+  }
+}
+
+void read_usual_light(Section& section, ColourModel& colour) {
+  std::optional<double> kelvin;
+  section.number({"awb_usual_kelvin", "A light that white balance keeps to until the scene clearly shows another."},
+                 kelvin, light_kelvin_range);
+  if (kelvin) {
+    colour.usual_light = Kelvin{*kelvin};
+  }
+}
+
+// One matrix and one radial shading for every light.
+void read_plain_matrix_and_shading(Section& section, Tuning& tuning, Size frame) {
+  Matrix3 matrix{};
+  if (read_colour_matrix(section, {"colour_matrix", "From balanced raw to linear sRGB. Each row sums to 1."}, matrix)) {
+    tuning.colour.matrices = single_matrix(matrix);
+  }
+  std::vector<double> gains;
+  const bool has_shading =
+      section.numbers({"shading", "Gains that undo vignetting, evenly spaced from the centre to the corner."}, gains,
+                      {2, 64}, {0.25, 8});
+  if (has_shading && frame.area() > 0) {
+    tuning.shading = {{{}, std::make_shared<const GainMesh>(radial_mesh(gains, frame))}};
+  }
+}
+
+void read_look(Section& section, Tuning& tuning) {
+  tuning.saturation.read(
+      section, {"saturation_by_gain", "Rows of gain and saturation. By default 1 up to a gain of 4, and 0.6 at 64."},
+      {0.1, 1e6}, {0, 1.5});
+  const bool has_gamma = tuning.gamma.read(
+      section, {"gamma", "Rows of linear input and encoded output. By default sRGB with a toe."}, {0, 1}, {0, 1});
+  if (has_gamma && !std::ranges::is_sorted(tuning.gamma.points, {}, [](const auto& point) { return point[1]; })) {
+    section.refuse("gamma", "must never fall");
+  }
+}
+
+void read_black_level_by_gain(Section& section, Tuning& tuning) {
+  const bool given = tuning.black_level_by_gain.read(
+      section, {"black_level_by_gain", "Rows of analogue gain and black level, unless `black_level` is given."},
+      {0.1, 1e6}, {0, std::min(0.5, tuning.white_level / least_white_over_black)});
+  if (given && section.has("black_level")) {
+    tuning.black_level_by_gain = {};
+  }
+}
+
+void read_noise(Section& section, NoiseModel& noise) {
+  std::vector<double> pair;
+  if (section.numbers({"noise",
+                       "At a gain of 1, a pixel's variance is the first times its signal, plus the second. By default "
+                       "from the sensor's description."},
+                      pair, {2, 2}, {0, 0.1})) {
+    noise = {pair[0], pair[1]};
+  }
+}
+
+// They are sorted row by row, which is the order in which an ISP meets them.
+void read_defects(Section& section, std::vector<std::array<int, 2>>& defects) {
+  Rows pixels;
+  section.rows({"defects", "The x and y of defective pixels, for the `full` pipeline."}, pixels, {0, 65536}, {2, 2},
+               {0, 16383});
+  for (const auto& pixel : pixels) {
+    defects.push_back({static_cast<int>(pixel[0]), static_cast<int>(pixel[1])});
+  }
+  std::ranges::sort(defects, {}, [](const auto& pixel) { return std::pair(pixel[1], pixel[0]); });
+}
+
 }  // namespace
 
 std::shared_ptr<const GainMesh> Tuning::shading_at(Kelvin temperature) const {
@@ -144,23 +237,29 @@ std::shared_ptr<const GainMesh> Tuning::shading_at(Kelvin temperature) const {
 Tuning default_tuning(const SensorDescription* sensor) {
   if (sensor == nullptr) {
     // The generic curve still gives each white a rough temperature, but is too loose to pick a matrix by.
-    Tuning tuning{.colour = colour_of(generic_sensor())};
-    tuning.colour.matrices = {{{6500}, generic_sensor().colour_matrix}};
+    Tuning tuning{.colour = colour_model_of(generic_sensor())};
+    tuning.colour.matrices = single_matrix(generic_sensor().colour_matrix);
     return tuning;
   }
-  Tuning tuning{.black_level = sensor->black_level, .sensitivity = sensor->sensitivity, .colour = colour_of(*sensor)};
+  Tuning tuning{
+      .black_level = sensor->black_level, .sensitivity = sensor->sensitivity, .colour = colour_model_of(*sensor)};
   tuning.colour.curve_known = true;
   tuning.noise = {1 / sensor->full_well, std::pow(sensor->read_noise / sensor->full_well, 2)};
   return tuning;
 }
 
 bool read_colour_matrix(Section& section, const Key& key, Matrix3& matrix) {
+  // Vendors round their matrices, so rows may be this far from summing to 1. They are then scaled to do so.
+  constexpr double row_sum_tolerance = 0.05;
+  // A matrix with a smaller determinant merges colours that the sensor tells apart.
+  constexpr double least_determinant = 0.05;
   Matrix3 read{};
   if (!section.matrix(key, read, {-2, 5})) {
     return false;
   }
   const Rgb white = transform(read, Rgb::all(1));
-  if (darkest(white) < 0.95 || brightest(white) > 1.05 || determinant(read) < 0.05) {
+  if (darkest(white) < 1 - row_sum_tolerance || brightest(white) > 1 + row_sum_tolerance ||
+      determinant(read) < least_determinant) {
     section.refuse(key.name, "must have rows that each sum to 1, and must keep the three colours apart");
     return false;
   }
@@ -169,59 +268,17 @@ bool read_colour_matrix(Section& section, const Key& key, Matrix3& matrix) {
 }
 
 void read_tuning(Section& section, Tuning& tuning, Size frame) {
-  section.number({"black_level", "As a share of full scale. By default from the sensor's description."},
-                 tuning.black_level, {0, 0.5});
-  section.number({"white_level", "Where the sensor clips, as a share of full scale."}, tuning.white_level, {0.01, 1});
-  if (tuning.white_level < tuning.black_level * 1.5) {
-    section.refuse("white_level", "must lie well above black_level");
-  }
+  read_levels(section, tuning);
   read_curve(section, tuning.colour);
-  if (std::optional<double> kelvin;
-      section.number({"awb_usual_kelvin", "A light that white balance keeps to until the scene clearly shows another."},
-                     kelvin, {1000, 40000})) {
-    tuning.colour.usual_light = Kelvin{*kelvin};
-  }
-  Matrix3 matrix{};
-  if (read_colour_matrix(section, {"colour_matrix", "From balanced raw to linear sRGB. Each row sums to 1."}, matrix)) {
-    tuning.colour.matrices = {{{6500}, matrix}};
-  }
-  std::vector<double> gains;
-  if (section.numbers({"shading", "Gains that undo vignetting, evenly spaced from the centre to the corner."}, gains,
-                      {2, 64}, {0.25, 8}) &&
-      frame.area() > 0) {
-    tuning.shading = {{{}, std::make_shared<const GainMesh>(radial_mesh(gains, frame))}};
-  }
+  read_usual_light(section, tuning.colour);
+  read_plain_matrix_and_shading(section, tuning, frame);
   read_lights(section, tuning);
-  tuning.saturation.read(
-      section, {"saturation_by_gain", "Rows of gain and saturation. By default 1 up to a gain of 4, and 0.6 at 64."},
-      {0.1, 1e6}, {0, 1.5});
-  if (tuning.gamma.read(section, {"gamma", "Rows of linear input and encoded output. By default sRGB with a toe."},
-                        {0, 1}, {0, 1}) &&
-      !std::ranges::is_sorted(tuning.gamma.points, {}, [](const auto& point) { return point[1]; })) {
-    section.refuse("gamma", "must never fall");
-  }
+  read_look(section, tuning);
   section.number({"sensitivity", "As in a sensor's description, which is its default. It calibrates lux."},
                  tuning.sensitivity, {1e-4, 100});
-  if (tuning.black_level_by_gain.read(
-          section, {"black_level_by_gain", "Rows of analogue gain and black level, unless `black_level` is given."},
-          {0.1, 1e6}, {0, std::min(0.5, tuning.white_level / 1.5)}) &&
-      section.has("black_level")) {
-    tuning.black_level_by_gain = {};
-  }
-  std::vector<double> noise;
-  if (section.numbers({"noise",
-                       "At a gain of 1, a pixel's variance is the first times its signal, plus the second. By default "
-                       "from the sensor's description."},
-                      noise, {2, 2}, {0, 0.1})) {
-    tuning.noise = {noise[0], noise[1]};
-  }
-  Rows defects;
-  section.rows({"defects", "The x and y of defective pixels, for the `full` pipeline."}, defects, {0, 65536}, {2, 2},
-               {0, 16383});
-  for (const auto& pixel : defects) {
-    tuning.defects.push_back({static_cast<int>(pixel[0]), static_cast<int>(pixel[1])});
-  }
-  std::ranges::sort(tuning.defects, {}, [](const auto& pixel) { return std::pair(pixel[1], pixel[0]); });
+  read_black_level_by_gain(section, tuning);
+  read_noise(section, tuning.noise);
+  read_defects(section, tuning.defects);
 }
 
 }  // namespace chorus

@@ -10,34 +10,49 @@ namespace chorus {
 
 namespace {
 
-// Raspberry Pi ships files with them.
+// JSON allows no comma before a closing bracket, but some of Raspberry Pi's files have one.
 std::string without_trailing_commas(std::string_view json) {
   std::string text(json);
-  bool in_text = false;
-  std::size_t comma = std::string::npos;
+  bool in_string = false;
+  // The last character, apart from white space, if that was a comma outside a string.
+  std::size_t pending_comma = std::string::npos;
   for (std::size_t at = 0; at < text.size(); ++at) {
     const char letter = text[at];
-    at += in_text && letter == '\\' ? 1 : 0;
-    in_text = in_text != (letter == '"');
-    if (comma != std::string::npos && (letter == ']' || letter == '}')) {
-      text[comma] = ' ';
+    if (in_string && letter == '\\') {
+      ++at;
+    } else if (letter == '"') {
+      in_string = !in_string;
+    } else if (pending_comma != std::string::npos && (letter == ']' || letter == '}')) {
+      text[pending_comma] = ' ';
     }
     if (std::isspace(static_cast<unsigned char>(letter)) == 0) {
-      comma = letter == ',' && !in_text ? at : std::string::npos;
+      pending_comma = letter == ',' && !in_string ? at : std::string::npos;
     }
   }
   return text;
 }
 
+VendorJson parse_vendor_json(std::string_view text) {
+  constexpr bool allow_exceptions = true;
+  constexpr bool ignore_comments = true;
+  const auto refuse_deep_nesting = [](int depth, VendorJson::parse_event_t /*event*/, VendorJson& /*value*/) {
+    if (depth > deepest_nesting) {
+      throw InputError(fmt::format("is nested more than {} deep", deepest_nesting));
+    }
+    return true;
+  };
+  return VendorJson::parse(without_trailing_commas(text), refuse_deep_nesting, allow_exceptions, ignore_comments);
+}
+
 ImportedTuning import_json(std::string_view text, const std::filesystem::path& path) {
   TuningWriter writer(path.string());
   in_part(path.string(), [&] {
-    const auto shallow = [](int depth, VendorJson::parse_event_t /*event*/, VendorJson& /*value*/) {
-      return depth <= deepest_nesting ? true
-                                      : throw InputError(fmt::format("is nested more than {} deep", deepest_nesting));
-    };
-    const VendorJson file = VendorJson::parse(without_trailing_commas(text), shallow, true, true);
-    file.contains("main_scene") ? import_rockchip(file, writer) : import_raspberry_pi(file, writer);
+    const VendorJson file = parse_vendor_json(text);
+    if (file.contains("main_scene")) {
+      import_rockchip(file, writer);
+    } else {
+      import_raspberry_pi(file, writer);
+    }
     if (writer.result().settings.items.empty()) {
       throw InputError("holds neither Raspberry Pi's `algorithms` nor Rockchip's `main_scene`");
     }
@@ -52,6 +67,7 @@ ImportedTuning parse_tuning(std::string_view text, const std::filesystem::path& 
   if (first == std::string_view::npos) {
     throw InputError(path.string() + ": is empty, and a tuning file holds at least `version = 1`");
   }
+  // JSON begins with a brace or a comment, and TOML with neither.
   if (text[first] == '{' || text[first] == '/') {
     return import_json(text, path);
   }

@@ -14,6 +14,7 @@ void in_part(const std::string& name, const std::function<void()>& read) {
   try {
     read();
   } catch (const VendorJson::exception& error) {
+    // The library's message begins with its own error code, in square brackets.
     const std::string_view what = error.what();
     throw InputError(printable(fmt::format("{}:{}", name, what.substr(what.find(']') + 1))));
   } catch (const InputError& error) {
@@ -47,11 +48,13 @@ std::vector<Numbers> in_rows(const Numbers& values, std::size_t columns) {
 }
 
 void set_gamma(TuningWriter& writer, const std::vector<Numbers>& points, double full_scale) {
+  // Inputs that are closer than this could become equal once they are rounded for the file.
+  constexpr double least_step = 1e-4;
   std::vector<Numbers> rows;
   for (const Numbers& point : points) {
     const Numbers last = rows.empty() ? Numbers{-1, 0} : rows.back();
     const Numbers row{std::min(1.0, point[0] / full_scale), std::clamp(point[1] / full_scale, last[1], 1.0)};
-    if (row[0] > last[0] + 1e-4) {
+    if (row[0] > last[0] + least_step) {
       rows.push_back(row);
     }
   }

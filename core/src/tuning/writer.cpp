@@ -6,19 +6,19 @@
 #include <fmt/format.h>
 
 #include "core/internal/base/text.hpp"
-#include "core/internal/context/decision.hpp"
+#include "core/internal/context/control_settings.hpp"
 #include "core/internal/settings/toml.hpp"
 
 namespace chorus {
 namespace {
 
-// Values also learn where they came from, for the sake of messages.
-void finish_value(SettingValue& value, const std::shared_ptr<const SettingsSource>& source) {
+// Rounds numbers to five digits, which keeps files readable, and records their source for error messages.
+void round_and_label(SettingValue& value, const std::shared_ptr<const SettingsSource>& source) {
   value.source = source;
   const std::string digits = fmt::format("{:.5g}", value.number);
   std::from_chars(digits.data(), digits.data() + digits.size(), value.number);
   for (SettingValue& item : value.items) {
-    finish_value(item, source);
+    round_and_label(item, source);
   }
 }
 
@@ -36,7 +36,7 @@ TuningWriter::TuningWriter(const std::string& label) {
 
 void TuningWriter::put(const std::string& table, const std::string& key, SettingValue value) {
   if (value.kind != SettingValue::Kind::array || !value.items.empty()) {
-    finish_value(value, result_.settings.source);
+    round_and_label(value, result_.settings.source);
     result_.settings.table(table).set(key, std::move(value));
   }
 }
