@@ -14,7 +14,7 @@ namespace chorus {
 }
 
 /// How fast a first-order filter follows its target.
-struct Response {
+struct FilterSpeed {
   Seconds time_constant{};
   std::optional<double> share_per_frame;  ///< Overrules the time constant, for rigs that give a speed per frame.
 

@@ -41,11 +41,11 @@ double clipping_severity(const Metering& metering) {
   return std::clamp((metering.clipped - harmless_share) / (fatal_share - harmless_share), 0.0, 1.0);
 }
 
-Response rising_response(const AeSettings& settings) {
+FilterSpeed rising_speed(const AeSettings& settings) {
   return {Seconds{settings.time_constant_up_s}, settings.speed_up};
 }
 
-Response falling_response(const AeSettings& settings) {
+FilterSpeed falling_speed(const AeSettings& settings) {
   return {Seconds{settings.time_constant_down_s}, settings.speed_down};
 }
 
@@ -58,19 +58,19 @@ StartDelay start_delay(const AeSettings& settings, double error_ev) {
 double convergence_speed(const AeSettings& settings, double error_ev, bool recovering_from_clipping, Seconds elapsed) {
   // The error left once clipping ends is the tail of a large one. It gets a head start of this many frames at 30 fps.
   constexpr double recovery_frames = 4;
-  const Response response = error_ev > 0 ? rising_response(settings) : falling_response(settings);
-  double remaining = std::pow(1 - response.share(elapsed), 1 + std::abs(error_ev));
+  const FilterSpeed base = error_ev > 0 ? rising_speed(settings) : falling_speed(settings);
+  double remaining = std::pow(1 - base.share(elapsed), 1 + std::abs(error_ev));
   if (recovering_from_clipping) {
-    remaining *= std::pow(1 - response.share(reference_interval), recovery_frames);
+    remaining *= std::pow(1 - base.share(reference_interval), recovery_frames);
   }
   return 1 - remaining;
 }
 
 // Highlights come and go, and matter less than the level, so they are followed at half the speed per frame.
-Response highlight_response(const AeSettings& settings) {
+FilterSpeed highlight_speed(const AeSettings& settings) {
   // The factor on the default time constant that halves its share per frame at 30 fps.
   constexpr double slowdown = 2.41;
-  const Response level = falling_response(settings);
+  const FilterSpeed level = falling_speed(settings);
   return {level.time_constant * slowdown,
           level.share_per_frame ? std::optional(*level.share_per_frame / 2) : std::nullopt};
 }
@@ -149,7 +149,7 @@ double AutoExposure::filter_highlight_ev(const AeSettings& settings, const Meter
   constexpr double tolerance_factor = 3;
   const double measured_ev = std::log2(frame.metering.highlight) + target_ev;
   const double wanted_ev = frame.glare ? highlight_ev_.value().value_or(measured_ev) : measured_ev;
-  return highlight_ev_.step(wanted_ev, highlight_response(settings).share(elapsed),
+  return highlight_ev_.step(wanted_ev, highlight_speed(settings).share(elapsed),
                             tolerance_factor * settings.tolerance_ev);
 }
 

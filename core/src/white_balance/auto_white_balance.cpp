@@ -37,7 +37,7 @@ WhitePoint AutoWhiteBalance::update(const AwbSettings& settings, std::span<const
     basis_ = Basis::estimate;
     estimate_ = estimate_white(colours, model, level);
     allowed_ = {std::clamp(estimate_.temperature.value, settings.kelvin_range.low, settings.kelvin_range.high)};
-    follow({allowed_, estimate_.tint}, Response{Seconds{settings.time_constant_s}, settings.speed}.share(elapsed));
+    follow({allowed_, estimate_.tint}, FilterSpeed{Seconds{settings.time_constant_s}, settings.speed}.share(elapsed));
   }
   return white_;
 }
