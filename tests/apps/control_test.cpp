@@ -53,6 +53,7 @@ TEST_CASE("ctl gets, sets, switches scenes, takes a snapshot and moves cameras; 
   const Outcome refused = run.ctl({"set", "camera.c1.ae.bias_ev=99"});
   CHECK_EQ(refused.status, 2);
   CHECK_HAS(refused.err, "must be between -8 and 8");
+  CHECK_EQ(run.ctl({"get", "camera.c1.ae.bias_ev"}).out, "1\n");
   CHECK_EQ(run.ctl({"scene", "dawn"}).status, 2);
   CHECK_EQ(run.ctl({"scene", "dusk"}).status, 0);
   CHECK_NEAR(run.after_sets(1)["last"]["cameras"]["c0"]["wb_gains"][0], 3, 0.01);
@@ -84,25 +85,32 @@ TEST_CASE("SIGHUP and reload read the rig again, and a bad one changes nothing")
   CHECK_EQ(run.process.await("keeps its setting"), "s");
   CHECK_EQ(run.ctl({"reload"}).status, 2);
   CHECK(run.status()["mode"] == "shared");
+  run.folder.write("rig.toml", unhurried_rig());
+  CHECK_EQ(run.ctl({"reload"}).status, 0);
+  CHECK(run.status()["mode"] == "independent");
   CHECK_HAS(run.process.await("{\"set\":0,"), "exposure_us");
 }
 
 TEST_CASE("no route loads a plug-in, starts a pipeline or names a file") {
   LiveRun run(unhurried_rig());
   const std::string plugin = CHORUS_EXAMPLE_PLUGIN;
+  // The file is sound, so only its coming over a socket can be what is refused.
+  const std::string tuning = run.folder.write("tuning.toml", "tuning.black_level = 0.05\n");
+  REQUIRE_EQ(chorus({"check", run.folder / "rig.toml", "--set", "defaults.tuning.file=" + tuning}).status, 0);
   for (const std::string& change : std::vector<std::string>{
-           "defaults.ae.plugin=" + plugin, "defaults.tuning.file=rig.toml",
+           "defaults.ae.plugin=" + plugin, "defaults.tuning.file=" + tuning,
            "sink=[{picture='view', pipeline='fakesink'}]",
            "camera.c0.source={type='gstreamer', pipeline='videotestsrc'}", "group.name=../elsewhere"}) {
     CHECK_MESSAGE(run.ctl({"set", change}).status == 2, change);
   }
   CHECK_EQ(run.ctl({"set", "scenes.x.defaults.ae.plugin=" + plugin, "group.scene=x"}).status, 2);
-  run.folder.write("rig.toml", "defaults.ae.plugin = '" + plugin + "'\n" + unhurried_rig());
+  run.folder.write("rig.toml", unhurried_rig() + "[defaults.ae]\nplugin = '" + plugin + "'\n");
+  REQUIRE_EQ(chorus({"check", run.folder / "rig.toml"}).status, 0);
   CHECK_EQ(run.ctl({"reload"}).status, 2);
   CHECK(run.after_sets(1)["last"]["revision"] == 0);
 }
 
-TEST_CASE("foreign pages are refused, and so is what is too large or no JSON") {
+TEST_CASE("foreign pages, requests that are too large or no JSON, and a socket path in use are refused") {
   LiveRun run(unhurried_rig());
   const Request status{"GET", "/v1/status"};
   CHECK_EQ(exchange(run.port, status, {{"Origin", "http://localhost"}}).status, 200);
@@ -149,8 +157,10 @@ TEST_CASE("clients that stop reading cost no set, and lock nobody out") {
   CHECK_EQ(exchange(run.port, {"GET", "/v1/status"}).status, 200);
   CHECK(idle.was_closed());
   const auto status = run.after_sets(10);
-  CHECK(status["cameras"]["c0"]["dropped"].empty());
-  CHECK(status["cameras"]["c0"]["delivered"] == status["sets"]);
+  const auto& camera = status.at("cameras").at("c0");
+  CHECK(camera.at("dropped") == nlohmann::json::object());
+  CHECK_GE(camera.at("delivered").get<int>(), 10);
+  CHECK(camera.at("delivered") == status.at("sets"));
 }
 
 }  // namespace

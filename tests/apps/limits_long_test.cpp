@@ -26,7 +26,7 @@ std::string file_camera(std::string_view keys) {
   return fmt::format("[[camera]]\nname = 'a'\nsource = {{ type = 'files', {} }}\n", keys);
 }
 
-TEST_CASE("past each limit the refusal is quick and clear, under a cap on memory and time") {
+TEST_CASE("input past a limit is refused by its cause, within a cap on memory and time") {
   Folder folder;
   resize_file(folder.write("huge.png", ""), std::uintmax_t{3} << 30);
   resize_file(folder.write("huge.json", ""), std::uintmax_t{3} << 30);

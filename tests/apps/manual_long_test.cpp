@@ -8,6 +8,12 @@
 namespace chorus::test {
 namespace {
 
+#if defined(CHORUS_WITH_GSTREAMER) && defined(CHORUS_WITH_LIBRAW)
+constexpr bool lacks_optional_library = false;
+#else
+constexpr bool lacks_optional_library = true;
+#endif
+
 std::vector<std::filesystem::path> manual_pages() {
   std::vector pages{source_path("README.md")};
   for (const auto& file : std::filesystem::directory_iterator(source_path("docs"))) {
@@ -50,8 +56,8 @@ TEST_CASE("the manual's examples run") {
                                        folder.write("script", script).parent_path(),
                                        std::filesystem::path(program_path()).parent_path(), source_path("")})
                                   .wait();
-      CHECK_MESSAGE((outcome.status == 0 || outcome.err.find("built without") != std::string::npos), page.string(),
-                    "\n", outcome.err);
+      const bool excused = lacks_optional_library && outcome.err.find("built without") != std::string::npos;
+      CHECK_MESSAGE((outcome.status == 0 || excused), page.string(), "\n", outcome.err);
       ++scripts;
     }
   }

@@ -13,8 +13,11 @@ TEST_CASE("every parser takes its sound inputs, and takes or refuses them with b
   Dice dice(11);
   for (const Parser& parser : parsers()) {
     INFO(std::string(parser.name));
-    for (const std::string& seed : parser.seeds()) {
+    const std::vector<std::string> seeds = parser.seeds();
+    REQUIRE_FALSE(seeds.empty());
+    for (const std::string& seed : seeds) {
       CHECK_EQ(thrown_by([&] { parser.feed(seed); }), "");
+      // `thrown_by` takes a refusal, and lets every other exception through.
       for (int round = 0; round < 20; ++round) {
         std::string changed = seed;
         const auto at = static_cast<std::size_t>(dice.whole(0, std::min(400, static_cast<int>(seed.size()) - 1)));

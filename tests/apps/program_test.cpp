@@ -1,7 +1,6 @@
 #include "tests/support/program.hpp"
 
 #include <csignal>
-#include <thread>
 
 #include <nlohmann/json.hpp>
 
@@ -17,15 +16,6 @@ namespace {
 using Json = nlohmann::json;
 using std::filesystem::exists;
 
-std::vector<Json> lines_of(const std::filesystem::path& path) {
-  std::vector<Json> lines;
-  std::istringstream text(contents(path));
-  for (std::string line; std::getline(text, line);) {
-    lines.push_back(Json::parse(line));
-  }
-  return lines;
-}
-
 TEST_CASE("a run writes its pictures, a line per set, a summary, a trace and a report") {
   Folder folder;
   const auto rig =
@@ -38,13 +28,13 @@ TEST_CASE("a run writes its pictures, a line per set, a summary, a trace and a r
   CHECK_FALSE(exists(folder / "out/frames/left/000003.png"));
   CHECK_GT(luma(mean_light(read_picture(folder / "out/view.png"))), 0.05);
 
-  const std::vector<Json> sets = lines_of(folder / "out/sets.jsonl");
+  const std::vector<Json> sets = json_lines_in(folder / "out/sets.jsonl");
   REQUIRE_EQ(sets.size(), 6);
   CHECK_NEAR(sets[3]["time"], 0.1, 1e-6);
   CHECK(sets[3]["cameras"]["left"]["state"] == "missing");
-  CHECK(sets[5]["seam"] < sets[0]["seam"]);
+  CHECK_LT(sets[5].at("seam").get<double>(), sets[0].at("seam").get<double>());
   for (const char* key : {"sequence", "timestamp", "exposure_us", "analog_gain", "digital_gain"}) {
-    CHECK(sets[3]["cameras"]["back"].at(key) > 0);
+    CHECK_GT(sets[3]["cameras"]["back"].at(key).get<double>(), 0);
   }
   const Json summary = json_in(folder / "out/summary.json");
   CHECK(summary["sets"] == 6);
@@ -82,6 +72,8 @@ TEST_CASE("refused input has status 2, and nothing is written") {
   const std::vector<std::array<std::string, 3>> cases{{"--set", "group.mod=shared", "did you mean \"mode\""},
                                                       {"--frames", "ten", "must be a whole number"},
                                                       {"--save", "some", "last, all, none"},
+                                                      {"--rotate-sets", "-1", "between 0 and"},
+                                                      {"--log", "agc=debug", "ae, awb, af, policy"},
                                                       {"--frame", "3", "did you mean \"--frames\""},
                                                       {"--set", "isp.isp0.megapixels_per_second=0.01", "is asked for"}};
   for (const auto& [option, value, cause] : cases) {
@@ -110,12 +102,10 @@ TEST_CASE("Ctrl-C finishes the outputs") {
   Folder folder;
   Process process({program_path(), "run", folder.write("rig.toml", plain_rig(2)), "--frames", "100000000", "--out",
                    folder / "out"});
-  while (!exists(folder / "out/sets.jsonl") || file_size(folder / "out/sets.jsonl") == 0) {
-    std::this_thread::yield();
-  }
+  await_file(folder / "out/sets.jsonl");
   process.signal(SIGINT);
   CHECK_EQ(process.wait().status, 0);
-  CHECK(json_in(folder / "out/summary.json")["sets"] == lines_of(folder / "out/sets.jsonl").size());
+  CHECK(json_in(folder / "out/summary.json")["sets"] == json_lines_in(folder / "out/sets.jsonl").size());
   CHECK(exists(folder / "out/report.html"));
 }
 
@@ -127,7 +117,7 @@ TEST_CASE("several rigs get a folder each, and a change goes to the rig that has
       chorus({"run", a, b, "--frames", "8", "--set", "camera.c1.fps=15", "--save", "none", "--out", folder / "out"})
           .status,
       0);
-  CHECK_EQ(lines_of(folder / "out/b/sets.jsonl").size(), 8);
+  CHECK_EQ(json_lines_in(folder / "out/b/sets.jsonl").size(), 8);
   CHECK_FALSE(exists(folder / "out/a/c0.png"));
   const Json summary = json_in(folder / "out/summary.json");
   CHECK(summary["cameras"]["c1"]["delivered"] == 4);
@@ -143,12 +133,14 @@ TEST_CASE("users' names stay text in the report") {
                  .status,
              0);
   const std::string report = contents(folder / "out/report.html");
+  CHECK_HAS(report, "<h1>&#60;script&#62;</h1>");
+  CHECK_HAS(report, "&#60;b x=&#34;1&#34;&#62;前 {}");
   CHECK_EQ(report.find("<script>"), std::string::npos);
   CHECK_EQ(report.find("<b x="), std::string::npos);
   CHECK(exists(folder / "out/<b x=\"1\">前 {}.png"));
 }
 
-TEST_CASE("check prints each ISP's load, latency and memory, and overlap draws and exports") {
+TEST_CASE("check prints an ISP's load, latency and memory, and overlap draws and exports") {
   Folder folder;
   const auto rig = folder.write("car.toml", car_rig({200, 150}));
   CHECK_HAS(chorus({"check", rig, "--set", "isp.isp0.megapixels_per_second=7.2"}).out,
@@ -164,9 +156,63 @@ TEST_CASE("the reference in the docs is current, and every example rig runs") {
   for (const auto& file : std::filesystem::directory_iterator(source_path("configs/rigs"))) {
     Folder folder;
     const Outcome outcome = chorus({"run", file.path(), "--frames", "2", "--out", folder / "out"});
-    CHECK_MESSAGE((outcome.status == 0 || outcome.err.find("built without GStreamer") != std::string::npos),
-                  outcome.err);
+#ifndef CHORUS_WITH_GSTREAMER
+    if (contents(file).find("[[sink]]") != std::string::npos) {
+      CHECK_HAS(outcome.err, "built without GStreamer");
+      continue;
+    }
+#endif
+    CHECK_MESSAGE(outcome.status == 0, outcome.err);
   }
+}
+
+TEST_CASE("the example draws the view without coordination beside the one with it, as the program does") {
+  Folder folder;
+  const auto rig = folder.write("car.toml", car_rig({128, 96}));
+  const auto example = std::filesystem::path(program_path()).replace_filename("before_after");
+  Process process({example, rig, folder / "both.png"});
+  const double seam_alone = std::stod(process.await("without coordination: median seam "));
+  const std::string seam_together = process.await("with coordination: median seam ");
+  REQUIRE_EQ(process.wait().status, 0);
+  CHECK_LT(std::stod(seam_together), seam_alone / 3);
+
+  CHECK_HAS(chorus({"run", rig, "--frames", "30", "--out", folder / "out"}).out, ("seam " + seam_together).c_str());
+  Image both = read_picture(folder / "both.png");
+  const Image view = read_picture(folder / "out/view.png");
+  REQUIRE(both.size() == Size{2 * view.size().width, view.size().height});
+  const auto half = [&](std::size_t index) {
+    const ImagePlane plane = both.planes().front();
+    return Image::wrap(view.format(), {{plane.bytes.subspan(index * view.format().row_bytes()), plane.stride}});
+  };
+  CHECK(half(1) == view);
+  CHECK(half(0) != view);
+  CHECK_GT(luma(mean_light(half(0))), 0.05);
+}
+
+TEST_CASE("sets.jsonl is rotated at its limit, between lines, and an earlier run's older part is removed") {
+  Folder folder;
+  // Long names make long lines, so that few sets fill a megabyte.
+  std::string rig = "defaults.source = { type = 'files', path = 'still.png' }\n";
+  for (char letter = 'a'; letter < 'i'; ++letter) {
+    rig += "[[camera]]\nname = '" + std::string(200, letter) + "'\n";
+  }
+  write_png(folder / "still.png", Image({PixelLayout::rgb, {8, 8}}));
+  const auto run_with = [&](const char* sets, const char* megabytes) {
+    return chorus(
+        {"run", folder.write("rig.toml", rig), "--frames", sets, "--out", folder / "out", "--rotate-sets", megabytes});
+  };
+  REQUIRE_EQ(run_with("800", "1").status, 0);
+  const std::vector<Json> older = json_lines_in(folder / "out/sets.1.jsonl");
+  const std::vector<Json> newer = json_lines_in(folder / "out/sets.jsonl");
+  CHECK_LE(file_size(folder / "out/sets.1.jsonl"), 1'000'000);
+  CHECK_GT(file_size(folder / "out/sets.1.jsonl"), 990'000);
+  CHECK_GT(older.at(0).at("set").get<int>(), 0);
+  CHECK_EQ(older.back().at("set").get<int>() + 1, newer.at(0).at("set").get<int>());
+  CHECK(newer.back().at("set") == 799);
+
+  REQUIRE_EQ(run_with("3", "0").status, 0);
+  CHECK_EQ(json_lines_in(folder / "out/sets.jsonl").size(), 3);
+  CHECK_FALSE(exists(folder / "out/sets.1.jsonl"));
 }
 
 }  // namespace

@@ -1,5 +1,4 @@
 #include <csignal>
-#include <thread>
 
 #include <fmt/format.h>
 
@@ -50,7 +49,7 @@ TEST_CASE("a recording replays to identical pictures, with its faults, and needs
       94);
 }
 
-TEST_CASE("so do HDR frames with focus, slower cameras and processed ones") {
+TEST_CASE("HDR frames with focus, slower cameras and processed ones replay to identical pictures") {
   check_replay(
       [](Folder& folder) {
         write_png(folder / "still.png", painted({33, 17}, [](float u, float v) { return Rgb{u, v, 0}; }));
@@ -82,9 +81,7 @@ TEST_CASE("after a kill, and after a write that fails, every complete frame open
     Folder folder;
     Process process(
         {program_path(), "run", folder.write("rig.toml", plain_rig(1)), "--realtime", "--record", folder / "kept"});
-    while (!exists(folder / "kept/c0.track") || file_size(folder / "kept/c0.track") < 40'000) {
-      std::this_thread::yield();
-    }
+    await_file(folder / "kept/c0.track", 40'000);
     process.signal(SIGKILL);
     process.wait();
     CHECK_GE(frames_replayed(folder), 4);

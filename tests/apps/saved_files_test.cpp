@@ -52,6 +52,8 @@ TEST_CASE("rig, tuning and calibration files give the same result however they w
          return replaced(replaced(text, "fps = 25", "fps = 25.0"), "[32, 24]", "[32.0, 24.0]");
        }}};
   for (const auto& way : ways) {
+    const std::string rig = contents(source_path("tests/fixtures/v1/rig.toml"));
+    REQUIRE_MESSAGE(way.second(rig) != rig, way.first, " changes nothing");
     const std::string found = log_after(way.second);
     CHECK_MESSAGE(found == expected, way.first, ": ", found.substr(0, 200));
   }

@@ -58,8 +58,9 @@ TEST_CASE("from 15×15 statistics it is no worse than OpenCV's Channels") {
   }
 }
 
-TEST_CASE("the simulated car shows no seam in any panorama, with either pipeline") {
+TEST_CASE("the simulated car's median seam is at most 1 in every panorama, with either pipeline") {
   NEEDS_DATA();
+  REQUIRE_FALSE(std::filesystem::is_empty(data_path("data/panoramas")));
   for (const auto& file : std::filesystem::directory_iterator(data_path("data/panoramas"))) {
     for (const char* pipeline : {"basic", "full"}) {
       const Verdict verdict = run_and_judge("sim-car", "scene.path=" + file.path().string(), pipeline);

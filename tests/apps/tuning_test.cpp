@@ -34,7 +34,7 @@ double checker_error(const Image& picture, const CheckerCorners& corners) {
   return error;
 }
 
-TEST_CASE("a calibration on one real checker holds on another") {
+TEST_CASE("a calibration on one real checker holds on another, once that is balanced on its grey") {
   NEEDS_DATA();
   Folder folder;
   // The corners are model-labelled.
@@ -103,6 +103,7 @@ TEST_CASE("every vendor's tuning file loads and shows, and its import gives the 
       const Image tuned = develop(frame, {"tuning.black_level=0.0366", "tuning.file=" + entry.path().string()});
       CHECK_GT(largest_difference(tuned, untuned), 15);
       const Outcome imported = chorus({"import", entry.path(), "--out", folder / "t.toml"});
+      REQUIRE_EQ(imported.status, 0);
       CHECK_HAS(imported.err, "Not carried over");
       CHECK_LE(largest_difference(
                    develop(frame, {"tuning.black_level=0.0366", "tuning.file=" + (folder / "t.toml").string()}), tuned),

@@ -1,10 +1,14 @@
+#include <deque>
+
 #include <fmt/format.h>
 #include <sys/stat.h>
 
 #include "chorus/hw/pictures.hpp"
+#include "chorus/hw/sinks.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
 #include "tests/support/live_run.hpp"
+#include "tests/support/padded_images.hpp"
 
 namespace chorus::test {
 namespace {
@@ -17,7 +21,7 @@ std::string probed(const std::filesystem::path& clip, const std::string& entries
       .out;
 }
 
-TEST_CASE("the recorder box writes rolling H.264 segments, with true times and colorimetry") {
+TEST_CASE("the recorder box writes rolling H.264 segments, with true frame rates and colorimetry") {
   Folder folder;
   std::string rig = contents(source_path("configs/rigs/recorder-box.toml"));
   for (std::size_t at = 0; (at = rig.find("60000000000")) != std::string::npos;) {
@@ -64,7 +68,7 @@ TEST_CASE("clips from four unlike cameras are matched") {
   CHECK_LT(sets.back().seam.value().median, 0.4 * sets.front().seam.value().median);
 }
 
-TEST_CASE("a live pipeline brings the real clock with it, and a bad one is refused") {
+TEST_CASE("a live pipeline is marked live and delivers its pictures, and bad sources and sinks are refused") {
   const std::string camera = "[[camera]]\nname = 'a'\ndeadline_ms = 900\nsource.type = 'gstreamer'\n";
   const Rig rig = rig_of(camera, {"camera.a.source.pipeline=videotestsrc is-live=true pattern=red ! "
                                   "video/x-raw,width=66,height=48,framerate=30/1"});
@@ -83,16 +87,70 @@ TEST_CASE("a live pipeline brings the real clock with it, and a bad one is refus
   CHECK_HAS(checked.err, "rig.toml:6: sink of the view");
 }
 
-TEST_CASE("a sink that blocks costs the group no set, and is reported") {
-  Folder folder;
-  REQUIRE_EQ(mkfifo((folder / "unread").c_str(), 0600), 0);
-  const std::string rig = "group.fps = 10\n" + plain_rig(1) +
-                          "deadline_ms = 3000\n[[sink]]\npicture = 'c0'\npipeline = 'filesink location={out}/unread'\n";
-  const Outcome outcome =
-      chorus({"run", folder.write("rig.toml", rig), "--realtime", "--frames", "15", "--out", folder / ""});
-  CHECK(json_in(folder / "summary.json")["cameras"]["c0"]["delivered"] == 15);
-  CHECK_HAS(outcome.err, "it is blocked");
-  CHECK_EQ(outcome.status, 1);
+TEST_CASE("on either clock, a blocked sink and one on a full disk cost only their own streams, and are reported") {
+  const std::string rig = "group.fps = 10\n" + plain_rig(1) + R"(deadline_ms = 3000
+[[sink]]
+picture = 'c0'
+pipeline = 'filesink location={out}/unread'
+[[sink]]
+picture = 'view'
+pipeline = 'filesink location={out}/full buffer-mode=unbuffered'
+[[sink]]
+picture = 'c0'
+pipeline = 'filesink location={out}/sound.nv12'
+)";
+  // Both run at once, since each waits five seconds for its blocked sink.
+  std::array<Folder, 2> folders;
+  std::deque<Process> runs;
+  for (Folder& folder : folders) {
+    REQUIRE_EQ(mkfifo((folder / "unread").c_str(), 0600), 0);
+    create_symlink("/dev/full", folder / "full");
+    runs.emplace_back(std::vector<std::string>{program_path(), "run", folder.write("rig.toml", rig), "--frames", "15",
+                                               "--out", folder / "", runs.empty() ? "--realtime" : "--save=last"});
+  }
+  for (const Folder& folder : folders) {
+    const Outcome outcome = runs.front().wait();
+    runs.pop_front();
+    CHECK_EQ(outcome.status, 1);
+    CHECK_HAS(outcome.err, "rig.toml:8: sink of \"c0\" has failed: it is blocked");
+    CHECK_HAS(outcome.err, "rig.toml:11: sink of the view has failed: No space left");
+    CHECK(json_in(folder / "summary.json")["cameras"]["c0"]["delivered"] == 15);
+    CHECK_EQ(file_size(folder / "sound.nv12"), 15 * 64 * 48 * 3 / 2);
+  }
+}
+
+TEST_CASE("sinks take every layout in padded planes, and tell GStreamer what it is") {
+  constexpr Size size{64, 48};
+  // The numbers are GStreamer's for limited range, the BT.601 matrix, the sRGB transfer and BT.709 primaries.
+  const std::map<PixelLayout, std::string> caps{{PixelLayout::rgb, "format=RGB,colorimetry=sRGB"},
+                                                {PixelLayout::nv12, "format=NV12,colorimetry=2:4:7:1"},
+                                                {PixelLayout::i420, "format=I420,colorimetry=2:4:7:1"},
+                                                {PixelLayout::yuyv, "format=YUY2,colorimetry=2:4:7:1"},
+                                                {PixelLayout::uyvy, "format=UYVY,colorimetry=2:4:7:1"}};
+  for (const auto& [layout, expected_caps] : caps) {
+    const bool yuv = layout != PixelLayout::rgb;
+    const Image picture = ramp_picture({.layout = layout, .size = size, .encoding = {yuv, yuv}});
+    INFO(to_string(picture.format()));
+    const Rig rig = rig_of(plain_rig(1, size) + "[[sink]]\npicture = 'c0'\npipeline = 'video/x-raw," + expected_caps +
+                           " ! filesink location={out}/camera'\n"
+                           "[[sink]]\npicture = 'view'\npipeline = 'filesink location={out}/view'\n");
+    const Folder folder;
+    Sinks sinks(rig.description(), {.folder = folder / ""});
+    CHECK(sinks.add({.cameras = {{.picture = std::make_shared<const Image>(padded(picture))}}}).empty());
+    CHECK(sinks.finish().empty());
+    CHECK_HAS(thrown_by<StateError>([&] { return sinks.add({}); }), "finished");
+
+    const std::string_view packed(reinterpret_cast<const char*>(picture.row(0)), picture.format().bytes());
+    CHECK(contents(folder / "camera") == packed);
+    const Image expected = ramp_picture({PixelLayout::rgb, size});
+    const std::string view = contents(folder / "view");
+    REQUIRE_EQ(view.size(), expected.format().bytes());
+    int worst = 0;
+    for (std::size_t byte = 0; byte < view.size(); ++byte) {
+      worst = std::max(worst, std::abs(static_cast<std::uint8_t>(view[byte]) - expected.row(0)[byte]));
+    }
+    CHECK_LE(worst, 4);
+  }
 }
 
 #else

@@ -4,8 +4,8 @@
 #include <fmt/format.h>
 #include <opencv2/imgproc.hpp>
 
-#include "apps/src/view/stitched_view.hpp"
 #include "chorus/hw/pictures.hpp"
+#include "chorus/hw/view.hpp"
 #include "core/internal/base/grid.hpp"
 #include "group/internal/rig_spec.hpp"
 #include "tests/benchmarks/bench.hpp"
@@ -18,7 +18,7 @@ void bench_view() {
   for (const char* name : {"cloth", "sim-car"}) {
     const Rig rig = data_rig(name);
     const Pictures pictures = pictures_of(last_set(rig, 2).cameras);
-    const StitchedView view(rig);
+    const StitchedView view(rig.description());
     const Size size = view.render(pictures).size();
 
     // OpenCV gets the easier job: RGB pictures on one sheet, and its fastest kind of map.

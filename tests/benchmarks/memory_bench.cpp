@@ -10,7 +10,7 @@ void bench_memory() {
   const Folder folder;
   Engine engine({rig_of(car_rig({640, 480}))}, {.keep_inputs = true});
   start_all(engine, 10'000);
-  GroupOutput output(engine.group(), folder / "out", Save::last);
+  GroupOutput output(engine.group(), folder / "out", {});
   double early = 0;
   while (const auto set = engine.next_set()) {
     output.add(*set, std::nullopt);

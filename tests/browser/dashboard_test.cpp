@@ -94,6 +94,10 @@ TEST_CASE("the dashboard asks for the token, shows the cameras, switches the mod
   browser.type("#token", "0123456789abcdef\uE007");
   const std::string seam = "parseFloat(headline.textContent.split('seam ')[1])";
   REQUIRE(browser.comes_true(seam + " < 1.5 && view.getContext('2d').getImageData(50, 50, 1, 1).data[1] > 20"));
+  // A preview is black until its camera's picture is drawn.
+  CHECK(
+      browser.comes_true("[0, 1, 2, 3].every(camera => document.getElementById(`camera-${camera}`)"
+                         ".getContext('2d').getImageData(140, 110, 1, 1).data[1] > 5)"));
   CHECK(browser.comes_true("health.textContent.includes('<i>left') && !document.querySelector('i')"));
   browser.click("#overlaps");
   browser.click("#mode-independent");

@@ -1,4 +1,4 @@
-#include "hw/internal/remap.hpp"
+#include "hw/src/view/remap.hpp"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,9 @@
 #include "tests/support/live_run.hpp"
 
+#include <sstream>
 #include <thread>
+
+#include "chorus/core/error.hpp"
 
 namespace chorus::test {
 namespace {
@@ -37,5 +40,17 @@ nlohmann::json LiveRun::after_sets(int sets) const {
 }
 
 nlohmann::json json_in(const std::filesystem::path& path) { return nlohmann::json::parse(contents(path)); }
+
+std::vector<nlohmann::json> json_lines_in(const std::filesystem::path& path) {
+  std::vector<nlohmann::json> lines;
+  std::istringstream text(contents(path));
+  for (std::string line; std::getline(text, line);) {
+    if (text.eof()) {
+      throw Error(path.string() + " ends in the middle of a line");
+    }
+    lines.push_back(nlohmann::json::parse(line));
+  }
+  return lines;
+}
 
 }  // namespace chorus::test

@@ -23,5 +23,7 @@ class LiveRun {
 };
 
 [[nodiscard]] nlohmann::json json_in(const std::filesystem::path& path);
+/// Throws unless the file is whole lines of JSON.
+[[nodiscard]] std::vector<nlohmann::json> json_lines_in(const std::filesystem::path& path);
 
 }  // namespace chorus::test

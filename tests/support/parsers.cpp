@@ -13,8 +13,8 @@
 #include "core/src/colour/cube.hpp"
 #include "core/src/geometry/lens_file.hpp"
 #include "group/internal/rig_spec.hpp"
-#include "hw/internal/track.hpp"
 #include "hw/src/formats/rkraw.hpp"
+#include "hw/src/recording/track.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/mosaics.hpp"
 #include "tests/support/rigs.hpp"
@@ -92,7 +92,7 @@ void feed_request(std::string_view bytes) {
   static const Rig rig =
       rig_of("group.overlap = [{cameras = ['c0', 'c1'], rectangles = [[8, 0, 8, 16], [0, 0, 8, 16]]}]\n" +
              plain_rig(2, {16, 16}) + "[scenes.dusk.defaults]\nae.bias_ev = 1\n");
-  static const auto view = std::make_shared<const StitchedView>(rig);
+  static const StitchedView view(rig.description());
   set_log_level("control=off");
   const auto line = [&] {
     std::string text(bytes.substr(0, bytes.find('\n')));
@@ -101,9 +101,9 @@ void feed_request(std::string_view bytes) {
   };
   Engine engine({rig});
   start_all(engine, 8);
-  GroupMonitor board(engine.group(), view, {});
-  board.publish(engine.next_set().value(), std::nullopt);
-  const Response response = Routes(engine, {&board}).answer({line(), line(), std::string(bytes)});
+  GroupMonitor monitor(engine.group(), view, {});
+  monitor.publish(engine.next_set().value(), std::nullopt);
+  const Response response = Routes(engine, {&monitor}).answer({line(), line(), std::string(bytes)});
   while (engine.next_set()) {
   }
   if (response.status == 400 || response.status == 404) {

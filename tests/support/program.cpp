@@ -1,6 +1,7 @@
 #include "tests/support/program.hpp"
 
 #include <csignal>
+#include <limits>
 #include <thread>
 #include <utility>
 
@@ -62,6 +63,16 @@ Outcome Process::wait() {
           static_cast<double>(usage.ru_maxrss) * 1024 / 1e6};
 }
 
+void await_file(const std::filesystem::path& path, std::uintmax_t bytes) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
+  while (!exists(path) || file_size(path) < bytes) {
+    if (std::chrono::steady_clock::now() > deadline) {
+      throw Error(path.string() + " was never written");
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+}
+
 std::string program_path() { return CHORUS_PROGRAM; }
 
 Outcome chorus(std::vector<std::string> words) {
@@ -75,9 +86,11 @@ Verdict judge_seams(const std::filesystem::path& rig, const std::filesystem::pat
     throw Error(outcome.err);
   }
   const auto json = nlohmann::json::parse(outcome.out);
-  const auto figure = [&](const char* name) { return json.at("output").value(name, 0.0); };
+  // A figure that the judge leaves out is not a number, so that no limit on it passes.
+  constexpr double absent = std::numeric_limits<double>::quiet_NaN();
+  const auto figure = [&](const char* name) { return json.at("output").value(name, absent); };
   return {figure("median"),       figure("p90"),
-          figure("level"),        json.contains("input") ? json["input"].value("level", 0.0) : 0,
+          figure("level"),        json.contains("input") ? json["input"].value("level", absent) : absent,
           figure("bend_p99_ev"),  figure("texture_kept"),
           figure("newly_clipped")};
 }

@@ -36,6 +36,9 @@ class Process {
   pid_t id_ = 0;
 };
 
+/// Waits until a file has that many bytes. Throws after a minute.
+void await_file(const std::filesystem::path& path, std::uintmax_t bytes = 1);
+
 [[nodiscard]] std::string program_path();
 /// Runs `chorus` to its end.
 Outcome chorus(std::vector<std::string> words);

@@ -2,8 +2,9 @@
 
 #include <functional>
 
-#include "apps/src/view/seam_meter.hpp"
 #include "chorus/group/engine.hpp"
+#include "hw/internal/canvas.hpp"
+#include "hw/src/view/seam_meter.hpp"
 
 namespace chorus::test {
 

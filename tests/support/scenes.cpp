@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "apps/src/view/canvas.hpp"
 #include "core/internal/base/grid.hpp"
+#include "hw/internal/canvas.hpp"
 
 namespace chorus::test {
 

@@ -12,8 +12,8 @@ void check(const Arguments& arguments) {
   const std::vector<Rig> rigs = load_rigs(arguments);
   const Engine engine(rigs);
   for (const Rig& rig : rigs) {
-    fmt::print("group {}: {} mode, {} overlaps\n{}", in_quotes(rig.name()), to_string(rig.spec().mode),
-               rig.spec().overlaps->size(), aligned(cameras_table(rig)));
+    fmt::print("group {}: {} mode, {} overlaps\n{}", in_quotes(rig.name()), mode_of(rig), rig.spec().overlaps->size(),
+               aligned(cameras_table(rig)));
   }
   for (const IspBudget& budget : engine.budgets()) {
     fmt::print("{}", describe(budget));

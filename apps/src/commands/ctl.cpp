@@ -18,7 +18,11 @@ Request request_for(const Arguments& arguments) {
                                                  {"scene", "name"},  {"reload", ""},     {"snapshot", ""},
                                                  {"join", "camera"}, {"leave", "camera"}};
   const auto found = verbs.find(verb);
-  if (found == verbs.end() || rest.empty() != found->second.empty() || (rest.size() > 1 && verb != "set")) {
+  const auto operands_fit = [&] {
+    const std::size_t wanted = found->second.empty() ? 0 : 1;
+    return verb == "set" ? !rest.empty() : rest.size() == wanted;
+  };
+  if (found == verbs.end() || !operands_fit()) {
     throw InputError(
         "chorus ctl: takes status, get KEY, set KEY=VALUE..., scene NAME, reload, snapshot, join CAMERA or leave "
         "CAMERA");
@@ -49,9 +53,11 @@ void ctl(const Arguments& arguments) {
   if (response.status != 200) {
     throw Error(answer.value("error", "failed"));
   }
-  fmt::print("{}", answer.contains("value") ? answer.value("value", "") + "\n"
-                   : answer.empty()         ? ""
-                                            : text_of(answer, 2));
+  if (answer.contains("value")) {
+    fmt::print("{}\n", answer.value("value", ""));
+  } else if (!answer.empty()) {
+    fmt::print("{}", text_of(answer, 2));
+  }
 }
 
 }  // namespace

@@ -2,30 +2,36 @@
 #include "apps/src/commands/rigs.hpp"
 #include "apps/src/commands/session.hpp"
 #include "apps/src/output/app_files.hpp"
-#include "chorus/hw/pictures.hpp"
+#include "apps/src/output/console.hpp"
 
 namespace chorus {
 namespace {
 
+constexpr std::int64_t sets_in_the_drive = 120;
+constexpr std::int64_t most_demo_sets = 1'000'000;
+constexpr int demo_port = 8420;
+
 void demo(const Arguments& arguments) {
-  constexpr std::int64_t sets_in_the_drive = 120;
-  SessionOptions options{arguments.integer("frames", 1, 1'000'000), arguments.text("out", "chorus-demo")};
+  SessionOptions options;
+  options.sets = arguments.integer("frames", 1, most_demo_sets);
+  options.folder = arguments.text("out", "chorus-demo");
+  options.output.before_after = true;
   read_live_options(arguments, options);
+  if (arguments.has("live") && !options.listen) {
+    options.listen = ListenAddress{.port = demo_port};
+  }
+  options.realtime = options.realtime || arguments.has("live");
+
   std::vector<std::string> changes = arguments.all("set");
-  if (arguments.has("live") || options.realtime) {
-    // Tracing a moving street takes more than the real clock leaves, so the car stands.
+  if (options.realtime) {
+    // Rendering a moving street is too slow for the real clock, so the car stands.
     changes.insert(changes.begin(), {"scene.drive=false", "scene.start=0.6", "group.fps=15"});
-    options.realtime = true;
-    options.listen = options.listen || !arguments.has("live") ? options.listen : ListenAddress{.port = 8420};
   } else {
     options.sets = options.sets.value_or(sets_in_the_drive);
   }
   const Rig rig = Rig::parse(app_file("demo.toml"), "demo.toml", devices_for(arguments), changes);
-  Pictures views;
-  for (Rendition& rendition : run_session({rig}, options)) {
-    views.push_back(std::make_shared<const Image>(std::move(rendition.view)));
-  }
-  write_png(options.folder / "before-after.png", tiled(views, 2, views.front()->size()));
+  std::ranges::for_each(rig.warnings(), log_warning);
+  run_session({rig}, options);
 }
 
 }  // namespace

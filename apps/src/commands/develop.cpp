@@ -9,6 +9,7 @@ namespace chorus {
 namespace {
 
 void develop_file(const Arguments& arguments) {
+  constexpr int jpeg_quality = 95;
   const std::filesystem::path input = arguments.operands.front();
   const std::filesystem::path output = arguments.text("out", input.filename().replace_extension(".png"));
   const std::string extension = lower_case(output.extension().string());
@@ -23,12 +24,12 @@ void develop_file(const Arguments& arguments) {
   const RawFrame frame = read_raw_operand(
       arguments, input, static_cast<std::size_t>(arguments.integer("frame", 0, 1'000'000).value_or(0)));
   const auto picture = [&] {
-    return frame.image.format().layout == PixelLayout::rgb ? frame.image : to_rgb(develop(frame, settings));
+    return to_rgb(frame.image.format().layout == PixelLayout::bayer ? develop(frame, settings) : frame.image);
   };
   if (extension == ".dng" || extension == ".rkraw") {
     write_raw(output, frame, settings);
   } else if (extension == ".jpg" || extension == ".jpeg") {
-    write_file(output, encode_jpeg(picture(), 95));
+    write_file(output, encode_jpeg(picture(), jpeg_quality));
   } else if (extension == ".png") {
     write_png(output, picture());
   } else {

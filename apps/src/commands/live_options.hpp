@@ -5,10 +5,10 @@
 
 namespace chorus {
 
-/// With the options that make a run controllable, and `--log`.
+/// Adds the options for logs and for steering a run, which `run` and `demo` share.
 [[nodiscard]] std::vector<Option> with_live_options(std::vector<Option> options);
 
-/// Sets the log levels too. A socket brings the real clock with it. Throws `InputError`.
+/// Reads those options, and sets the log levels. A socket turns the real clock on. Throws `InputError`.
 void read_live_options(const Arguments& arguments, SessionOptions& options);
 
 }  // namespace chorus

@@ -5,10 +5,17 @@
 namespace chorus {
 namespace {
 
+/// Plain text for a man page. The leading `\&` keeps a dot at its start from being read as a request.
 std::string roff(std::string_view text) {
   std::string escaped = "\\&";
   for (const char letter : text) {
-    escaped += letter == '-' ? "\\-" : letter == '\\' ? "\\e" : letter == '`' ? "" : std::string{letter};
+    if (letter == '-') {
+      escaped += "\\-";
+    } else if (letter == '\\') {
+      escaped += "\\e";
+    } else if (letter != '`') {
+      escaped += letter;
+    }
   }
   return escaped;
 }

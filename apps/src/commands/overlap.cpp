@@ -3,15 +3,22 @@
 #include "apps/src/commands/rigs.hpp"
 #include "apps/src/output/console.hpp"
 #include "apps/src/output/tables.hpp"
-#include "apps/src/view/coverage.hpp"
 #include "chorus/core/error.hpp"
 #include "chorus/hw/pictures.hpp"
 #include "core/internal/base/files.hpp"
 #include "core/internal/base/text.hpp"
-#include "group/internal/overlap_map.hpp"
+#include "group/internal/rig_spec.hpp"
+#include "hw/internal/coverage.hpp"
 
 namespace chorus {
 namespace {
+
+OverlapMap overlap_map_of(const RigSpec& rig) {
+  if (rig.overlap_map) {
+    return *rig.overlap_map;
+  }
+  return rig.surface ? draw_overlap_map(*rig.surface, rig.fields_of_view) : draw_overlap_map(*rig.overlaps);
+}
 
 void overlap(const Arguments& arguments) {
   const Rig loaded = load_rigs(arguments).front();
@@ -40,9 +47,7 @@ void overlap(const Arguments& arguments) {
   if (rig.names.size() > OverlapMap::most_cameras) {
     log_warning(fmt::format("No map is written: Rockchip's holds at most {} cameras.", OverlapMap::most_cameras));
   } else {
-    write_file(announced("overlap.bin"), serialise(rig.overlap_map ? *rig.overlap_map
-                                                   : rig.surface   ? draw_overlap_map(*rig.surface, rig.fields_of_view)
-                                                                   : draw_overlap_map(*rig.overlaps)));
+    write_file(announced("overlap.bin"), serialise(overlap_map_of(rig)));
   }
 }
 

@@ -7,13 +7,23 @@
 #include "hw/internal/raw_guess.hpp"
 
 namespace chorus {
+namespace {
+
+constexpr std::string_view source_prefix = "source.";
+
+/// Whether a `--set` says how to read the file, as opposed to how to develop it.
+bool describes_file(const std::string& change) {
+  return change.starts_with(source_prefix) || change.starts_with("hdr_exposures=");
+}
+
+}  // namespace
 
 std::vector<Option> with_raw_options(std::vector<Option> options) {
   options.insert(options.end(), {{"size", "WxH", "Of a raw file without a header."},
-                                 {"bits", "N", "The same."},
-                                 {"bayer", "ORDER", "The same: RGGB, GRBG, GBRG, BGGR or mono."},
-                                 {"packing", "none|mipi|rockchip", "The same."},
-                                 {"stride", "BYTES", "The same, if its rows are padded."},
+                                 {"bits", "N", "Per pixel, of such a file."},
+                                 {"bayer", "ORDER", "Of such a file: RGGB, GRBG, GBRG, BGGR or mono."},
+                                 {"packing", "none|mipi|rockchip", "Of such a file."},
+                                 {"stride", "BYTES", "Of such a file, if its rows are padded."},
                                  {"set", "KEY=VALUE",
                                   "Any key of a camera, such as tuning.black_level=0.06 or source.endian=big.", true}});
   return options;
@@ -31,8 +41,8 @@ RawFrame read_raw_operand(const Arguments& arguments, const std::string& path, s
     source.push_back(std::string(key).append("=").append(value));
   }
   for (const std::string& change : arguments.all("set")) {
-    if (change.starts_with("source.") || change.starts_with("hdr_exposures=")) {
-      source.push_back(change.substr(change.starts_with("source.") ? 7 : 0));
+    if (describes_file(change)) {
+      source.push_back(change.substr(change.starts_with(source_prefix) ? source_prefix.size() : 0));
     }
   }
   RawFrame frame = read_raw(path, source, index);
@@ -44,9 +54,7 @@ RawFrame read_raw_operand(const Arguments& arguments, const std::string& path, s
 
 std::vector<std::string> camera_settings(const Arguments& arguments) {
   std::vector<std::string> settings = arguments.all("set");
-  std::erase_if(settings, [](const std::string& change) {
-    return change.starts_with("source.") || change.starts_with("hdr_exposures=");
-  });
+  std::erase_if(settings, describes_file);
   return settings;
 }
 

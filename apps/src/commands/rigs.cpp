@@ -1,19 +1,18 @@
 #include "apps/src/commands/rigs.hpp"
 
 #include "apps/src/output/console.hpp"
-#include "apps/src/output/sinks.hpp"
 #include "chorus/core/error.hpp"
 #include "chorus/hw/devices.hpp"
+#include "chorus/hw/sinks.hpp"
 #include "core/internal/settings/toml.hpp"
 #include "group/internal/changes.hpp"
-#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 namespace {
 
-// A change that concerns no rig goes to all, so that each can say what it lacks.
-std::vector<std::vector<std::string>> share_out(const std::vector<std::string>& changes,
-                                                const std::vector<std::string>& paths) {
+// A change that names a camera of no rig goes to all rigs, so that each refuses it and suggests its own names.
+std::vector<std::vector<std::string>> changes_per_rig(const std::vector<std::string>& changes,
+                                                      const std::vector<std::string>& paths) {
   std::vector<std::vector<std::string>> shares(paths.size());
   std::vector<SettingValue> files;
   if (!changes.empty()) {
@@ -38,19 +37,20 @@ Option threads_option() {
 }
 
 std::shared_ptr<const DeviceFactory> devices_for(const Arguments& arguments) {
-  return builtin_devices(static_cast<int>(arguments.integer("threads", 1, 256).value_or(0)));
+  constexpr int most_threads = 256;
+  return builtin_devices(static_cast<int>(arguments.integer("threads", 1, most_threads).value_or(0)));
 }
 
 std::vector<Rig> load_rigs(const Arguments& arguments) {
   const auto devices = devices_for(arguments);
-  const auto changes = share_out(arguments.all("set"), arguments.operands);
+  const auto changes = changes_per_rig(arguments.all("set"), arguments.operands);
   std::vector<Rig> rigs;
   std::vector<std::string> mistakes;
   for (std::size_t rig = 0; rig < changes.size(); ++rig) {
     try {
       rigs.push_back(Rig::load(arguments.operands[rig], devices, changes[rig]));
-      std::ranges::for_each(rigs.back().spec().warnings, log_warning);
-      const Sinks checked(rigs.back(), {});
+      std::ranges::for_each(rigs.back().warnings(), log_warning);
+      Sinks::check(rigs.back().description());
     } catch (const InputError& error) {
       mistakes.emplace_back(error.what());
     }

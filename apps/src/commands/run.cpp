@@ -17,7 +17,9 @@ Save save_of(const std::string& word) {
   return found->second;
 }
 
-std::int64_t natural_length(std::span<const Rig> rigs) {
+/// The length of the longest sequence or recording. Stills and simulations have none.
+std::int64_t default_set_count(std::span<const Rig> rigs) {
+  // Three seconds at 30 fps, in which everything settles.
   constexpr std::int64_t sets_for_stills = 90;
   std::int64_t longest = 0;
   for (const Rig& rig : rigs) {
@@ -28,14 +30,22 @@ std::int64_t natural_length(std::span<const Rig> rigs) {
   return longest > 1 ? longest : sets_for_stills;
 }
 
-void run(const Arguments& arguments) {
-  SessionOptions options{arguments.integer("frames", 1, 1'000'000'000'000),
-                         arguments.text("out"),
-                         save_of(arguments.text("save", "last")),
-                         arguments.has("realtime"),
-                         arguments.text("save-learned"),
-                         arguments.text("record")};
+SessionOptions session_options_of(const Arguments& arguments) {
+  // A thousand years at 30 fps.
+  constexpr std::int64_t most_sets = 1'000'000'000'000;
+  SessionOptions options;
+  options.sets = arguments.integer("frames", 1, most_sets);
+  options.folder = arguments.text("out");
+  options.output.save = save_of(arguments.text("save", "last"));
+  options.realtime = arguments.has("realtime");
+  options.learned = arguments.text("save-learned");
+  options.recording = arguments.text("record");
   read_live_options(arguments, options);
+  return options;
+}
+
+void run(const Arguments& arguments) {
+  SessionOptions options = session_options_of(arguments);
   std::vector<Rig> rigs = load_rigs(arguments);
   for (const Rig& rig : rigs) {
     options.realtime = options.realtime || std::ranges::any_of(rig.cameras(), &CameraInfo::live);
@@ -44,7 +54,7 @@ void run(const Arguments& arguments) {
     throw InputError("--save-learned needs a single rig with mode = \"stitch\"");
   }
   if (!options.sets && !options.realtime) {
-    options.sets = natural_length(rigs);
+    options.sets = default_set_count(rigs);
   }
   run_session(std::move(rigs), options);
 }

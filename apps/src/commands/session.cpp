@@ -1,172 +1,121 @@
 #include "apps/src/commands/session.hpp"
 
-#include <atomic>
-#include <csignal>
 #include <deque>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "apps/src/commands/group_consumer.hpp"
+#include "apps/src/commands/signals.hpp"
 #include "apps/src/control/routes.hpp"
 #include "apps/src/http/server.hpp"
 #include "apps/src/output/app_files.hpp"
-#include "apps/src/output/console.hpp"
+#include "apps/src/output/decision_log.hpp"
 #include "apps/src/output/json.hpp"
-#include "apps/src/output/recorder.hpp"
-#include "apps/src/output/sinks.hpp"
 #include "apps/src/output/tables.hpp"
 #include "chorus/core/error.hpp"
+#include "core/internal/base/files.hpp"
 #include "core/internal/base/text.hpp"
-#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 namespace {
 
-std::atomic<bool> interrupted{false};
-std::atomic<bool> reload_wanted{false};
+// How long a signal may go unnoticed while no set comes.
+constexpr std::chrono::milliseconds signal_poll_interval(100);
 
-void catch_signals() {
-  const auto handle = [](int number, void (*handler)(int), unsigned flags) {
-    struct sigaction action {};
-    action.sa_handler = handler;
-    action.sa_flags = static_cast<int>(flags | SA_RESTART);
-    sigaction(number, &action, nullptr);
-  };
-  // A second Ctrl-C ends the program at once.
-  handle(
-      SIGINT, [](int /*number*/) { interrupted = true; }, SA_RESETHAND);
-  handle(
-      SIGTERM, [](int /*number*/) { interrupted = true; }, 0);
-  handle(
-      SIGHUP, [](int /*number*/) { reload_wanted = true; }, 0);
-  // These become failed writes, which are reported.
-  handle(SIGPIPE, SIG_IGN, 0);
-  handle(SIGXFSZ, SIG_IGN, 0);
+EngineOptions engine_options_for(const SessionOptions& options, LogHook log_hook) {
+  EngineOptions engine;
+  engine.realtime = options.realtime;
+  // The report develops the inputs again without the group, and a recording stores them.
+  engine.keep_inputs = !options.folder.empty() || !options.recording.empty();
+  engine.native_buffers = true;
+  engine.log = std::move(log_hook);
+  return engine;
 }
-
-/// All that takes one group's sets.
-struct Consumer {
-  Consumer(Group& of, std::filesystem::path in) : group(of), folder(std::move(in)), sinks(of.rig(), folder) {}
-
-  Group& group;
-  std::filesystem::path folder;
-  Sinks sinks;
-  std::shared_ptr<const StitchedView> view;
-  std::unique_ptr<Recorder> recorder;
-  std::unique_ptr<GroupOutput> output;
-  std::unique_ptr<GroupMonitor> monitor;
-};
 
 class Session {
  public:
-  /// All that can be refused is, before anything is written.
+  /// Whatever can be refused is checked before anything is written.
   Session(std::vector<Rig> rigs, const SessionOptions& options)
-      : options_(options),
-        engine_(std::move(rigs),
-                {.realtime = options.realtime, .keep_inputs = !options.folder.empty() || !options.recording.empty()}) {
+      : options_(options), engine_(std::move(rigs), engine_options_for(options, decisions_.hook())) {
     for (std::size_t index = 0; index < engine_.group_count(); ++index) {
-      Group& group = engine_.group(index);
-      consumers_.emplace_back(group, folder_of(group, options.folder));
-      group.open();
-      group.prepare();
+      Sinks::check(engine_.group(index).rig().description());
+      engine_.group(index).open();
+      engine_.group(index).prepare();
     }
     if (!options.recording.empty()) {
-      Recorder::check_unused(options.recording);
+      Recorder::check_folder(options.recording);
     }
     if (!options.control.empty() || options.listen) {
       server_ = std::make_unique<Server>(options.control, options.listen);
     }
-    for (Consumer& consumer : consumers_) {
-      equip(consumer);
+    for (std::size_t index = 0; index < engine_.group_count(); ++index) {
+      add_consumer(engine_.group(index));
     }
   }
 
-  void run() {
+  /// Returns a message for each failure. None keeps the outputs from being finished.
+  std::vector<std::string> run() {
+    attempt([&] { take_sets(); });
+    attempt([&] { stop(); });
+    decisions_.print(engine_);
+    finish_outputs();
+    attempt([&] { print_closing_table(); });
+    return failures_;
+  }
+
+ private:
+  void attempt(const std::function<void()>& step) {
+    try {
+      step();
+    } catch (const std::bad_alloc&) {
+      failures_.emplace_back("out of memory; `chorus check` prints what a rig's buffers need");
+    } catch (const std::exception& error) {
+      failures_.emplace_back(error.what());
+    }
+  }
+
+  /// With several groups, each has a folder of its own within the common one.
+  [[nodiscard]] std::filesystem::path folder_of(const Group& group, const std::filesystem::path& common) const {
+    return engine_.group_count() > 1 && !common.empty() ? common / group.rig().name() : common;
+  }
+
+  void add_consumer(Group& group) {
+    GroupConsumer::Setup setup{folder_of(group, options_.folder), folder_of(group, options_.recording), options_.output,
+                               server_ != nullptr};
+    setup.output.when_behind = options_.realtime ? WhenBehind::drop : WhenBehind::wait;
+    consumers_.emplace_back(group, setup);
+  }
+
+  void take_sets() {
     Progress progress(options_.sets ? std::optional(*options_.sets * std::ssize(consumers_)) : std::nullopt);
-    for (Consumer& consumer : consumers_) {
-      consumer.group.start(options_.sets);
+    for (const GroupConsumer& consumer : consumers_) {
+      consumer.group().start(options_.sets);
     }
     if (server_) {
       serve();
     }
     while (!engine_.finished()) {
-      if (const std::optional<FrameSet> set = engine_.next_set(std::chrono::milliseconds(100))) {
-        take(*set, progress);
+      std::optional<FrameSet> set = engine_.next_set(signal_poll_interval);
+      decisions_.print(engine_);
+      if (set) {
+        GroupConsumer& consumer = consumers_[set->group];
+        consumer.take(std::move(*set));
+        progress.advance();
       }
-      if (reload_wanted.exchange(false)) {
+      if (take_reload_request()) {
         reload();
       }
-      if (interrupted) {
+      if (stop_requested()) {
         stop();
       }
     }
   }
 
-  void stop() {
-    server_.reset();
-    for (Consumer& consumer : consumers_) {
-      if (consumer.group.state() == Group::State::running) {
-        consumer.group.stop();
-      }
-    }
-  }
-
-  /// One output that fails does not keep the others from being finished.
-  std::array<Rendition, 2> finish() {
-    std::array<Rendition, 2> renditions;
-    std::vector<const Group*> groups;
-    for (Consumer& consumer : consumers_) {
-      attempt([&] { consumer.sinks.finish(); });
-      attempt([&] { renditions = consumer.output->finish(engine_, consumer.view.get()); });
-      groups.push_back(&consumer.group);
-    }
-    if (!options_.folder.empty()) {
-      attempt([&] { write_file(options_.folder / "trace.json", trace_json(engine_)); });
-    }
-    if (!options_.folder.empty() && groups.size() > 1) {
-      attempt([&] { write_file(options_.folder / "summary.json", text_of(summary_json(engine_, groups), 2)); });
-    }
-    if (!options_.learned.empty()) {
-      attempt([&] { groups.front()->save_learned(options_.learned); });
-    }
-    print_closing_table();
-    return renditions;
-  }
-
-  void attempt(const std::function<void()>& step) {
-    try {
-      step();
-    } catch (const Error& error) {
-      failures.emplace_back(error.what());
-    }
-  }
-
-  std::vector<std::string> failures;
-
- private:
-  [[nodiscard]] std::filesystem::path folder_of(const Group& group, const std::filesystem::path& common) const {
-    return engine_.group_count() > 1 && !common.empty() ? common / group.rig().name() : common;
-  }
-
-  void equip(Consumer& consumer) {
-    const Rig& rig = consumer.group.rig();
-    if (server_ || !consumer.folder.empty() ||
-        std::ranges::any_of(rig.spec().sinks, [](const SinkSpec& sink) { return !sink.camera; })) {
-      consumer.view = std::make_shared<const StitchedView>(rig);
-    }
-    if (!options_.recording.empty()) {
-      consumer.recorder = std::make_unique<Recorder>(rig, folder_of(consumer.group, options_.recording));
-    }
-    consumer.output = std::make_unique<GroupOutput>(consumer.group, consumer.folder, options_.save);
-    if (server_) {
-      consumer.monitor = std::make_unique<GroupMonitor>(consumer.group, consumer.view, consumer.folder);
-    }
-  }
-
   void serve() {
     std::vector<GroupMonitor*> monitors;
-    for (Consumer& consumer : consumers_) {
-      monitors.push_back(consumer.monitor.get());
+    for (const GroupConsumer& consumer : consumers_) {
+      monitors.push_back(consumer.monitor());
     }
     routes_ = std::make_unique<Routes>(engine_, monitors);
     if (options_.listen) {
@@ -176,53 +125,67 @@ class Session {
   }
 
   void reload() {
-    const auto lock = routes_ ? routes_->hold() : std::unique_lock<std::mutex>();
-    for (Consumer& consumer : consumers_) {
-      Group& group = consumer.group;
+    const auto lock = routes_ ? routes_->lock_settings() : std::unique_lock<std::mutex>();
+    for (const GroupConsumer& consumer : consumers_) {
+      Group& group = consumer.group();
       const std::string name = in_quotes(group.rig().name());
       try {
-        log(Module::control, Level::info,
-            fmt::format("group {} is reloaded, as revision {}", name, group.apply(group.current_rig().reloaded())));
+        const std::int64_t revision = group.apply(group.current_rig().reloaded());
+        log(Module::control, Level::info, fmt::format("group {} is reloaded, as revision {}", name, revision));
       } catch (const InputError& error) {
         log(Module::control, Level::error, fmt::format("{}\ngroup {} keeps its settings", error.what(), name));
       }
     }
   }
 
-  void take(const FrameSet& set, Progress& progress) {
-    Consumer& consumer = consumers_[set.group];
-    const Rig& rig = consumer.group.rig();
-    for (const Notice& notice : set.notices) {
-      progress.clear();
-      log(Module::camera, Level::warning,
-          fmt::format("{} at {:.2f} s: {} {}", printable(rig.name()), set.time.count(),
-                      notice.camera ? "camera " + in_quotes(rig.cameras()[*notice.camera].name) : "the group",
-                      notice.text));
+  void stop() {
+    server_.reset();
+    for (const GroupConsumer& consumer : consumers_) {
+      if (consumer.group().state() == Group::State::running) {
+        consumer.group().stop();
+      }
     }
-    const std::optional<Seam> seam = measure_seam(*rig.spec().overlaps, pictures_of(set.cameras));
-    if (is_logged(Module::set, Level::debug)) {
-      log(Module::set, Level::debug, set_json(rig, set, seam).dump(-1, ' ', true, Json::error_handler_t::replace));
+  }
+
+  void finish_outputs() {
+    for (GroupConsumer& consumer : consumers_) {
+      attempt([&] { consumer.finish_folder(engine_); });
     }
-    if (consumer.monitor) {
-      consumer.monitor->publish(set, seam);
+    if (!options_.folder.empty()) {
+      write_common_files();
     }
-    consumer.output->add(set, seam);
-    if (consumer.recorder) {
-      consumer.recorder->add(set);
+    if (!options_.learned.empty()) {
+      attempt([&] { engine_.group().save_learned(options_.learned); });
     }
-    consumer.sinks.add(set, consumer.view.get(), !options_.realtime);
-    progress.advance();
+    // Streams come last, because a blocked sink is waited for.
+    for (GroupConsumer& consumer : consumers_) {
+      attempt([&] { consumer.finish_streams(); });
+      std::ranges::copy(consumer.failures(), std::back_inserter(failures_));
+    }
+  }
+
+  void write_common_files() {
+    std::vector<const Group*> groups;
+    for (const GroupConsumer& consumer : consumers_) {
+      groups.push_back(&consumer.group());
+    }
+    ClosingFiles files;
+    files.write(options_.folder / "trace.json", [&] { return trace_json(engine_); });
+    if (groups.size() > 1) {
+      files.write(options_.folder / "summary.json", [&] { return text_of(summary_json(engine_, groups), 2); });
+    }
+    for (const OutputNotice& notice : files.finish()) {
+      failures_.push_back(notice.text);
+    }
   }
 
   void print_closing_table() const {
-    for (const Consumer& consumer : consumers_) {
-      const Rig current = consumer.group.current_rig();
-      const RigSpec& rig = current.spec();
-      const GroupStatus status = consumer.group.status();
-      const auto& seam = consumer.output->last_seam();
-      fmt::print("group {}: {} sets in {} mode{}\n{}", in_quotes(rig.name), status.sets, to_string(rig.mode),
-                 seam ? fmt::format(", median seam {:.2f}", seam->median) : "",
-                 aligned(frames_table(rig.names, status)));
+    for (const GroupConsumer& consumer : consumers_) {
+      const Rig rig = consumer.group().current_rig();
+      const GroupStatus status = consumer.group().status();
+      const auto& seam = consumer.last_seam();
+      fmt::print("group {}: {} sets in {} mode{}\n{}", in_quotes(rig.name()), status.sets, mode_of(rig),
+                 seam ? fmt::format(", median seam {:.2f}", seam->median) : "", aligned(frames_table(rig, status)));
     }
     for (std::size_t isp = 0; isp < engine_.budgets().size(); ++isp) {
       fmt::print("isp {}: {}\n", in_quotes(engine_.budgets()[isp].name), describe(engine_.usage(isp)));
@@ -230,28 +193,30 @@ class Session {
     if (!options_.folder.empty()) {
       fmt::print("Outputs are in {}; open report.html.\n", printable(options_.folder.string()));
     }
+    // Failures follow on standard error, and must not land in the middle of the table.
+    if (std::fflush(stdout) != 0) {
+      throw write_error("standard output");
+    }
   }
 
   SessionOptions options_;
+  DecisionLog decisions_;
   Engine engine_;
-  std::deque<Consumer> consumers_;
+  std::deque<GroupConsumer> consumers_;
   std::unique_ptr<Routes> routes_;
   std::unique_ptr<Server> server_;
+  std::vector<std::string> failures_;
 };
 
 }  // namespace
 
-std::array<Rendition, 2> run_session(std::vector<Rig> rigs, const SessionOptions& options) {
+void run_session(std::vector<Rig> rigs, const SessionOptions& options) {
   catch_signals();
-  Session session(std::move(rigs), options);
-  session.attempt([&] { session.run(); });
-  session.attempt([&] { session.stop(); });
-  std::array<Rendition, 2> renditions = session.finish();
-  // Even a bad file is a failure, not a refusal, once the run has begun.
-  if (!session.failures.empty()) {
-    throw Error(fmt::format("{}", fmt::join(session.failures, "\n")));
+  const std::vector<std::string> failures = Session(std::move(rigs), options).run();
+  // Once the run has begun, even a bad input file is a failure and not a refusal.
+  if (!failures.empty()) {
+    throw Error(fmt::format("{}", fmt::join(failures, "\n")));
   }
-  return renditions;
 }
 
 }  // namespace chorus

@@ -12,45 +12,65 @@ namespace {
 
 double to_thousandths(double value) { return std::round(value * 1000) / 1000; }
 
+/// The table of the entries that every stage has.
+constexpr std::string_view any_stage = "camera.stages.STAGE.";
+
+bool is_live_entry(const SettingEntry& entry) {
+  const std::string key = entry.table + entry.key;
+  const std::size_t start = key.find('.') + 1;
+  const std::string second_part = key.substr(start, key.find('.', start) - start);
+  return (key.starts_with("group.") && is_live_group_key(second_part)) ||
+         (key.starts_with("camera.") && is_live_camera_key(second_part));
+}
+
+bool is_stage_entry(const SettingEntry& entry) {
+  return entry.table == "camera.stages." && entry.meaning.starts_with("A stage");
+}
+
+/// Whether a request can give the entry a value on its own.
+bool is_plain_entry(const SettingEntry& entry) {
+  return !entry.type.ends_with("table") && !entry.type.ends_with("tables") && entry.type != "path" &&
+         entry.fallback != "required" && entry.table != any_stage;
+}
+
+/// The settings that a request can change. The reference lists the keys of stages once; here each stage has its own.
 std::vector<SettingEntry> live_entries(const Rig& rig) {
   RigSpec blank;
   const std::vector<SettingEntry> all =
       describe_settings([&](Section& file) { read_rig(file, *rig.spec().origin.devices, blank); });
+  std::vector<SettingEntry> stage_keys;
+  std::ranges::copy_if(all, std::back_inserter(stage_keys), [](const auto& entry) { return entry.table == any_stage; });
   std::vector<SettingEntry> live;
   for (const SettingEntry& entry : all) {
-    const std::string key = entry.table + entry.key;
-    const std::size_t dot = key.find('.') + 1;
-    const std::string second = key.substr(dot, key.find('.', dot) - dot);
-    const bool can_change = (key.starts_with("group.") && is_live_group_key(second)) ||
-                            (key.starts_with("camera.") && is_live_camera_key(second));
-    if (can_change && entry.table == "camera.stages." && entry.meaning.starts_with("A stage")) {
-      for (const SettingEntry& part : all) {
-        if (part.table == "camera.stages.STAGE.") {
-          live.push_back({entry.table, entry.key + "." + part.key, part.type, "", entry.meaning + " " + part.meaning});
-        }
+    if (is_live_entry(entry) && is_stage_entry(entry)) {
+      for (const SettingEntry& key : stage_keys) {
+        live.push_back({entry.table, entry.key + "." + key.key, key.type, "", entry.meaning + " " + key.meaning});
       }
-    } else if (can_change && !entry.type.ends_with("table") && !entry.type.ends_with("tables") &&
-               entry.type != "path" && entry.fallback != "required" && !entry.table.ends_with("STAGE.")) {
+    } else if (is_live_entry(entry) && is_plain_entry(entry)) {
       live.push_back(entry);
     }
   }
   return live;
 }
 
+/// The value under a dotted key, as the dashboard shows it. Empty if the rig gives none.
 std::string given_value(const SettingValue* at, std::string_view key) {
   while (at != nullptr && !key.empty()) {
     const std::string_view part = key.substr(0, key.find('.'));
     at = at->find(part);
     key.remove_prefix(std::min(key.size(), part.size() + 1));
   }
-  return at == nullptr ? "" : at->kind == SettingValue::Kind::text ? at->text : toml_value(*at);
+  if (at == nullptr) {
+    return "";
+  }
+  return at->kind == SettingValue::Kind::text ? at->text : toml_value(*at);
 }
 
 }  // namespace
 
 Json status_json(const Engine& engine, const GroupMonitor& monitor) {
   const Rig rig = monitor.group().current_rig();
-  const GroupMonitor::News news = monitor.news();
+  const GroupMonitor::State state = monitor.state();
   Json json = summary_json(engine, std::array<const Group*, 1>{&monitor.group()});
   json["group"] = rig.name();
   json["all_groups"] = Json::array();
@@ -61,9 +81,10 @@ Json status_json(const Engine& engine, const GroupMonitor& monitor) {
   json["mode"] = to_string(rig.spec().mode);
   const std::string scene = given_value(&rig.spec().resolved, "group.scene");
   json["scene"] = scene.empty() ? Json() : Json(scene);
-  json["last"] = news.set.cameras.empty() ? Json() : set_json(rig, news.set, news.seam);
+  json["last"] = state.set.cameras.empty() ? Json() : set_json(rig, state.set, state.seam);
+  json["failed_outputs"] = state.failed_outputs;
   json["notices"] = Json::array();
-  for (const auto& [time, notice] : news.notices) {
+  for (const auto& [time, notice] : state.notices) {
     json["notices"].push_back({{"time", to_thousandths(time.count())},
                                {"camera", notice.camera ? Json(rig.spec().names[*notice.camera]) : Json()},
                                {"text", notice.text}});
@@ -91,7 +112,7 @@ Json definitions_json(const Rig& rig, std::size_t camera) {
 
 Json overlays_json(const GroupMonitor& monitor) {
   const RigSpec& rig = monitor.group().rig().spec();
-  const FrameSet set = monitor.news().set;
+  const FrameSet set = monitor.state().set;
   Json cameras = Json::array();
   for (std::size_t camera = 0; camera < rig.names.size(); ++camera) {
     Json& own = cameras.emplace_back(Json{{"name", rig.names[camera]}, {"patches", Json::array()}, {"mesh", nullptr}});

@@ -5,7 +5,7 @@
 
 namespace chorus {
 
-// What the routes tell. docs/control.md describes each.
+// The JSON answers of the routes. docs/control.md describes each.
 
 [[nodiscard]] Json status_json(const Engine& engine, const GroupMonitor& monitor);
 /// The settings that can change while running, with the values that one camera has.

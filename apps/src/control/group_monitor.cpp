@@ -4,61 +4,73 @@
 
 #include "chorus/hw/pictures.hpp"
 #include "core/internal/base/files.hpp"
-#include "group/internal/rig_spec.hpp"
+#include "core/internal/settings/rig_description.hpp"
 
 namespace chorus {
 
-GroupMonitor::GroupMonitor(Group& group, std::shared_ptr<const StitchedView> view, std::filesystem::path folder)
+GroupMonitor::GroupMonitor(Group& group, StitchedView view, std::filesystem::path folder)
     : group_(group),
       view_(std::move(view)),
       folder_(std::move(folder)),
       previews_(group.rig().cameras().size()),
       pictures_(previews_.size()),
-      shown_(previews_.size()) {}
+      picture_times_(previews_.size()) {}
 
 void GroupMonitor::publish(const FrameSet& set, const std::optional<Seam>& seam) {
   constexpr std::size_t most_notices = 20;
   const std::scoped_lock lock(mutex_);
-  news_.set = set;
-  news_.seam = seam;
+  state_.set = set;
+  state_.seam = seam;
   for (std::size_t camera = 0; camera < pictures_.size(); ++camera) {
-    CameraFrame& frame = news_.set.cameras[camera];
-    const bool between_frames =
-        frame.loss == Loss::not_due && (set.time - shown_[camera]).count() < 2 / group_.rig().cameras()[camera].fps;
-    if (!between_frames) {
-      pictures_[camera] = frame.picture;
-      shown_[camera] = frame.picture ? set.time : shown_[camera];
-    }
+    CameraFrame& frame = state_.set.cameras[camera];
+    keep_picture(camera, frame, set.time);
     frame.picture = frame.input = nullptr;
     frame.statistics = nullptr;
   }
   for (const Notice& notice : set.notices) {
-    news_.notices.emplace_back(set.time, notice);
+    state_.notices.emplace_back(set.time, notice);
   }
-  while (news_.notices.size() > most_notices) {
-    news_.notices.pop_front();
+  while (state_.notices.size() > most_notices) {
+    state_.notices.pop_front();
   }
 }
 
-GroupMonitor::News GroupMonitor::news() const {
+// A slow camera's picture stays up between its frames. After two of its periods the camera has left, and goes black.
+void GroupMonitor::keep_picture(std::size_t camera, const CameraFrame& frame, Seconds time) {
+  const Seconds two_periods{2 / group_.rig().cameras()[camera].fps};
+  if (frame.loss == Loss::not_due && time - picture_times_[camera] < two_periods) {
+    return;
+  }
+  pictures_[camera] = frame.picture;
+  if (frame.picture) {
+    picture_times_[camera] = time;
+  }
+}
+
+void GroupMonitor::add_failed_output(std::string message) {
   const std::scoped_lock lock(mutex_);
-  return news_;
+  state_.failed_outputs.push_back(std::move(message));
+}
+
+GroupMonitor::State GroupMonitor::state() const {
+  const std::scoped_lock lock(mutex_);
+  return state_;
 }
 
 Image GroupMonitor::view() const {
   const std::scoped_lock lock(mutex_);
-  return view_->render(pictures_);
+  return view_.render(pictures_);
 }
 
 Image GroupMonitor::preview(std::size_t camera) {
-  auto& table = previews_.at(camera);
-  if (!table) {
-    table = tiling(std::array{group_.rig().spec().cameras[camera].picture.size}, {480, 480});
+  // As large as the dashboard shows it.
+  constexpr Size largest_preview{480, 480};
+  std::optional<Preview>& preview = previews_.at(camera);
+  if (!preview) {
+    preview.emplace(group_.rig().description()->cameras[camera].picture.size, largest_preview);
   }
-  Image small({PixelLayout::rgb, table->first});
   const std::scoped_lock lock(mutex_);
-  table->second.apply({&pictures_[camera], 1}, small);
-  return small;
+  return preview->render(pictures_[camera]);
 }
 
 std::filesystem::path GroupMonitor::snapshot() const {
@@ -69,7 +81,7 @@ std::filesystem::path GroupMonitor::snapshot() const {
   std::filesystem::path folder;
   {
     const std::scoped_lock lock(mutex_);
-    folder = folder_ / "snapshots" / fmt::format("{:06}", news_.set.number);
+    folder = folder_ / "snapshots" / fmt::format("{:06}", state_.set.number);
     for (const auto& picture : pictures_) {
       copies.push_back(picture ? std::make_shared<const Image>(*picture) : nullptr);
     }
@@ -80,7 +92,7 @@ std::filesystem::path GroupMonitor::snapshot() const {
       write_png(folder / (group_.rig().cameras()[camera].name + ".png"), *copies[camera]);
     }
   }
-  write_png(folder / "view.png", view_->render(copies));
+  write_png(folder / "view.png", view_.render(copies));
   return std::filesystem::absolute(folder);
 }
 

@@ -4,28 +4,30 @@
 #include <filesystem>
 #include <mutex>
 
-#include "apps/src/view/seam_meter.hpp"
-#include "apps/src/view/stitched_view.hpp"
 #include "chorus/group/group.hpp"
+#include "chorus/hw/seam_meter.hpp"
+#include "hw/internal/preview.hpp"
 
 namespace chorus {
 
 /// The newest state of a running group, passed from the thread that takes its sets to the one that serves requests.
 class GroupMonitor {
  public:
-  struct News {
-    FrameSet set;  ///< Without pictures.
+  struct State {
+    FrameSet set;  ///< The last one, without its buffers.
     std::optional<Seam> seam;
     std::deque<std::pair<Seconds, Notice>> notices;  ///< The last few.
+    std::vector<std::string> failed_outputs;         ///< A message for each.
   };
 
   /// `folder` is the group's output folder, or empty.
-  GroupMonitor(Group& group, std::shared_ptr<const StitchedView> view, std::filesystem::path folder);
+  GroupMonitor(Group& group, StitchedView view, std::filesystem::path folder);
 
   void publish(const FrameSet& set, const std::optional<Seam>& seam);
+  void add_failed_output(std::string message);
 
   [[nodiscard]] Group& group() const { return group_; }
-  [[nodiscard]] News news() const;
+  [[nodiscard]] State state() const;
   [[nodiscard]] Image view() const;
   /// A small picture of one camera; black while it has none.
   [[nodiscard]] Image preview(std::size_t camera);
@@ -33,16 +35,18 @@ class GroupMonitor {
   std::filesystem::path snapshot() const;
 
  private:
-  Group& group_;
-  std::shared_ptr<const StitchedView> view_;
-  std::filesystem::path folder_;
-  std::vector<std::optional<std::pair<Size, Remap>>> previews_;
+  void keep_picture(std::size_t camera, const CameraFrame& frame, Seconds time);
 
-  /// Pictures are used only while this is held, so that no third set's buffers are ever kept from the group.
+  Group& group_;
+  StitchedView view_;
+  std::filesystem::path folder_;
+  std::vector<std::optional<Preview>> previews_;  ///< Each is made when it is first asked for.
+
+  /// Also held while pictures are read. A request that kept them any longer would leave the group short of buffers.
   mutable std::mutex mutex_;
-  News news_;
+  State state_;
   Pictures pictures_;
-  std::vector<Seconds> shown_;  ///< When each camera last had a picture.
+  std::vector<Seconds> picture_times_;  ///< When each camera last had a picture.
 };
 
 }  // namespace chorus

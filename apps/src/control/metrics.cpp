@@ -10,12 +10,15 @@ namespace {
 std::string label(std::string_view name, std::string_view value) {
   std::string text = std::string(name) + "=\"";
   for (const char letter : value) {
-    text += letter == '\n' ? "\\n" : letter == '"' || letter == '\\' ? std::string{'\\', letter} : std::string{letter};
+    if (letter == '\n' || letter == '"' || letter == '\\') {
+      text += '\\';
+    }
+    text += letter == '\n' ? 'n' : letter;
   }
   return text + '"';
 }
 
-/// The samples of one name have to stand together.
+/// Collects samples by metric, since Prometheus needs those of one metric together.
 class Families {
  public:
   template <typename Value>
@@ -43,13 +46,14 @@ class Families {
 void add_group(const GroupMonitor& monitor, Families& families) {
   const Rig& rig = monitor.group().rig();
   const GroupStatus status = monitor.group().status();
-  const GroupMonitor::News news = monitor.news();
+  const GroupMonitor::State state = monitor.state();
   const std::string group = label("group", rig.name());
   families.add("sets_total", "Frame sets closed.", group, status.sets);
   families.add("control_delay_p99_seconds", "From statistics to controls.", group,
                to_seconds(status.p99_control_delay));
-  if (news.seam) {
-    families.add("seam", "Median CIEDE2000 difference in the overlaps.", group, news.seam->median);
+  families.add("outputs_failed", "Sinks and files that have failed.", group, state.failed_outputs.size());
+  if (state.seam) {
+    families.add("seam", "Median CIEDE2000 difference in the overlaps.", group, state.seam->median);
   }
   for (std::size_t index = 0; index < status.cameras.size(); ++index) {
     const std::string camera = group + "," + label("camera", rig.cameras()[index].name);
@@ -60,8 +64,8 @@ void add_group(const GroupMonitor& monitor, Families& families) {
       families.add("frames_dropped_total", "Frames that did not, by reason.",
                    camera + "," + label("reason", to_string(loss)), count);
     }
-    if (!news.set.cameras.empty()) {
-      const CameraFrame& frame = news.set.cameras[index];
+    if (!state.set.cameras.empty()) {
+      const CameraFrame& frame = state.set.cameras[index];
       families.add("camera_up", "1 unless the last set lost this camera's frame.", camera,
                    frame.loss.value_or(Loss::not_due) == Loss::not_due ? 1 : 0);
       families.add("camera_dissents", "1 while it disagrees with all its neighbours.", camera, frame.dissents ? 1 : 0);

@@ -34,7 +34,11 @@ std::string percent_decoded(std::string_view text) {
 }
 
 Response as_json(const Json& json) { return {200, text_of(json)}; }
-Response as_jpeg(const Image& picture) { return {200, encode_jpeg(picture, 85), "image/jpeg"}; }
+
+Response as_jpeg(const Image& picture) {
+  constexpr int quality = 85;
+  return {200, encode_jpeg(picture, quality), "image/jpeg"};
+}
 
 }  // namespace
 
@@ -75,7 +79,7 @@ class Routes::Call {
 
 Response error_response(int status, std::string_view message) { return {status, text_of({{"error", message}})}; }
 
-GroupMonitor& Routes::board_for(const Call& call) const {
+GroupMonitor& Routes::monitor_for(const Call& call) const {
   std::vector<std::string> names;
   for (GroupMonitor* monitor : monitors_) {
     if (!call.has("group") || names.emplace_back(monitor->group().rig().name()) == call.get<std::string>("group")) {
@@ -87,7 +91,7 @@ GroupMonitor& Routes::board_for(const Call& call) const {
 }
 
 std::optional<Response> Routes::get(const Call& call) const {
-  GroupMonitor& monitor = board_for(call);
+  GroupMonitor& monitor = monitor_for(call);
   const Rig rig = monitor.group().current_rig();
   const auto camera = [&] { return call.has("camera") ? rig.find_camera(call.get<std::string>("camera")) : 0; };
   const std::map<std::string_view, std::function<Response()>> routes{
@@ -114,33 +118,33 @@ std::optional<Response> Routes::get(const Call& call) const {
 }
 
 std::optional<Response> Routes::post(const Call& call) {
-  GroupMonitor& monitor = board_for(call);
+  GroupMonitor& monitor = monitor_for(call);
   Group& group = monitor.group();
   const bool waits = !call.has("wait") || call.get<bool>("wait", "true or false");
-  const auto revised = [&](const std::function<RigOrigin(const RigOrigin&)>& change) {
+  const auto apply_revision = [&](const std::function<RigOrigin(const RigOrigin&)>& change) {
     const std::scoped_lock lock(revising_);
     const Rig rig = group.current_rig();
     const std::int64_t revision = group.apply(revise(rig, change(rig.spec().origin)));
     const std::optional<std::int64_t> set = waits ? group.wait_for(revision) : std::nullopt;
     return Json{{"revision", revision}, {"set", set ? Json(*set) : Json()}};
   };
-  const auto changed = [&](const std::vector<std::string>& changes) {
-    return revised([&](const RigOrigin& origin) { return with_changes(origin, changes, true); });
+  const auto apply_changes = [&](const std::vector<std::string>& changes) {
+    return apply_revision([&](const RigOrigin& origin) { return with_changes(origin, changes, true); });
   };
-  const auto moved = [&](void (Group::*move)(std::string_view)) {
-    (group.*move)(call.get<std::string>("camera"));
+  const auto join_or_leave = [&](void (Group::*action)(std::string_view)) {
+    (group.*action)(call.get<std::string>("camera"));
     return Json::object();
   };
   const std::map<std::string_view, std::function<Json()>> routes{
-      {"/v1/set", [&] { return changed(call.get<std::vector<std::string>>("changes", "a list of KEY=VALUE")); }},
-      {"/v1/scene", [&] { return changed({"group.scene=" + toml_text(call.get<std::string>("name"))}); }},
-      {"/v1/reload", [&] { return revised([](const RigOrigin& origin) { return reloaded(origin, true); }); }},
+      {"/v1/set", [&] { return apply_changes(call.get<std::vector<std::string>>("changes", "a list of KEY=VALUE")); }},
+      {"/v1/scene", [&] { return apply_changes({"group.scene=" + toml_text(call.get<std::string>("name"))}); }},
+      {"/v1/reload", [&] { return apply_revision([](const RigOrigin& origin) { return reloaded(origin, true); }); }},
       {"/v1/snapshot",
        [&] {
          return Json{{"folder", monitor.snapshot().string()}};
        }},
-      {"/v1/join", [&] { return moved(&Group::join); }},
-      {"/v1/leave", [&] { return moved(&Group::leave); }}};
+      {"/v1/join", [&] { return join_or_leave(&Group::join); }},
+      {"/v1/leave", [&] { return join_or_leave(&Group::leave); }}};
   const auto route = routes.find(call.path);
   return route != routes.end() ? std::optional(as_json(route->second())) : std::nullopt;
 }
@@ -149,10 +153,13 @@ Response Routes::answer(const Request& request) {
   Response response;
   try {
     const Call call(request);
-    response = (request.method == "GET"    ? get(call)
-                : request.method == "POST" ? post(call)
-                                           : std::nullopt)
-                   .value_or(error_response(404, fmt::format("there is no route {} {}", request.method, call.path)));
+    std::optional<Response> routed;
+    if (request.method == "GET") {
+      routed = get(call);
+    } else if (request.method == "POST") {
+      routed = post(call);
+    }
+    response = routed.value_or(error_response(404, fmt::format("there is no route {} {}", request.method, call.path)));
   } catch (const InputError& error) {
     response = error_response(400, error.what());
   } catch (const StateError& error) {

@@ -9,17 +9,17 @@ namespace chorus {
 /// Answers control requests, whichever socket they came by. Safe from any thread.
 class Routes {
  public:
-  /// One monitor for each group. All outlive this.
+  /// One monitor for each group. The engine and the monitors must outlive the routes.
   Routes(const Engine& engine, std::vector<GroupMonitor*> monitors) : engine_(engine), monitors_(std::move(monitors)) {}
 
   [[nodiscard]] Response answer(const Request& request);
 
-  /// Keeps requests from changing settings, so that the holder can.
-  [[nodiscard]] std::unique_lock<std::mutex> hold() { return std::unique_lock(revising_); }
+  /// While the lock is held, no request changes settings.
+  [[nodiscard]] std::unique_lock<std::mutex> lock_settings() { return std::unique_lock(revising_); }
 
  private:
   class Call;
-  [[nodiscard]] GroupMonitor& board_for(const Call& call) const;
+  [[nodiscard]] GroupMonitor& monitor_for(const Call& call) const;
   [[nodiscard]] std::optional<Response> get(const Call& call) const;
   [[nodiscard]] std::optional<Response> post(const Call& call);
 

@@ -25,7 +25,7 @@ bool names_this_machine(const std::string& host, const ListenAddress& listener, 
          (!listener.token.empty() && (host == own || host == own + ".local"));
 }
 
-// Its time says nothing about where the two differ.
+// Takes the same time wherever the two differ, so that timing reveals nothing of the secret.
 bool same_secret(std::string_view given, std::string_view secret) {
   std::size_t differences = given.size() ^ secret.size();
   for (std::size_t i = 0; i < given.size(); ++i) {

@@ -23,29 +23,33 @@ namespace serving {
 
 namespace asio = boost::asio;
 namespace http = boost::beast::http;
-using Failure = boost::system::error_code;
+using ErrorCode = boost::system::error_code;
 using Tcp = asio::ip::tcp;
 using Unix = asio::local::stream_protocol;
 using Socket = asio::generic::stream_protocol::socket;
 
+// The limits bound what clients can make a run hold. docs/control.md states them.
 constexpr std::uint32_t most_header_bytes = 8 << 10;
 constexpr std::uint32_t most_body_bytes = 64 << 10;
 constexpr std::size_t most_connections = 32;
 constexpr std::chrono::seconds longest_exchange(10);
+// Accepting fails while the process is out of descriptors, and retrying at once would spin.
+constexpr std::chrono::milliseconds accept_retry_delay(100);
 
 using HttpRequest = http::request<http::string_body>;
 using Responder = std::function<Response(const HttpRequest&)>;
 
 Response refusal(int status, std::string_view why) { return {status, fmt::format("{{\"error\":\"{}\"}}\n", why)}; }
 
-class Peer : public std::enable_shared_from_this<Peer> {
+/// Reads a client's requests one by one, and answers each.
+class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  Peer(Socket socket, Responder respond)
+  Connection(Socket socket, Responder respond)
       : socket_(std::move(socket)), timer_(socket_.get_executor()), respond_(std::move(respond)) {}
 
   void read() {
     timer_.expires_after(longest_exchange);
-    timer_.async_wait([weak = weak_from_this()](Failure cancelled) {
+    timer_.async_wait([weak = weak_from_this()](ErrorCode cancelled) {
       if (const auto self = weak.lock(); self && !cancelled) {
         self->close();
       }
@@ -55,30 +59,37 @@ class Peer : public std::enable_shared_from_this<Peer> {
     parser_->body_limit(most_body_bytes);
     // The header is read by itself, since some versions of Beast overlook the limit on a body that comes with it.
     http::async_read_header(socket_, buffer_, *parser_,
-                            [self = shared_from_this()](Failure failure, std::size_t /*bytes*/) {
+                            [self = shared_from_this()](ErrorCode failure, std::size_t /*bytes*/) {
                               if (failure || self->parser_->is_done()) {
                                 return self->answer(failure);
                               }
                               http::async_read(self->socket_, self->buffer_, *self->parser_,
-                                               [self](Failure later, std::size_t /*bytes*/) { self->answer(later); });
+                                               [self](ErrorCode later, std::size_t /*bytes*/) { self->answer(later); });
                             });
   }
 
   void close() {
-    Failure ignored;
+    ErrorCode ignored;
     socket_.close(ignored);
   }
 
  private:
-  void answer(Failure failure) {
+  void answer(ErrorCode failure) {
     const bool too_large = failure == http::error::body_limit || failure == http::error::header_limit ||
                            failure == http::error::buffer_overflow;
     if (failure == http::error::end_of_stream || !socket_.is_open()) {
       return;
     }
-    Response made = too_large ? refusal(413, "the request is too large")
-                    : failure ? refusal(400, "the request is not HTTP")
-                              : respond_(parser_->get());
+    if (too_large) {
+      send(refusal(413, "the request is too large"), false);
+    } else if (failure) {
+      send(refusal(400, "the request is not HTTP"), false);
+    } else {
+      send(respond_(parser_->get()), parser_->get().keep_alive());
+    }
+  }
+
+  void send(Response made, bool keep_alive) {
     response_ = {static_cast<http::status>(made.status), 11, std::move(made.body)};
     response_.set(http::field::content_type, made.type);
     response_.set(http::field::cache_control, "no-store");
@@ -90,9 +101,9 @@ class Peer : public std::enable_shared_from_this<Peer> {
     if (made.status == 401) {
       response_.set(http::field::www_authenticate, "Bearer");
     }
-    response_.keep_alive(!failure && parser_->get().keep_alive());
+    response_.keep_alive(keep_alive);
     response_.prepare_payload();
-    http::async_write(socket_, response_, [self = shared_from_this()](Failure unsent, std::size_t /*bytes*/) {
+    http::async_write(socket_, response_, [self = shared_from_this()](ErrorCode unsent, std::size_t /*bytes*/) {
       if (!unsent) {
         self->response_.keep_alive() ? self->read() : self->linger();
       }
@@ -101,11 +112,11 @@ class Peer : public std::enable_shared_from_this<Peer> {
 
   // Closing with input unread would reset the connection, and the client might never see its answer.
   void linger() {
-    Failure ignored;
+    ErrorCode ignored;
     socket_.shutdown(Socket::shutdown_send, ignored);
     buffer_.clear();
     socket_.async_read_some(buffer_.prepare(most_header_bytes),
-                            [self = shared_from_this()](Failure failure, std::size_t /*bytes*/) {
+                            [self = shared_from_this()](ErrorCode failure, std::size_t /*bytes*/) {
                               if (!failure) {
                                 self->linger();
                               }
@@ -123,27 +134,27 @@ class Peer : public std::enable_shared_from_this<Peer> {
 template <typename Protocol>
 class Listener {
  public:
-  using Maker = std::function<Responder(const typename Protocol::socket&)>;
+  using ResponderFactory = std::function<Responder(const typename Protocol::socket&)>;
 
-  explicit Listener(asio::io_context& io) : acceptor(io), pause_(io) {}
+  explicit Listener(asio::io_context& io) : acceptor(io), retry_timer_(io) {}
 
-  void accept(const Maker& responder_for) {
-    acceptor.async_accept([this, responder_for](Failure failure, typename Protocol::socket socket) {
+  void accept(const ResponderFactory& responder_for) {
+    acceptor.async_accept([this, responder_for](ErrorCode failure, typename Protocol::socket socket) {
       if (failure) {
-        pause_.expires_after(std::chrono::milliseconds(100));
-        pause_.async_wait([this, responder_for](Failure /*cancelled*/) { accept(responder_for); });
+        retry_timer_.expires_after(accept_retry_delay);
+        retry_timer_.async_wait([this, responder_for](ErrorCode /*cancelled*/) { accept(responder_for); });
         return;
       }
-      // The oldest makes room, so that idle clients cannot lock others out.
-      std::erase_if(peers_, [](const auto& peer) { return peer.expired(); });
-      if (peers_.size() >= most_connections) {
-        peers_.front().lock()->close();
-        peers_.pop_front();
+      // The oldest connection is closed to make room, so that idle clients cannot lock others out.
+      std::erase_if(connections_, [](const auto& open) { return open.expired(); });
+      if (connections_.size() >= most_connections) {
+        connections_.front().lock()->close();
+        connections_.pop_front();
       }
       Responder responder = responder_for(socket);
-      const auto peer = std::make_shared<Peer>(Socket(std::move(socket)), std::move(responder));
-      peers_.push_back(peer);
-      peer->read();
+      const auto connection = std::make_shared<Connection>(Socket(std::move(socket)), std::move(responder));
+      connections_.push_back(connection);
+      connection->read();
       accept(responder_for);
     });
   }
@@ -151,8 +162,8 @@ class Listener {
   typename Protocol::acceptor acceptor;
 
  private:
-  asio::steady_timer pause_;
-  std::deque<std::weak_ptr<Peer>> peers_;
+  asio::steady_timer retry_timer_;
+  std::deque<std::weak_ptr<Connection>> connections_;
 };
 
 }  // namespace serving
@@ -172,8 +183,8 @@ struct Server::Body {
   void bind(const std::filesystem::path& path) {
     const Unix::endpoint endpoint(path.string());
     std::error_code ignored;
-    Failure failure;
-    // What a killed run has left behind is replaced, and nothing else.
+    ErrorCode failure;
+    // Only a socket that nobody listens on is replaced: a killed run has left it behind.
     if (std::filesystem::is_socket(path, ignored) &&
         Unix::socket(io).connect(endpoint, failure) == asio::error::connection_refused) {
       std::filesystem::remove(path, ignored);
@@ -197,14 +208,15 @@ struct Server::Body {
     network.acceptor = Tcp::acceptor(io, endpoint);
   }
 
-  [[nodiscard]] Response respond(const HttpRequest& request, int verdict) const {
+  [[nodiscard]] Response respond(const HttpRequest& request, int refusal_status) const {
     const std::string target(request.target());
-    if (verdict == 401 && target.substr(0, target.find('?')) == "/") {
-      return {verdict, login_page, "text/html; charset=utf-8"};
+    if (refusal_status == 401 && target.substr(0, target.find('?')) == "/") {
+      return {refusal_status, login_page, "text/html; charset=utf-8"};
     }
-    return verdict == 0 ? handler({std::string(request.method_string()), target, request.body()})
-                        : refusal(verdict, verdict == 401 ? "this needs the token, as Authorization: Bearer"
-                                                          : "the Host or Origin is foreign");
+    return refusal_status == 0
+               ? handler({std::string(request.method_string()), target, request.body()})
+               : refusal(refusal_status, refusal_status == 401 ? "this needs the token, as Authorization: Bearer"
+                                                               : "the Host or Origin is foreign");
   }
 
   asio::io_context io{1};
@@ -249,7 +261,7 @@ void Server::serve(Handler handler, std::string login_page) {
   }
   if (body.network.acceptor.is_open()) {
     body.network.accept([&body](const Tcp::socket& socket) -> Responder {
-      Failure ignored;
+      ErrorCode ignored;
       return [&body, reached_at = socket.local_endpoint(ignored).address().to_string()](const HttpRequest& request) {
         const auto field = [&](http::field name) { return std::string(request[name]); };
         const auto origin =

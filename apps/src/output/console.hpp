@@ -8,7 +8,7 @@
 namespace chorus {
 
 /// What a message is about. Each has its own level.
-enum class Module { rig, camera, control, sink, set };
+enum class Module { rig, camera, control, sink, output, set, ae, awb, af, policy };
 enum class Level { debug, info, warning, error, off };
 
 /// Takes `LEVEL` or `MODULE=LEVEL`. Throws `InputError`.
@@ -18,26 +18,23 @@ void set_log_level(std::string_view assignment);
 void log(Module module, Level level, std::string_view text);
 [[nodiscard]] bool is_logged(Module module, Level level);
 inline void log_warning(std::string_view text) { log(Module::rig, Level::warning, text); }
-/// Why the program ends. No level hides it.
+/// Logs why the program ends, whatever the levels are.
 void log_error(std::string_view text);
 
-/// A bar on standard error if that is a terminal, and otherwise nothing.
+/// A progress bar on standard error, if that is a terminal. Each message clears it, until the next set draws it again.
 class Progress {
  public:
   explicit Progress(std::optional<std::int64_t> total);
-  ~Progress() { clear(); }
+  ~Progress();
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
 
   void advance();
-  /// Makes room for a message.
-  void clear();
 
  private:
   std::optional<std::int64_t> total_;
   std::int64_t done_ = 0;
   bool on_terminal_;
-  bool shown_ = false;
   std::chrono::steady_clock::time_point next_drawing_;
 };
 

@@ -1,83 +1,100 @@
 #include "apps/src/output/group_output.hpp"
 
-#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "apps/src/output/json.hpp"
-#include "apps/src/view/stitched_view.hpp"
 #include "chorus/hw/pictures.hpp"
+#include "hw/internal/canvas.hpp"
+#include "hw/internal/codecs.hpp"
 
 namespace chorus {
+namespace {
 
-GroupOutput::GroupOutput(const Group& group, std::filesystem::path folder, Save save)
+std::filesystem::path made_folder(std::filesystem::path folder) {
+  make_output_folder(folder);
+  return folder;
+}
+
+Image side_by_side(const Image& left, const Image& right) {
+  return tiled({std::make_shared<const Image>(left), std::make_shared<const Image>(right)}, 2, left.size());
+}
+
+}  // namespace
+
+GroupOutput::GroupOutput(const Group& group, std::filesystem::path folder, const OutputOptions& options)
     : group_(group),
-      folder_(std::move(folder)),
-      save_(folder_.empty() ? Save::none : save),
-      last_(group.rig().cameras().size()) {
-  if (!folder_.empty()) {
-    make_folder(folder_);
-    log_.reset(std::fopen((folder_ / "sets.jsonl").c_str(), "we"));
-    check_log(log_ != nullptr);
-  }
-  for (const CameraInfo& camera : group.rig().cameras()) {
-    if (save_ == Save::all) {
-      make_folder(folder_ / "frames" / camera.name);
+      folder_(made_folder(std::move(folder))),
+      options_(options),
+      set_log_(folder_, options),
+      last_frames_(group.rig().cameras().size()) {
+  if (options.save == Save::all) {
+    for (const CameraInfo& camera : group.rig().cameras()) {
+      saved_frames_.emplace_back(folder_ / "frames" / camera.name, options.when_behind);
     }
   }
 }
 
-void GroupOutput::check_log(bool written) const {
-  if (!written) {
-    throw write_error(folder_ / "sets.jsonl");
-  }
-}
-
-void GroupOutput::add(const FrameSet& set, const std::optional<Seam>& seam) {
-  const Rig& rig = group_.rig();
-
-  last_seam_ = seam ? seam : last_seam_;
-  if (folder_.empty()) {
-    return;
-  }
+std::vector<OutputNotice> GroupOutput::add(const FrameSet& set, const std::optional<Seam>& seam) {
   history_.add(set, seam);
-  check_log(std::fputs(text_of(set_json(rig, set, seam)).c_str(), log_.get()) >= 0 && std::fflush(log_.get()) == 0);
-  for (std::size_t camera = 0; camera < last_.size(); ++camera) {
+  set_log_.add(text_of(set_json(group_.rig(), set, seam)));
+  for (std::size_t camera = 0; camera < last_frames_.size(); ++camera) {
     if (const CameraFrame& frame = set.cameras[camera]; frame.picture) {
-      last_[camera] = frame;
-      if (save_ == Save::all) {
-        write_png(folder_ / "frames" / rig.cameras()[camera].name / fmt::format("{:06}.png", set.number),
-                  *frame.picture);
+      last_frames_[camera] = frame;
+      if (options_.save == Save::all) {
+        saved_frames_[camera].add(set.number, *frame.picture);
       }
     }
   }
+  return take_notices();
 }
 
-std::array<Rendition, 2> GroupOutput::finish(const Engine& engine, const StitchedView* view) {
-  if (folder_.empty()) {
-    return {};
+std::vector<OutputNotice> GroupOutput::finish(const Engine& engine, const StitchedView& view) {
+  ClosingFiles files;
+  files.write(folder_ / "summary.json", [&] { return text_of(summary_json(engine, std::array{&group_}), 2); });
+  if (options_.save != Save::none) {
+    write_pictures(files);
   }
-  const Rig& rig = group_.rig();
-  write_file(folder_ / "summary.json", text_of(summary_json(engine, std::array{&group_}), 2));
-  Pictures alone(last_.size());
-  for (std::size_t camera = 0; camera < last_.size(); ++camera) {
-    const CameraFrame& frame = last_[camera];
-    if (frame.input) {
-      alone[camera] = std::make_shared<const Image>(develop(*frame.input, frame.parameters_alone));
-    }
-    if (frame.picture && save_ != Save::none) {
-      write_png(folder_ / (rig.cameras()[camera].name + ".png"), *frame.picture);
-    }
-  }
+  write_views_and_report(engine, view, files);
 
-  const auto render = [&](const Pictures& pictures) {
-    return Rendition{view->render(pictures), measure_seam(*rig.spec().overlaps, pictures)};
-  };
-  std::array renditions{render(alone), render(pictures_of(last_))};
-  if (save_ != Save::none) {
-    write_png(folder_ / "view.png", renditions[1].view);
+  set_log_.finish();
+  std::ranges::for_each(saved_frames_, &SavedFrames::finish);
+  std::vector<OutputNotice> notices = take_notices();
+  std::ranges::move(files.finish(), std::back_inserter(notices));
+  return notices;
+}
+
+std::vector<OutputNotice> GroupOutput::take_notices() {
+  std::vector<OutputNotice> notices;
+  set_log_.take_notices(notices);
+  for (SavedFrames& frames : saved_frames_) {
+    frames.take_notices(notices);
   }
-  write_file(folder_ / "report.html", report_page(engine, group_, history_, renditions[0], renditions[1]));
-  return renditions;
+  return notices;
+}
+
+void GroupOutput::write_pictures(ClosingFiles& files) const {
+  for (std::size_t camera = 0; camera < last_frames_.size(); ++camera) {
+    if (const auto& picture = last_frames_[camera].picture) {
+      files.write(folder_ / (group_.rig().cameras()[camera].name + ".png"),
+                  [&] { return encode_png(to_rgb(*picture)); });
+    }
+  }
+}
+
+void GroupOutput::write_views_and_report(const Engine& engine, const StitchedView& view, ClosingFiles& files) const {
+  const SeamMeter meter(group_.rig().description());
+  const auto measured_view = [&](const Pictures& pictures) {
+    return MeasuredView{view.render(pictures), meter.measure(pictures)};
+  };
+  const MeasuredView together = measured_view(pictures_of(last_frames_));
+  if (options_.save != Save::none) {
+    files.write(folder_ / "view.png", [&] { return encode_png(together.view); });
+  }
+  const MeasuredView alone = measured_view(pictures_alone(last_frames_));
+  files.write(folder_ / "report.html", [&] { return report_page(engine, group_, history_, alone, together); });
+  if (options_.before_after) {
+    files.write(folder_ / "before-after.png", [&] { return encode_png(side_by_side(alone.view, together.view)); });
+  }
 }
 
 }  // namespace chorus

@@ -1,36 +1,34 @@
 #pragma once
 
+#include "apps/src/output/closing_files.hpp"
+#include "apps/src/output/saved_frames.hpp"
+#include "apps/src/output/set_log.hpp"
 #include "apps/src/report/report.hpp"
-#include "apps/src/view/stitched_view.hpp"
-#include "core/internal/base/files.hpp"
 
 namespace chorus {
 
-enum class Save { last, all, none };
-
-/// Takes a group's sets, and writes what a run leaves behind. Throws `Error` if a write fails.
+/// Writes one group's output folder. Each of its files fails alone.
 class GroupOutput {
  public:
-  /// With an empty folder, nothing is written.
-  GroupOutput(const Group& group, std::filesystem::path folder, Save save);
+  /// Throws `Error` if the folder cannot be made, unless the disk is full.
+  GroupOutput(const Group& group, std::filesystem::path folder, const OutputOptions& options);
 
-  void add(const FrameSet& set, const std::optional<Seam>& seam);
-  /// Returns the views of the last pictures: without coordination, and with it. If nothing is written they are
-  /// empty, and `view` may be null.
-  std::array<Rendition, 2> finish(const Engine& engine, const StitchedView* view);
-
-  [[nodiscard]] const std::optional<Seam>& last_seam() const { return last_seam_; }
+  /// Both return the trouble that has come up since the last call.
+  std::vector<OutputNotice> add(const FrameSet& set, const std::optional<Seam>& seam);
+  std::vector<OutputNotice> finish(const Engine& engine, const StitchedView& view);
 
  private:
-  void check_log(bool written) const;
+  [[nodiscard]] std::vector<OutputNotice> take_notices();
+  void write_pictures(ClosingFiles& files) const;
+  void write_views_and_report(const Engine& engine, const StitchedView& view, ClosingFiles& files) const;
 
   const Group& group_;
   std::filesystem::path folder_;
-  Save save_;
-  File log_;
+  OutputOptions options_;
+  SetLog set_log_;
+  std::deque<SavedFrames> saved_frames_;  ///< For each camera, with `Save::all`.
   History history_;
-  std::vector<CameraFrame> last_;  ///< Each camera's last frame that had a picture.
-  std::optional<Seam> last_seam_;
+  std::vector<CameraFrame> last_frames_;  ///< Each camera's last frame that had a picture.
 };
 
 }  // namespace chorus

@@ -2,8 +2,8 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "apps/src/view/seam_meter.hpp"
 #include "chorus/group/engine.hpp"
+#include "chorus/hw/seam_meter.hpp"
 
 // The JSON that a run writes. docs/outputs.md describes each field.
 namespace chorus {

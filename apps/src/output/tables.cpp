@@ -5,16 +5,18 @@
 #include <fmt/format.h>
 
 #include "core/internal/base/text.hpp"
+#include "group/internal/rig_spec.hpp"
 
 namespace chorus {
 namespace {
 
+/// Counts the UTF-8 bytes that begin a character.
 std::size_t letters_in(const std::string& text) {
   return static_cast<std::size_t>(std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; }));
 }
 
 std::string milliseconds(Duration duration) {
-  // Rounded up, since it is a promise.
+  // Rounded up to hundredths, since `check` promises that no latency is longer.
   return fmt::format("{:.2f} ms", std::ceil(to_seconds(duration) * 1e5 - 1e-6) / 100);
 }
 
@@ -38,6 +40,8 @@ std::string aligned(const Table& table) {
   return text;
 }
 
+std::string_view mode_of(const Rig& rig) { return to_string(rig.spec().mode); }
+
 Table cameras_table(const Rig& rig) {
   Table table{{"camera", "frames", "fps", "sensor", "exposure"}};
   for (const CameraInfo& camera : rig.cameras()) {
@@ -54,15 +58,15 @@ Table cameras_table(const Rig& rig) {
   return table;
 }
 
-Table frames_table(std::span<const std::string> names, const GroupStatus& status) {
+Table frames_table(const Rig& rig, const GroupStatus& status) {
   Table table{{"camera", "captured", "delivered", "dropped"}};
-  for (std::size_t camera = 0; camera < names.size(); ++camera) {
+  for (std::size_t camera = 0; camera < rig.cameras().size(); ++camera) {
     const FrameCounts& counts = status.cameras[camera];
     std::vector<std::string> reasons;
     for (const auto& [loss, count] : counts.dropped) {
       reasons.push_back(fmt::format("{} {}", count, to_string(loss)));
     }
-    table.push_back({names[camera], std::to_string(counts.captured), std::to_string(counts.delivered),
+    table.push_back({rig.cameras()[camera].name, std::to_string(counts.captured), std::to_string(counts.delivered),
                      reasons.empty() ? "0" : fmt::format("{}", fmt::join(reasons, ", "))});
   }
   return table;

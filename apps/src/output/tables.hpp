@@ -10,8 +10,9 @@ using Table = std::vector<std::vector<std::string>>;
 
 [[nodiscard]] std::string aligned(const Table& table);
 
+[[nodiscard]] std::string_view mode_of(const Rig& rig);
 [[nodiscard]] Table cameras_table(const Rig& rig);
-[[nodiscard]] Table frames_table(std::span<const std::string> names, const GroupStatus& status);
+[[nodiscard]] Table frames_table(const Rig& rig, const GroupStatus& status);
 [[nodiscard]] std::string describe(const IspBudget& budget);
 [[nodiscard]] std::string describe(const IspUsage& usage);
 

@@ -1,8 +1,11 @@
 #include "apps/src/report/history.hpp"
 
+#include <cmath>
+
 namespace chorus {
 
 void History::add(const FrameSet& set, const std::optional<Seam>& seam) {
+  // A plot is about as many pixels wide.
   constexpr std::size_t most_points = 800;
   constexpr std::size_t most_events = 100;
   for (const Notice& notice : set.notices) {
@@ -11,6 +14,7 @@ void History::add(const FrameSet& set, const std::optional<Seam>& seam) {
     }
   }
   if (points_.size() == most_points) {
+    // Every other point goes, and from now on sets are plotted half as often.
     for (std::size_t kept = 1; kept < most_points / 2; ++kept) {
       points_[kept] = std::move(points_[2 * kept]);
     }
@@ -20,7 +24,7 @@ void History::add(const FrameSet& set, const std::optional<Seam>& seam) {
   if (set.number % stride_ == 0) {
     points_.push_back({set.time.count(), seam, std::vector<std::optional<CameraPoint>>(set.cameras.size())});
   }
-  // A camera that has no frame in the set that is kept takes its next, so slow ones are plotted too.
+  // A camera without a frame in the plotted set is plotted with its next frame, so that slow cameras show too.
   for (std::size_t camera = 0; camera < set.cameras.size() && !points_.empty(); ++camera) {
     const CameraFrame& frame = set.cameras[camera];
     if (auto& point = points_.back().cameras[camera]; !point && !frame.loss) {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "apps/src/view/seam_meter.hpp"
-#include "chorus/group/frame_set.hpp"
+#include "chorus/hw/seam_meter.hpp"
 
 namespace chorus {
 

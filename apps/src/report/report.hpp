@@ -6,13 +6,13 @@
 namespace chorus {
 
 /// A stitched view of the last pictures, and their seam.
-struct Rendition {
+struct MeasuredView {
   Image view;
   std::optional<Seam> seam;
 };
 
 /// One page that needs no other file.
 [[nodiscard]] std::string report_page(const Engine& engine, const Group& group, const History& history,
-                                      const Rendition& alone, const Rendition& together);
+                                      const MeasuredView& alone, const MeasuredView& together);
 
 }  // namespace chorus

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "apps/src/view/canvas.hpp"
+#include "hw/internal/canvas.hpp"
 
 namespace chorus {
 namespace {
@@ -58,12 +58,12 @@ std::string css_colour(Rgb colour) {
   return fmt::format("#{:02x}{:02x}{:02x}", srgb_code(colour.r), srgb_code(colour.g), srgb_code(colour.b));
 }
 
-std::string plot(std::span<const double> seconds, std::span<const Curve> curves, double least_span) {
+std::string plot(std::span<const double> seconds, std::span<const PlotLine> lines, double least_span) {
   constexpr double height = 170;
   double low = std::numeric_limits<double>::max();
   double high = -low;
-  for (const Curve& curve : curves) {
-    for (const auto& value : curve.values) {
+  for (const PlotLine& line : lines) {
+    for (const auto& value : line.values) {
       low = std::min(low, value.value_or(low));
       high = std::max(high, value.value_or(high));
     }
@@ -80,12 +80,12 @@ std::string plot(std::span<const double> seconds, std::span<const Curve> curves,
         R"(<line x1="{0}" x2="{1}" y1="{2:.1f}" y2="{2:.1f}"/><text x="{0}" y="{2:.1f}" dx="-8" dy="4" text-anchor="end">{3:g}</text>)",
         time.from, time.to, level(tick), tick);
   }
-  for (const Curve& curve : curves) {
-    svg += fmt::format(R"(<path stroke="{}"{} d=")", css_colour(curve.colour),
-                       curve.dashed ? R"( stroke-dasharray="5 5")" : "");
+  for (const PlotLine& line : lines) {
+    svg += fmt::format(R"(<path stroke="{}"{} d=")", css_colour(line.colour),
+                       line.dashed ? R"( stroke-dasharray="5 5")" : "");
     for (std::size_t i = 0; i < seconds.size(); ++i) {
-      if (const auto& value = curve.values[i]) {
-        const bool joined = i > 0 && curve.values[i - 1];
+      if (const auto& value = line.values[i]) {
+        const bool joined = i > 0 && line.values[i - 1];
         svg +=
             fmt::format("{}{:.1f} {:.1f}{}", joined ? "L" : "M", time(seconds[i]), level(*value), joined ? "" : "h0");
       }

@@ -12,14 +12,14 @@ namespace chorus {
 [[nodiscard]] std::string escaped(std::string_view text);
 [[nodiscard]] std::string css_colour(Rgb colour);
 
-struct Curve {
+struct PlotLine {
   Rgb colour;
   bool dashed = false;
   std::vector<std::optional<double>> values;  ///< One for each time.
 };
 
 /// `least_span` keeps a steady value from being magnified into noise.
-[[nodiscard]] std::string plot(std::span<const double> seconds, std::span<const Curve> curves, double least_span);
+[[nodiscard]] std::string plot(std::span<const double> seconds, std::span<const PlotLine> lines, double least_span);
 
 /// The last jobs of an ISP, a row for each camera: thin while waiting, thick while running.
 [[nodiscard]] std::string timeline(const IspBudget& budget, const IspUsage& usage);

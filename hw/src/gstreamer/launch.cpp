@@ -59,7 +59,7 @@ void Launch::rewrite_texts(const std::function<std::string(const std::string&)>&
   gst_iterator_free(elements);
 }
 
-Launch::News Launch::news(GstClockTime wait) const {
+Launch::BusStatus Launch::poll_bus(GstClockTime wait) const {
   const Owned<GstBus> bus(gst_element_get_bus(get()));
   const Owned<GstMessage> message(
       gst_bus_timed_pop_filtered(bus.get(), wait, static_cast<GstMessageType>(GST_MESSAGE_ERROR | GST_MESSAGE_EOS)));

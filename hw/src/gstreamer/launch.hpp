@@ -21,10 +21,10 @@ struct Unref {
 template <typename T>
 using Owned = std::unique_ptr<T, Unref>;
 
-/// A pipeline, which stops when it goes.
+/// A GStreamer pipeline. Destroying it stops it.
 class Launch {
  public:
-  /// Takes the text that gst-launch-1.0 does. Throws `InputError`.
+  /// Parses a description in the syntax of gst-launch-1.0. Throws `InputError`.
   explicit Launch(const std::string& description);
   ~Launch() { gst_element_set_state(pipeline_.get(), GST_STATE_NULL); }
   Launch(const Launch&) = delete;
@@ -33,15 +33,15 @@ class Launch {
   [[nodiscard]] GstElement* get() const { return pipeline_.get(); }
   [[nodiscard]] Owned<GstElement> element(const char* name) const;
 
-  /// Changes each property that is text. Names of files go in this way, so that they are never parsed.
+  /// Rewrites every string property of every element. File names are set this way, so that they are never parsed.
   void rewrite_texts(const std::function<std::string(const std::string&)>& rewrite) const;
 
-  struct News {
-    bool ended = false;
+  struct BusStatus {
+    bool ended = false;  ///< By the end of the stream, or by an error.
     std::string error;
   };
-  /// Empties the bus, after waiting that long for an end or an error.
-  [[nodiscard]] News news(GstClockTime wait = 0) const;
+  /// Empties the bus, after waiting up to `wait` for the end of the stream or an error.
+  [[nodiscard]] BusStatus poll_bus(GstClockTime wait = 0) const;
 
  private:
   Owned<GstElement> pipeline_;

@@ -1,15 +1,11 @@
-#include "hw/internal/video_sink.hpp"
+#include "hw/src/gstreamer/video_sink.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <condition_variable>
-#include <deque>
-#include <mutex>
-#include <thread>
 
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
+#include "core/internal/base/image_checks.hpp"
 #include "hw/src/gstreamer/launch.hpp"
 
 #ifdef CHORUS_WITH_GSTREAMER
@@ -23,182 +19,172 @@ namespace chorus {
 
 namespace {
 
-/// A pipeline that takes no picture for this long counts as blocked.
-constexpr std::chrono::seconds patience(5);
-
-// A name with a `%` in it is a pattern for printf, where those of the folder must be doubled.
+/// Replaces each `{out}`. A text with a `%` in it is a pattern for printf, so each `%` of the folder is then doubled.
 std::string with_folder(std::string text, const std::string& folder) {
   constexpr std::string_view mark = "{out}";
-  std::string place;
+  const bool is_pattern = text.find('%') != std::string::npos;
+  std::string replacement;
   for (const char letter : folder) {
-    place.append(letter == '%' && text.find('%') != std::string::npos ? 2 : 1, letter);
+    replacement.append(letter == '%' && is_pattern ? 2 : 1, letter);
   }
-  for (std::size_t at = 0; (at = text.find(mark, at)) != std::string::npos; at += place.size()) {
-    text.replace(at, mark.size(), place);
+  for (std::size_t at = 0; (at = text.find(mark, at)) != std::string::npos; at += replacement.size()) {
+    text.replace(at, mark.size(), replacement);
   }
   return text;
 }
 
-GstVideoInfo video_layout(const ImageFormat& format, Seconds period) {
-  const bool yuv = format.layout == PixelLayout::nv12;
-  GstVideoInfo layout{};
-  gst_video_info_set_format(&layout, yuv ? GST_VIDEO_FORMAT_NV12 : GST_VIDEO_FORMAT_RGB, format.size.width,
-                            format.size.height);
-  gst_util_double_to_fraction(1 / period.count(), &layout.fps_n, &layout.fps_d);
-  layout.colorimetry = {yuv && format.encoding.limited ? GST_VIDEO_COLOR_RANGE_16_235 : GST_VIDEO_COLOR_RANGE_0_255,
-                        !yuv                    ? GST_VIDEO_COLOR_MATRIX_RGB
-                        : format.encoding.bt601 ? GST_VIDEO_COLOR_MATRIX_BT601
-                                                : GST_VIDEO_COLOR_MATRIX_BT709,
-                        GST_VIDEO_TRANSFER_SRGB, GST_VIDEO_COLOR_PRIMARIES_BT709};
-  layout.chroma_site = yuv ? GST_VIDEO_CHROMA_SITE_JPEG : GST_VIDEO_CHROMA_SITE_UNKNOWN;
-  return layout;
+GstVideoFormat sink_video_format(PixelLayout layout) {
+  switch (layout) {
+    case PixelLayout::rgb:
+      return GST_VIDEO_FORMAT_RGB;
+    case PixelLayout::nv12:
+      return GST_VIDEO_FORMAT_NV12;
+    case PixelLayout::i420:
+      return GST_VIDEO_FORMAT_I420;
+    case PixelLayout::yuyv:
+      return GST_VIDEO_FORMAT_YUY2;
+    case PixelLayout::uyvy:
+      return GST_VIDEO_FORMAT_UYVY;
+    case PixelLayout::bayer:
+      break;
+  }
+  throw Error("a raw frame must be developed before it is a picture");
 }
 
-Owned<GstBuffer> buffer_of(const Image& picture, const GstVideoInfo& layout) {
-  Owned<GstBuffer> buffer(gst_buffer_new_allocate(nullptr, layout.size, nullptr));
+GstVideoInfo sink_video_info(const ImageFormat& format, Seconds period) {
+  GstVideoInfo info{};
+  gst_video_info_set_format(&info, sink_video_format(format.layout), format.size.width, format.size.height);
+  gst_util_double_to_fraction(1 / period.count(), &info.fps_n, &info.fps_d);
+  info.colorimetry = {GST_VIDEO_COLOR_RANGE_0_255, GST_VIDEO_COLOR_MATRIX_RGB, GST_VIDEO_TRANSFER_SRGB,
+                      GST_VIDEO_COLOR_PRIMARIES_BT709};
+  info.chroma_site = GST_VIDEO_CHROMA_SITE_UNKNOWN;
+  if (format.is_yuv()) {
+    info.colorimetry.range = format.encoding.limited ? GST_VIDEO_COLOR_RANGE_16_235 : GST_VIDEO_COLOR_RANGE_0_255;
+    info.colorimetry.matrix = format.encoding.bt601 ? GST_VIDEO_COLOR_MATRIX_BT601 : GST_VIDEO_COLOR_MATRIX_BT709;
+    info.chroma_site = GST_VIDEO_CHROMA_SITE_JPEG;
+  }
+  return info;
+}
+
+/// A copy with GStreamer's default strides, which every element reads. Its padding is zero.
+Owned<GstBuffer> copy_to_buffer(const Image& picture, const GstVideoInfo& info) {
+  require_mapped(picture);
+  Owned<GstBuffer> buffer(gst_buffer_new_allocate(nullptr, info.size, nullptr));
   GstMapInfo memory{};
-  gst_buffer_map(buffer.get(), &memory, GST_MAP_WRITE);
-  for (int row = 0; row < picture.format().rows(); ++row) {
-    const int plane = row / layout.height;
-    std::copy_n(picture.row(row), picture.format().row_bytes(),
-                memory.data + layout.offset[plane] + std::ptrdiff_t{layout.stride[plane]} * (row % layout.height));
+  if (!buffer || gst_buffer_map(buffer.get(), &memory, GST_MAP_WRITE) == 0) {
+    throw Error("there is no memory for a picture");
+  }
+  const ImageFormat& format = picture.format();
+  for (int plane = 0; plane < format.plane_count(); ++plane) {
+    const std::size_t row_bytes = format.plane_row_bytes(plane);
+    std::uint8_t* row = memory.data + info.offset[plane];
+    for (int y = 0; y < format.plane_rows(plane); ++y, row += info.stride[plane]) {
+      std::copy_n(picture.plane_row(plane, y), row_bytes, row);
+      std::fill(row + row_bytes, row + info.stride[plane], 0);
+    }
   }
   gst_buffer_unmap(buffer.get(), &memory);
   return buffer;
 }
 
+GstClockTime clock_time_of(Seconds time) {
+  return static_cast<GstClockTime>(to_duration(std::max(time, Seconds{})).count());
+}
+
 }  // namespace
 
-/// Shared with the thread, which is left behind if the pipeline never lets it go.
-struct VideoSink::Feed {
-  Feed(const std::string& pipeline, Seconds frame_period)
-      : launch("appsrc name=chorus format=time ! " + pipeline), period(frame_period) {}
-
-  template <typename Change>
-  void update(const Change& change) {
-    const std::scoped_lock lock(mutex);
-    change();
-    changed.notify_all();
-  }
-
-  // Null once all is sent.
-  Owned<GstBuffer> next() {
-    std::unique_lock lock(mutex);
-    changed.wait(lock, [&] { return !queue.empty() || ending; });
-    if (queue.empty()) {
-      return nullptr;
-    }
-    Owned<GstBuffer> buffer = std::move(queue.front());
-    queue.pop_front();
-    blocked = false;
-    changed.notify_all();
-    return buffer;
-  }
-
-  void run() {
-    const Owned<GstElement> element = launch.element("chorus");
-    GstAppSrc* source = GST_APP_SRC(element.get());
-    gst_app_src_set_caps(source, Owned<GstCaps>(gst_video_info_to_caps(&layout)).get());
-    gst_element_set_state(launch.get(), GST_STATE_PLAYING);
-    Launch::News news = launch.news();
-    for (Owned<GstBuffer> buffer; !news.ended && (buffer = next());) {
-      gst_app_src_push_buffer(source, buffer.release());
-      for (news = launch.news(); !news.ended && gst_app_src_get_current_level_bytes(source) > layout.size;) {
-        news = launch.news(2 * GST_MSECOND);
-      }
-    }
-    if (!news.ended) {
-      gst_app_src_end_of_stream(source);
-      news = launch.news(GST_CLOCK_TIME_NONE);
-    }
-    gst_element_set_state(launch.get(), GST_STATE_NULL);
-    update([&] {
-      failure = news.error.empty() ? failure : news.error;
-      done = true;
-    });
-  }
-
-  Launch launch;
-  Seconds period;
-  GstVideoInfo layout{};
-  std::thread thread;
-
-  std::mutex mutex;
-  std::condition_variable changed;
-  std::deque<Owned<GstBuffer>> queue;
-  bool blocked = false;
-  bool ending = false;
-  bool done = false;
-  std::string failure;
+struct VideoSink::Sample {
+  Owned<GstBuffer> buffer;
+  Owned<GstCaps> caps;
 };
 
-VideoSink::VideoSink(const std::string& pipeline, const std::filesystem::path& folder, Seconds period)
-    : feed_(std::make_shared<Feed>(pipeline, period)) {
-  feed_->launch.rewrite_texts(
+struct VideoSink::Body {
+  enum class Stage { not_started, playing, stopped };
+
+  Body(std::string sink_name, const std::string& pipeline, Seconds frame_period)
+      : name(std::move(sink_name)),
+        launch("appsrc name=chorus format=time ! " + pipeline),
+        element(launch.element("chorus")),
+        period(frame_period) {}
+
+  [[nodiscard]] GstAppSrc* source() const { return GST_APP_SRC(element.get()); }
+
+  /// Stops the pipeline if its stream has ended, and throws if an error ended it.
+  void poll(GstClockTime wait) {
+    const Launch::BusStatus status = launch.poll_bus(wait);
+    if (status.ended) {
+      stage = Stage::stopped;
+      gst_element_set_state(launch.get(), GST_STATE_NULL);
+    }
+    if (!status.error.empty()) {
+      throw Error(fmt::format("{} has failed: {}", name, status.error));
+    }
+  }
+
+  std::string name;
+  Launch launch;
+  Owned<GstElement> element;
+  Seconds period;
+  Stage stage = Stage::not_started;
+};
+
+VideoSink::VideoSink(std::string name, const std::string& pipeline, const std::filesystem::path& folder, Seconds period)
+    : body_(std::make_unique<Body>(std::move(name), pipeline, period)) {
+  body_->launch.rewrite_texts(
       [&](const std::string& text) { return with_folder(text, folder.empty() ? "." : folder.string()); });
 }
 
-bool VideoSink::push(const Image& picture, Seconds timestamp, bool patient) {
-  constexpr std::size_t most_waiting = 6;
-  Feed& feed = *feed_;
-  if (feed.layout.size == 0) {
-    feed.layout = video_layout(picture.format(), feed.period);
-    feed.thread = std::thread([feed = feed_] { feed->run(); });
-  }
-  std::unique_lock lock(feed.mutex);
-  const auto has_room = [&] { return feed.queue.size() < most_waiting || feed.done; };
-  if (patient && !feed.blocked) {
-    feed.blocked = !feed.changed.wait_for(lock, patience, has_room);
-  }
-  if (!has_room() || feed.done) {
-    return false;
-  }
-  GstBuffer* buffer = feed.queue.emplace_back(buffer_of(picture, feed.layout)).get();
-  buffer->pts = static_cast<GstClockTime>(to_duration(std::max(timestamp, Seconds{})).count());
-  buffer->duration = static_cast<GstClockTime>(to_duration(feed.period).count());
-  feed.changed.notify_all();
-  return true;
+std::shared_ptr<const VideoSink::Sample> VideoSink::copy(const Image& picture, Seconds timestamp) const {
+  const GstVideoInfo info = sink_video_info(picture.format(), body_->period);
+  Sample sample{copy_to_buffer(picture, info), Owned<GstCaps>(gst_video_info_to_caps(&info))};
+  sample.buffer->pts = clock_time_of(timestamp);
+  sample.buffer->duration = clock_time_of(body_->period);
+  return std::make_shared<const Sample>(std::move(sample));
 }
 
-void VideoSink::finish() {
-  Feed& feed = *feed_;
-  if (!feed.thread.joinable()) {
+void VideoSink::send(const Sample& sample) {
+  // appsrc has no call that waits for room and also returns on an error, so its level is polled.
+  constexpr GstClockTime poll_interval = 2 * GST_MSECOND;
+  Body& body = *body_;
+  if (body.stage == Body::Stage::stopped) {
     return;
   }
-  feed.update([&] { feed.ending = true; });
-  std::unique_lock lock(feed.mutex);
-  for (std::size_t left = feed.queue.size(); !feed.done && !feed.blocked; left = feed.queue.size()) {
-    // An encoder works off all the frames that it has held back at the end.
-    feed.blocked = !feed.changed.wait_for(lock, left > 0 ? patience : 4 * patience,
-                                          [&] { return feed.done || feed.queue.size() < left; });
+  gst_app_src_set_caps(body.source(), sample.caps.get());
+  if (body.stage == Body::Stage::not_started) {
+    body.stage = Body::Stage::playing;
+    gst_element_set_state(body.launch.get(), GST_STATE_PLAYING);
   }
-  if (feed.done) {
-    lock.unlock();
-    feed.thread.join();
-  } else {
-    feed.failure = "it is blocked, so its stream was not ended";
-    feed.thread.detach();
+  gst_app_src_push_buffer(body.source(), gst_buffer_ref(sample.buffer.get()));
+  body.poll(0);
+  const gsize one_picture = gst_buffer_get_size(sample.buffer.get());
+  while (body.stage == Body::Stage::playing && gst_app_src_get_current_level_bytes(body.source()) > one_picture) {
+    body.poll(poll_interval);
   }
 }
 
-std::string VideoSink::failure() const {
-  const std::scoped_lock lock(feed_->mutex);
-  return feed_->failure;
+void VideoSink::end() {
+  if (body_->stage == Body::Stage::playing) {
+    gst_app_src_end_of_stream(body_->source());
+    body_->poll(GST_CLOCK_TIME_NONE);
+  }
 }
 
 #else
 
-struct VideoSink::Feed {};
+struct VideoSink::Body {};
 
-VideoSink::VideoSink(const std::string& /*pipeline*/, const std::filesystem::path& /*folder*/, Seconds /*period*/) {
+VideoSink::VideoSink(std::string /*name*/, const std::string& /*pipeline*/, const std::filesystem::path& /*folder*/,
+                     Seconds /*period*/) {
   throw InputError("this Chorus was built without GStreamer");
 }
-bool VideoSink::push(const Image& /*picture*/, Seconds /*timestamp*/, bool /*patient*/) { return false; }
-void VideoSink::finish() {}
-std::string VideoSink::failure() const { return {}; }
+std::shared_ptr<const VideoSink::Sample> VideoSink::copy(const Image& /*picture*/, Seconds /*timestamp*/) const {
+  return nullptr;
+}
+void VideoSink::send(const Sample& /*sample*/) {}
+void VideoSink::end() {}
 
 #endif
 
-VideoSink::~VideoSink() { finish(); }
+VideoSink::~VideoSink() = default;
 
 }  // namespace chorus

@@ -62,7 +62,7 @@ class Decoder {
     constexpr GstClockTime slice = 50 * GST_MSECOND;
     for (GstClockTime waited = 0;; waited += slice) {
       Owned<GstSample> sample(gst_app_sink_try_pull_sample(sink(), std::min(wait, slice)));
-      if (const std::string error = launch_.news().error; !error.empty()) {
+      if (const std::string error = launch_.poll_bus().error; !error.empty()) {
         throw InputError("GStreamer says: " + error);
       }
       if (sample || waited >= wait || ended()) {

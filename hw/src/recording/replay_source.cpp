@@ -1,15 +1,14 @@
 #include "hw/src/recording/replay_source.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/mapped_file.hpp"
 #include "core/internal/settings/value.hpp"
-#include "hw/internal/track.hpp"
 #include "hw/src/isp/software_source.hpp"
+#include "hw/src/recording/track.hpp"
 
 namespace chorus {
 namespace {
@@ -20,48 +19,71 @@ struct OpenTrack {
   Track track;
 };
 
-/// It has the recorded sensor's mode, so that 3A decides as it did then. Each frame says what really took it.
+/// Delivers a track's frames at their times, each with the exposure that really took it. It has the recorded sensor's
+/// mode, so that 3A decides as it did then, and it ignores what 3A writes.
 class ReplaySensor final : public Sensor {
  public:
-  ReplaySensor(std::shared_ptr<const OpenTrack> open, Seconds period) : open_(std::move(open)), period_(period) {}
+  ReplaySensor(std::shared_ptr<const OpenTrack> open, Seconds period, bool repeat_isp_faults)
+      : open_(std::move(open)), period_(period), repeat_isp_faults_(repeat_isp_faults) {}
 
   void start(SensorHost& host, const StreamStart& start) override {
-    const auto& frames = open_->track.frames;
-    const auto& mode = open_->track.source.mode;
-    const int warm_up = mode ? mode->bad_first_frames : 0;
-    const Duration from = start.first_frame - start.epoch + to_duration(period_ * (warm_up - 0.5));
-    const auto first = std::ranges::find_if(
-        frames, [&](const TrackFrame& frame) { return frame.timestamp >= from || start.first_frame <= start.epoch; });
-    if (first == frames.end()) {
-      return;
+    const std::size_t first = first_frame_for(start);
+    if (first < frames().size()) {
+      schedule_warm_up(host, start.epoch, frames()[first]);
+      schedule_frame(host, start.epoch, first);
     }
-    // The bad frames with which the sensor began belong to no set, so they were not recorded.
-    for (int early = warm_up; early > 0; --early) {
-      const Time due = start.epoch + first->timestamp - to_duration(period_ * early);
-      host.schedule(due, [&host, due, sequence = first->sequence - early] { host.on_frame({nullptr, sequence, due}); });
-    }
-    schedule(host, start.epoch, static_cast<std::size_t>(first - frames.begin()));
   }
 
   void stop() override {}
 
  private:
-  void schedule(SensorHost& host, Time epoch, std::size_t index) {
-    const TrackFrame& stored = open_->track.frames[index];
-    host.schedule(epoch + stored.timestamp, [this, &host, &stored, epoch, index] {
-      const std::shared_ptr<Image> image = stored.pixels.empty() ? nullptr : host.buffer();
-      if (image) {
-        std::memcpy(image->row(0), stored.pixels.data(), stored.pixels.size());
-      }
-      host.on_frame({image, stored.sequence, epoch + stored.timestamp, stored.pixels.empty(), stored.exposure});
-      if (index + 1 < open_->track.frames.size()) {
-        schedule(host, epoch, index + 1);
+  [[nodiscard]] const std::vector<RecordedFrame>& frames() const { return open_->track.frames; }
+
+  [[nodiscard]] int warm_up_frames() const {
+    const auto& mode = open_->track.source.mode;
+    return mode ? mode->bad_first_frames : 0;
+  }
+
+  /// A camera that joins a running group skips the frames before its first set.
+  [[nodiscard]] std::size_t first_frame_for(const StreamStart& start) const {
+    const Duration first_set = start.first_frame - start.epoch + to_duration(period_ * warm_up_frames());
+    const Duration half_period = to_duration(period_ / 2);
+    if (first_set < half_period) {
+      return 0;
+    }
+    const auto in_time = [&](const RecordedFrame& frame) { return frame.timestamp >= first_set - half_period; };
+    return static_cast<std::size_t>(std::ranges::find_if(frames(), in_time) - frames().begin());
+  }
+
+  /// The bad frames with which the sensor began belong to no set, so they were not recorded.
+  void schedule_warm_up(SensorHost& host, Time epoch, const RecordedFrame& first) const {
+    for (int early = warm_up_frames(); early > 0; --early) {
+      const Time due = epoch + first.timestamp - to_duration(period_ * early);
+      host.schedule(due, [&host, due, sequence = first.sequence - early] { host.on_frame({nullptr, sequence, due}); });
+    }
+  }
+
+  void schedule_frame(SensorHost& host, Time epoch, std::size_t index) {
+    host.schedule(epoch + frames()[index].timestamp, [this, &host, epoch, index] {
+      deliver(host, epoch, frames()[index]);
+      if (index + 1 < frames().size()) {
+        schedule_frame(host, epoch, index + 1);
       }
     });
   }
 
+  void deliver(SensorHost& host, Time epoch, const RecordedFrame& stored) const {
+    const bool lost = stored.pixels.empty() || (stored.isp_fault && repeat_isp_faults_);
+    std::shared_ptr<Image> image = lost ? nullptr : host.buffer();
+    if (image) {
+      copy_stored_pixels(stored, *image);
+    }
+    host.on_frame({std::move(image), stored.sequence, epoch + stored.timestamp, lost, stored.exposure});
+  }
+
   std::shared_ptr<const OpenTrack> open_;
   Seconds period_;
+  bool repeat_isp_faults_;
 };
 
 }  // namespace
@@ -69,18 +91,23 @@ class ReplaySensor final : public Sensor {
 std::shared_ptr<const Source> read_replay_source(Section& section, const CameraSpec& camera,
                                                  std::shared_ptr<const Workers> workers) {
   std::filesystem::path path;
+  const bool has_path = section.path({"path", "A camera's `.track` file, from `--record`.", true}, path);
+  bool repeat_isp_faults = true;
+  section.flag({"repeat_isp_faults", "Loses the frames whose ISP job hung or threw, as the recorded run did."},
+               repeat_isp_faults);
   std::shared_ptr<const OpenTrack> open;
-  if (!section.path({"path", "A camera's `.track` file, from `--record`.", true}, path) ||
-      !load_or_refuse(section, "path", [&] { open = std::make_shared<const OpenTrack>(path); })) {
+  if (!has_path || !load_or_refuse(section, "path", [&] { open = std::make_shared<const OpenTrack>(path); })) {
     return nullptr;
   }
   SourceInfo info = open->track.source;
+  info.native_buffers = true;
   if (open->track.bytes_left > 0) {
     info.warnings.push_back(fmt::format("has a recording that breaks off after {} frames", open->track.frames.size()));
   }
-  return std::make_shared<const SoftwareSource>(
-      std::move(info), [open, period = camera.period] { return std::make_unique<ReplaySensor>(open, period); },
-      std::move(workers));
+  const auto make_sensor = [open, period = camera.period, repeat_isp_faults] {
+    return std::make_unique<ReplaySensor>(open, period, repeat_isp_faults);
+  };
+  return std::make_shared<const SoftwareSource>(std::move(info), make_sensor, std::move(workers));
 }
 
 }  // namespace chorus

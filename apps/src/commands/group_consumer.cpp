@@ -1,0 +1,95 @@
+#include "apps/src/commands/group_consumer.hpp"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "apps/src/output/json.hpp"
+#include "core/internal/base/text.hpp"
+
+namespace chorus {
+namespace {
+
+std::optional<StitchedView> view_if_shown(const Rig& rig, const GroupConsumer::Setup& setup) {
+  return setup.monitored || !setup.folder.empty() ? std::optional(StitchedView(rig.description())) : std::nullopt;
+}
+
+}  // namespace
+
+GroupConsumer::GroupConsumer(Group& group, const Setup& setup)
+    : group_(group),
+      seam_meter_(group.rig().description()),
+      view_(view_if_shown(group.rig(), setup)),
+      sinks_(group.rig().description(),
+             {.folder = setup.folder, .when_behind = setup.output.when_behind, .view = view_}) {
+  if (!setup.recording.empty()) {
+    recorder_ = std::make_unique<Recorder>(group.rig().description(), setup.recording,
+                                           RecorderOptions{setup.output.when_behind, disk_stall_timeout});
+  }
+  if (!setup.folder.empty()) {
+    output_ = std::make_unique<GroupOutput>(group, setup.folder, setup.output);
+  }
+  if (setup.monitored && view_) {
+    monitor_ = std::make_unique<GroupMonitor>(group, *view_, setup.folder);
+  }
+}
+
+void GroupConsumer::take(FrameSet set) {
+  const std::optional<Seam> seam = seam_meter_.measure(set);
+  last_seam_ = seam ? seam : last_seam_;
+  log_set(set, seam);
+  std::ranges::move(output_notices_, std::back_inserter(set.notices));
+  output_notices_.clear();
+  if (monitor_) {
+    monitor_->publish(set, seam);
+  }
+  if (output_) {
+    report(Module::output, output_->add(set, seam));
+  }
+  if (recorder_) {
+    report(Module::output, recorder_->add(set));
+  }
+  report(Module::sink, sinks_.add(set));
+}
+
+void GroupConsumer::finish_streams() {
+  if (recorder_) {
+    report(Module::output, recorder_->finish());
+  }
+  report(Module::sink, sinks_.finish());
+}
+
+void GroupConsumer::finish_folder(const Engine& engine) {
+  if (output_ && view_) {
+    report(Module::output, output_->finish(engine, *view_));
+  }
+}
+
+void GroupConsumer::log_set(const FrameSet& set, const std::optional<Seam>& seam) const {
+  const Rig& rig = group_.rig();
+  for (const Notice& notice : set.notices) {
+    const std::string subject = notice.camera ? "camera " + in_quotes(rig.cameras()[*notice.camera].name) : "the group";
+    log(Module::camera, Level::warning,
+        fmt::format("{} at {:.2f} s: {} {}", printable(rig.name()), set.time.count(), subject, notice.text));
+  }
+  if (is_logged(Module::set, Level::debug)) {
+    log(Module::set, Level::debug, set_json(rig, set, seam).dump(-1, ' ', true, Json::error_handler_t::replace));
+  }
+}
+
+void GroupConsumer::report(Module module, const std::vector<OutputNotice>& notices) {
+  for (const OutputNotice& notice : notices) {
+    output_notices_.push_back({std::nullopt, notice.text});
+    if (notice.failed) {
+      failures_.push_back(notice.text);
+    }
+    if (notice.failed && monitor_) {
+      monitor_->add_failed_output(notice.text);
+    }
+    // The program lists all failures when it exits, so one that comes after the run is not logged twice in a row.
+    if (!notice.failed || group_.state() == Group::State::running) {
+      log(module, notice.failed ? Level::error : Level::warning, notice.text);
+    }
+  }
+}
+
+}  // namespace chorus

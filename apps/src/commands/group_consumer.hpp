@@ -1,0 +1,52 @@
+#pragma once
+
+#include "apps/src/control/group_monitor.hpp"
+#include "apps/src/output/console.hpp"
+#include "apps/src/output/group_output.hpp"
+#include "chorus/hw/recorder.hpp"
+#include "chorus/hw/sinks.hpp"
+
+namespace chorus {
+
+/// Takes one group's sets, hands them to all its outputs, and reports their trouble.
+class GroupConsumer {
+ public:
+  struct Setup {
+    std::filesystem::path folder;     ///< Empty to write no files.
+    std::filesystem::path recording;  ///< Empty not to record.
+    OutputOptions output;
+    bool monitored = false;  ///< Whether a control server needs a monitor.
+  };
+
+  GroupConsumer(Group& group, const Setup& setup);
+
+  void take(FrameSet set);
+  /// Call these once the group has stopped.
+  void finish_streams();
+  void finish_folder(const Engine& engine);
+
+  [[nodiscard]] Group& group() const { return group_; }
+  /// Null unless it is monitored.
+  [[nodiscard]] GroupMonitor* monitor() const { return monitor_.get(); }
+  [[nodiscard]] const std::optional<Seam>& last_seam() const { return last_seam_; }
+  /// A message for each output that has failed.
+  [[nodiscard]] const std::vector<std::string>& failures() const { return failures_; }
+
+ private:
+  void log_set(const FrameSet& set, const std::optional<Seam>& seam) const;
+  void report(Module module, const std::vector<OutputNotice>& notices);
+
+  Group& group_;
+  SeamMeter seam_meter_;
+  std::optional<StitchedView> view_;
+  Sinks sinks_;
+  std::unique_ptr<Recorder> recorder_;
+  std::unique_ptr<GroupOutput> output_;
+  std::unique_ptr<GroupMonitor> monitor_;
+
+  std::optional<Seam> last_seam_;
+  std::vector<std::string> failures_;
+  std::vector<Notice> output_notices_;  ///< They join the next set's, for sets.jsonl, the report and the dashboard.
+};
+
+}  // namespace chorus

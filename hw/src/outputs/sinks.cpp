@@ -1,0 +1,129 @@
+#include "chorus/hw/sinks.hpp"
+
+#include <algorithm>
+#include <deque>
+
+#include <fmt/format.h>
+
+#include "chorus/core/error.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/rig_description.hpp"
+#include "hw/internal/output_queue.hpp"
+#include "hw/src/gstreamer/video_sink.hpp"
+#include "hw/src/view/check_pictures.hpp"
+
+namespace chorus {
+namespace {
+
+// Enough to ride out an encoder's key frame, and little memory and latency.
+constexpr std::size_t pictures_per_sink = 6;
+// At the end of its stream, an encoder works off all the frames that it has held back.
+constexpr int stall_timeouts_to_end = 4;
+
+std::string sink_name(const RigDescription& rig, std::size_t sink) {
+  const std::optional<std::size_t> camera = rig.sinks[sink].camera;
+  return fmt::format("{}: sink of {}", rig.resolved.find("sink")->items[sink].place(),
+                     camera ? in_quotes(rig.names[*camera]) : "the view");
+}
+
+std::vector<std::shared_ptr<VideoSink>> make_pipelines(const RigDescription& rig, const std::filesystem::path& folder) {
+  const double set_rate = std::ranges::max(rig.infos, {}, &CameraInfo::fps).fps;
+  std::vector<std::shared_ptr<VideoSink>> pipelines;
+  std::vector<std::string> mistakes;
+  for (std::size_t sink = 0; sink < rig.sinks.size(); ++sink) {
+    const SinkSpec& spec = rig.sinks[sink];
+    const Seconds period{1 / (spec.camera ? rig.infos[*spec.camera].fps : set_rate)};
+    try {
+      pipelines.push_back(std::make_shared<VideoSink>(sink_name(rig, sink), spec.pipeline, folder, period));
+    } catch (const InputError& error) {
+      mistakes.push_back(fmt::format("{}: pipeline cannot be used: {}", sink_name(rig, sink), error.what()));
+    }
+  }
+  if (!mistakes.empty()) {
+    throw InputError(mistakes);
+  }
+  return pipelines;
+}
+
+}  // namespace
+
+struct Sinks::Body {
+  void feed(std::size_t sink, const FrameSet& set, std::optional<Image>& rendered_view) {
+    if (const std::optional<std::size_t> camera = rig->sinks[sink].camera) {
+      const CameraFrame& frame = set.cameras[*camera];
+      if (frame.picture && queues[sink].admit()) {
+        push(sink, *frame.picture, frame.timestamp);
+      }
+    } else if (options.view && queues[sink].admit()) {
+      push(sink, rendered_view ? *rendered_view : rendered_view.emplace(options.view->render(set)), set.time);
+    }
+  }
+
+  void push(std::size_t sink, const Image& picture, Seconds timestamp) {
+    queues[sink].push(
+        [pipeline = pipelines[sink], sample = pipelines[sink]->copy(picture, timestamp)] { pipeline->send(*sample); },
+        options.stall_timeout);
+  }
+
+  std::vector<OutputNotice> take_notices() {
+    std::vector<OutputNotice> notices;
+    for (OutputQueue& queue : queues) {
+      queue.take_notices(notices);
+    }
+    return notices;
+  }
+
+  std::shared_ptr<const RigDescription> rig;
+  SinkOptions options;
+  std::vector<std::shared_ptr<VideoSink>> pipelines;
+  std::deque<OutputQueue> queues;
+  bool finished = false;
+};
+
+void Sinks::check(const std::shared_ptr<const RigDescription>& rig) { make_pipelines(*rig, {}); }
+
+Sinks::Sinks(const std::shared_ptr<const RigDescription>& rig, const SinkOptions& options)
+    : body_(std::make_unique<Body>()) {
+  body_->rig = rig;
+  body_->options = options;
+  body_->pipelines = make_pipelines(*rig, options.folder);
+  for (std::size_t sink = 0; sink < rig->sinks.size(); ++sink) {
+    body_->queues.emplace_back(
+        OutputQueue::Setup{sink_name(*rig, sink), "pictures", pictures_per_sink, options.when_behind});
+    if (!rig->sinks[sink].camera && !body_->options.view) {
+      body_->options.view.emplace(rig);
+    }
+  }
+}
+
+Sinks::~Sinks() { static_cast<void>(finish()); }
+
+std::vector<OutputNotice> Sinks::add(const FrameSet& set) {
+  if (body_->finished) {
+    throw StateError("the sinks are finished, and take no more sets");
+  }
+  check_pictures(*body_->rig, pictures_of(set.cameras));
+  // The view is rendered once, and only if a sink has room for it.
+  std::optional<Image> rendered_view;
+  for (std::size_t sink = 0; sink < body_->queues.size(); ++sink) {
+    try {
+      body_->feed(sink, set, rendered_view);
+    } catch (const Error& error) {
+      body_->queues[sink].fail(error.what());
+    }
+  }
+  return body_->take_notices();
+}
+
+std::vector<OutputNotice> Sinks::finish() {
+  body_->finished = true;
+  // All streams are told to end before any is waited for, so that blocked ones time out together.
+  for (std::size_t sink = 0; sink < body_->queues.size(); ++sink) {
+    body_->queues[sink].push([pipeline = body_->pipelines[sink]] { pipeline->end(); },
+                             stall_timeouts_to_end * body_->options.stall_timeout);
+  }
+  std::ranges::for_each(body_->queues, &OutputQueue::finish);
+  return body_->take_notices();
+}
+
+}  // namespace chorus

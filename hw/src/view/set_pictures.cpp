@@ -1,0 +1,46 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "chorus/core/error.hpp"
+#include "chorus/hw/pictures.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/rig_description.hpp"
+#include "hw/src/view/check_pictures.hpp"
+
+namespace chorus {
+
+Pictures pictures_of(std::span<const CameraFrame> frames) {
+  Pictures pictures(frames.size());
+  std::ranges::transform(frames, pictures.begin(), &CameraFrame::picture);
+  return pictures;
+}
+
+Pictures pictures_alone(std::span<const CameraFrame> frames) {
+  Pictures pictures;
+  for (const CameraFrame& frame : frames) {
+    if (frame.picture && !frame.input) {
+      throw Error("pictures_alone needs the frames' inputs: set EngineOptions::keep_inputs");
+    }
+    pictures.push_back(frame.picture ? std::make_shared<const Image>(develop(*frame.input, frame.parameters_alone))
+                                     : nullptr);
+  }
+  return pictures;
+}
+
+void check_pictures(const RigDescription& rig, const Pictures& pictures) {
+  if (pictures.size() != rig.cameras.size()) {
+    throw Error(fmt::format("group {} has {} cameras, but was given pictures for {}", in_quotes(rig.name),
+                            rig.cameras.size(), pictures.size()));
+  }
+  for (std::size_t camera = 0; camera < pictures.size(); ++camera) {
+    const Size size = rig.cameras[camera].picture.size;
+    const Image* picture = pictures[camera].get();
+    if (picture != nullptr && (picture->size() != size || picture->format().layout == PixelLayout::bayer)) {
+      throw Error(fmt::format("camera {} needs a developed picture of {}×{}", in_quotes(rig.names[camera]), size.width,
+                              size.height));
+    }
+  }
+}
+
+}  // namespace chorus

@@ -1,0 +1,44 @@
+#include "chorus/hw/view.hpp"
+#include "hw/src/view/check_pictures.hpp"
+#include "hw/src/view/vehicle.hpp"
+#include "hw/src/view/view_layout.hpp"
+
+namespace chorus {
+namespace {
+
+Remap layout_of_view(const RigDescription& rig) {
+  // Four 4:3 tiles then fill the width of a 1080p screen.
+  constexpr Size largest_tiled_view{1920, 1440};
+  return rig.surface ? surface_layout(rig, *rig.surface) : tiled_layout(picture_sizes(rig), largest_tiled_view);
+}
+
+}  // namespace
+
+struct StitchedView::Body {
+  explicit Body(const std::shared_ptr<const RigDescription>& description)
+      : rig(description), layout(layout_of_view(*rig)), background({PixelLayout::rgb, layout.size()}) {
+    if (const std::optional<Surface>& surface = rig->surface) {
+      draw_vehicle(*surface, background);
+    }
+  }
+
+  std::shared_ptr<const RigDescription> rig;
+  Remap layout;
+  Image background;  ///< Black, with the vehicle.
+};
+
+StitchedView::StitchedView(const std::shared_ptr<const RigDescription>& rig)
+    : body_(std::make_shared<const Body>(rig)) {}
+
+const ImageFormat& StitchedView::format() const { return body_->background.format(); }
+
+Image StitchedView::render(const FrameSet& set) const { return render(pictures_of(set.cameras)); }
+
+Image StitchedView::render(const Pictures& pictures) const {
+  check_pictures(*body_->rig, pictures);
+  Image view = body_->background;
+  body_->layout.apply(pictures, view);
+  return view;
+}
+
+}  // namespace chorus
