@@ -11,9 +11,9 @@ namespace chorus {
 inline constexpr Seconds reference_interval{1.0 / 30};
 
 /// Turns a camera's timestamps into the time from each frame to the next.
-class FrameClock {
+class IntervalTimer {
  public:
-  explicit FrameClock(Duration period) : period_(period) {}
+  explicit IntervalTimer(Duration period) : period_(period) {}
 
   /// The time since the last frame, which is always above zero; a gap counts in full. For the first frame, and where
   /// time stands still or goes back, as after a restart, it is one period.

@@ -34,7 +34,7 @@ double dc_iris_drive(const ControlSettings& settings, TotalExposure capture) {
 Context::Impl::Impl(const CameraSpec& camera, SourceInfo source, const std::shared_ptr<const ControlSettings>& settings)
     : source_(std::move(source)),
       motors_(camera.motors),
-      clock_(to_duration(camera.period)),
+      interval_timer_(to_duration(camera.period)),
       flicker_(camera.period),
       splitter_(source_),
       lens_(motors_),
@@ -100,7 +100,7 @@ Registers Context::Impl::commit(const Decision& decision) {
 }
 
 Observation Context::Impl::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture) {
-  const Duration elapsed = clock_.advance(capture.time);
+  const Duration elapsed = interval_timer_.advance(capture.time);
   Observation observation{
       .statistics = std::move(statistics), .settings = settings_, .raw = source_.format.layout == PixelLayout::bayer};
   if (observation.raw) {

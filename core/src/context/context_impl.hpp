@@ -64,7 +64,7 @@ class Context::Impl {
   std::shared_ptr<const Motors> motors_;
   std::shared_ptr<const ControlSettings> settings_;
   bool explaining_ = false;
-  FrameClock clock_;
+  IntervalTimer interval_timer_;
 
   SceneMeter meter_;
   FlickerDetector flicker_;

@@ -30,8 +30,8 @@ double seconds_until(int fps, Step step) {
 
 TEST_CASE("a frame's interval is its timestamp's, and one period where time stands still or goes back") {
   using std::chrono::milliseconds;
-  FrameClock clock(milliseconds(40));
-  const auto at = [&](int time) { return clock.advance(Time{milliseconds(time)}) / milliseconds(1); };
+  IntervalTimer timer(milliseconds(40));
+  const auto at = [&](int time) { return timer.advance(Time{milliseconds(time)}) / milliseconds(1); };
   CHECK_EQ(at(9000), 40);
   CHECK_EQ(at(9033), 33);
   CHECK_EQ(at(12033), 3000);
