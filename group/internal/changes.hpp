@@ -13,6 +13,9 @@ void apply_change(SettingValue& rig, const SettingValue& change);
 /// Applies the table of `[scenes]` that `choice` names. Throws `InputError`.
 void apply_scene(SettingValue& rig, const SettingValue& choice);
 
+/// Splits nested tables into one assignment for each key.
+[[nodiscard]] std::vector<SettingValue> single_assignments(const SettingValue& changes);
+
 /// Appends a change, in place of an earlier one to the same key.
 void add_change(std::vector<SettingValue>& changes, SettingValue change);
 

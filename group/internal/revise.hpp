@@ -1,6 +1,7 @@
 #pragma once
 
 #include "chorus/group/rig.hpp"
+#include "core/internal/settings/live_keys.hpp"
 #include "group/internal/rig_spec.hpp"
 
 #pragma GCC visibility push(default)
@@ -21,9 +22,8 @@ void check_same_devices(const Rig& rig, const Rig& revised);
 /// The origin with its files read again. Throws `InputError`.
 [[nodiscard]] RigOrigin reloaded(RigOrigin origin, bool remote);
 
-/// Whether a key of `[group]`, or of a camera, can change while the group runs.
-[[nodiscard]] bool is_live_group_key(std::string_view key);
-[[nodiscard]] bool is_live_camera_key(std::string_view key);
+/// The origin with a table of changes added, such as one of `[[change]]`. Throws `InputError`.
+[[nodiscard]] RigOrigin with_changes(RigOrigin origin, const SettingValue& changes);
 
 }  // namespace chorus
 #pragma GCC visibility pop

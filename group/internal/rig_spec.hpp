@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 
 #include "chorus/group/rig.hpp"
@@ -14,10 +15,14 @@ namespace chorus {
 
 inline constexpr std::size_t most_cameras = 128;
 
-enum class GroupMode { independent, shared, follow, stitch };
 enum class Synchronisation { free, trigger, lock };
 
-[[nodiscard]] std::string_view to_string(GroupMode mode);
+/// One table of `[[change]]`.
+struct ScheduledChange {
+  std::int64_t set = 0;
+  std::optional<SettingValue> settings;                      ///< Nothing if cameras only leave or join.
+  std::vector<std::pair<std::string, SettingValue>> joined;  ///< The cameras' names, and their `joined` keys.
+};
 
 /// What a rig was made from, so that it can be read again with changes.
 struct RigOrigin {
@@ -31,10 +36,19 @@ struct RigOrigin {
   bool on_disk = false;
   SettingValue file;
   std::vector<SettingValue> changes;
-  std::map<std::filesystem::path, SettingValue> tunings;  ///< Each tuning file, as it was first read.
+  /// By camera: the keys that typed calls have set. They overrule even what `[defaults]` and tuning files fill in.
+  std::map<std::string, SettingValue> overrides;
+  std::shared_ptr<const std::vector<ScheduledChange>> schedule;  ///< By rising set.
+  std::map<std::filesystem::path, SettingValue> tunings;         ///< Each tuning file, as it was first read.
   std::vector<Replacement> replacements;
   std::shared_ptr<const DeviceFactory> devices;
   bool may_load_plugins = true;
+};
+
+/// How a group estimates one white point, from what its cameras' settings say together.
+struct GroupWhiteSettings {
+  AwbSettings awb;
+  ColourModel colour;
 };
 
 /// All that a rig file says.
@@ -48,11 +62,25 @@ struct RigSpec : RigDescription {
   AlgorithmChoice policy;
   std::vector<IspSpec> isps;
   std::optional<OverlapMap> overlap_map;  ///< If the overlaps came from one.
+
+  // These follow from the rest.
+  GroupWhiteSettings white;
+  std::vector<bool> night_mode_given;  ///< For each camera.
   std::vector<std::string> warnings;
 
   RigOrigin origin;
   std::map<std::string, std::string> tuning_errors;  ///< By camera.
 };
+
+[[nodiscard]] inline bool is_raw(const RigCamera& camera) {
+  return camera.source->info().format.layout == PixelLayout::bayer;
+}
+
+/// The frame period of the fastest camera, which is that of the sets.
+[[nodiscard]] inline Seconds shortest_period(const RigSpec& rig) {
+  return std::ranges::min_element(rig.cameras, {}, [](const RigCamera& camera) { return camera.spec.period; })
+      ->spec.period;
+}
 
 /// Reads a rig whose cameras have had `[defaults]` filled in, and whose `names` are known.
 void read_rig(Section& file, const DeviceFactory& devices, RigSpec& rig);

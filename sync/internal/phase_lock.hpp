@@ -9,15 +9,15 @@
 namespace chorus {
 
 /// Evenly spaced moments at which frames start.
-struct Beat {
+struct FramePhase {
   Time at;
   Seconds period{};
 };
 
-/// The beat that all can reach by lengthening frames alone: the latest phase and the longest period.
-[[nodiscard]] Beat common_beat(std::span<const Beat> beats);
+/// The phase that all sensors can reach by lengthening frames alone: the latest start and the longest period.
+[[nodiscard]] FramePhase common_phase(std::span<const FramePhase> phases);
 
-/// Holds a free-running sensor on a beat by adding lines to single frames. It never shortens one.
+/// Holds a free-running sensor in phase by adding lines to single frames. It never shortens one.
 class PhaseLock {
  public:
   explicit PhaseLock(const SensorMode& mode);
@@ -25,9 +25,9 @@ class PhaseLock {
   /// Call for each frame, after `controls.begin_frame`.
   void observe(FrameIndex frame, Time time, const DelayedControls& controls);
   /// How the sensor would run on if left alone.
-  [[nodiscard]] Beat natural() const { return {time_, line_time_ * frame_lines_}; }
+  [[nodiscard]] FramePhase natural() const { return {time_, line_time_ * frame_lines_}; }
   /// The lines to add to the frame that the next write reaches.
-  [[nodiscard]] int extra_lines(const Beat& beat) const;
+  [[nodiscard]] int extra_lines(const FramePhase& phase) const;
 
  private:
   int delay_;

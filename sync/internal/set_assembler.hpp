@@ -12,10 +12,17 @@ namespace chorus {
 
 using SetIndex = std::int64_t;
 
+/// Whether two frame periods are close enough to count as one rate.
+[[nodiscard]] constexpr bool is_same_rate(Seconds a, Seconds b) {
+  constexpr double tolerance = 1.02;
+  return a < b * tolerance && b < a * tolerance;
+}
+
 /// Sorts frames into sets by their time, and says when a set can wait no longer.
 ///
-/// Sets come at the rate of the fastest cameras, and follow the clock of one of them, the reference. A frame
-/// joins the set nearest to it. A set closes when all its frames are resolved, or else on their deadlines.
+/// Sets come at the rate of the fastest cameras, and follow the clock of one of them, the reference: the one whose rate
+/// is the median, so that a camera with a bad clock pays for it alone. A frame joins the set nearest to it.
+/// A set closes when all its frames are resolved, or else on their deadlines.
 class SetAssembler {
  public:
   struct Camera {
@@ -40,6 +47,8 @@ class SetAssembler {
     overdue,  ///< Placed, but not resolved in time.
     absent,   ///< A frame was due and none came.
     not_due,  ///< The camera is slower than the sets, or has left.
+    drifted,  ///< Its clock has lost a whole period: one frame fell into the set before, and the next into the set
+              ///< after.
   };
 
   struct Closed {
@@ -91,7 +100,12 @@ class SetAssembler {
     SetIndex first_set = 0;
     std::optional<Seconds> interval;  ///< Between its last two frames.
     Seconds jitter{};
-    Duration lag{};
+    Duration lag{};          ///< From a timestamp to the frame's arrival, at its recent worst.
+    Seconds interval_sum{};  ///< Over `intervals` steps from frame to frame, at the present rate.
+    double intervals = 0;
+    SetIndex drifted_past = -1;  ///< The last set that fell between two of its frames.
+
+    [[nodiscard]] Seconds true_period() const { return interval_sum / intervals; }
   };
 
   [[nodiscard]] SetIndex nearest_set(const Stream& stream, Time time) const;
@@ -99,13 +113,18 @@ class SetAssembler {
   [[nodiscard]] Time oldest_time() const { return open_.empty() ? time_of(oldest_) : open_.front().time; }
   [[nodiscard]] Time wait_for(std::size_t camera) const;
   void find_pacers();
+  static void time_interval(Stream& stream, Seconds interval);
   void follow(std::size_t camera, SetIndex set, Time time);
+  [[nodiscard]] std::optional<std::size_t> better_reference() const;
+  void change_reference(std::size_t camera);
+  [[nodiscard]] Presence presence(const Stream& stream, const Slot& slot) const;
 
   std::vector<Stream> streams_;
   Seconds period_;
   SetIndex anchor_set_ = 0;
   Time anchor_time_;
   std::optional<std::size_t> reference_;
+  Duration reference_offset_{};  ///< From the reference's frames to their sets.
   SetIndex oldest_ = 0;
   SetIndex end_ = INT64_MAX;
   std::deque<OpenSet> open_;

@@ -1,9 +1,15 @@
 #include <atomic>
 #include <thread>
 
+#include <poll.h>
+#include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include "core/internal/runtime/runtime.hpp"
 #include "tests/support/chaos.hpp"
 #include "tests/support/checks.hpp"
+#include "tests/support/tapped_devices.hpp"
 
 namespace chorus::test {
 namespace {
@@ -74,6 +80,77 @@ TEST_CASE("a group can be stopped, restarted and destroyed at any moment") {
     }
     CHECK(engine.next_set());
   }
+}
+
+bool is_readable(int descriptor, int timeout_ms) {
+  pollfd watched{descriptor, POLLIN, 0};
+  return poll(&watched, 1, timeout_ms) == 1;
+}
+
+TEST_CASE("the descriptor is readable exactly when a set waits or all is finished") {
+  constexpr int minute_ms = 60'000;
+  Engine engine({rig_of(plain_rig(1), {"group.fps=200"})}, {.realtime = true});
+  start_all(engine, 20);
+  int sets = 0;
+  while (is_readable(engine.descriptor(), minute_ms) && engine.next_set(Duration{})) {
+    ++sets;
+  }
+  CHECK_EQ(sets, 20);
+  CHECK(engine.finished());
+  CHECK(is_readable(engine.descriptor(), 0));
+
+  // Its second set is ten seconds away.
+  Engine slow({rig_of(plain_rig(1), {"group.fps=0.1"})}, {.realtime = true});
+  start_all(slow);
+  CHECK(slow.next_set(Duration::max()));
+  CHECK_FALSE(is_readable(slow.descriptor(), 0));
+}
+
+TEST_CASE("an engine's threads run with the affinity and priority that they are given, or it is refused") {
+  const int cpu = sched_getcpu();
+  std::atomic<int> writes = 0;
+  std::atomic<int> as_asked = 0;
+  const auto devices =
+      tapped_devices([&](const std::string& /*camera*/, const Registers& /*written*/, const Registers& /*held*/) {
+        cpu_set_t cpus;
+        sched_getaffinity(0, sizeof cpus, &cpus);
+        ++writes;
+        as_asked += CPU_COUNT(&cpus) == 1 && CPU_ISSET(cpu, &cpus) && getpriority(PRIO_PROCESS, gettid()) == 19 ? 1 : 0;
+      });
+  const Rig rig = Rig::parse(plain_rig(1), "rig.toml", devices, Changes{"group.fps=200"});
+  {
+    Engine engine({rig}, {.realtime = true, .threads = {.nice = 19, .cpus = {cpu}}});
+    start_all(engine, 5);
+    while (engine.next_set()) {
+    }
+  }
+  CHECK_GT(writes, 0);
+  CHECK_EQ(as_asked, writes);
+
+  const auto refusal = [&](const ThreadOptions& threads) {
+    return thrown_by<Error>([&] { return Engine({rig}, {.realtime = true, .threads = threads}).finished(); });
+  };
+  CHECK_HAS(refusal({.realtime_priority = 100}), "realtime_priority = 100 must be between 1 and 99");
+  CHECK_HAS(refusal({.cpus = {CPU_SETSIZE - 1}}), "cannot run on the CPUs");
+}
+
+TEST_CASE("a device's failure reaches the consumer, while another thread keeps waiting for revisions") {
+  std::atomic<int> writes = 0;
+  const auto devices =
+      tapped_devices([&](const std::string& /*camera*/, const Registers& /*written*/, const Registers& /*held*/) {
+        if (++writes == 10) {
+          throw Error("the bus is stuck");
+        }
+      });
+  Engine engine({Rig::parse(plain_rig(1), "rig.toml", devices, Changes{"group.fps=200"})}, {.realtime = true});
+  start_all(engine);
+  std::jthread([&] {
+    for (int after_failure = 0; after_failure < 2; after_failure += writes >= 10 ? 1 : 0) {
+      CHECK(engine.group().wait_for(engine.group().adjust({.bias_ev = 1})));
+    }
+  }).join();
+  engine.group().stop();
+  CHECK_EQ(thrown_by<Error>([&] { return engine.next_set(); }), "the bus is stuck");
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "tests/support/chaos.hpp"
 #include "tests/support/checks.hpp"
+#include "tests/support/tapped_devices.hpp"
 
 namespace chorus::test {
 namespace {
@@ -83,6 +84,34 @@ TEST_CASE("a consumer that holds on to pictures loses pictures, and 3A goes on")
   CHECK_NEAR(total_ev(hoard.back().cameras[0]) - total_ev(hoard[29].cameras[0]), 3, 0.15);
   const FrameCounts counts = engine.group().status().cameras[0];
   CHECK_EQ(counts.delivered + counts.dropped.at(Loss::slow_consumer), 60);
+}
+
+TEST_CASE("a device's failure reaches next_set, and no control request swallows it") {
+  int writes = 0;
+  const auto devices =
+      tapped_devices([&](const std::string& camera, const Registers& /*written*/, const Registers& /*held*/) {
+        if (camera == "c1" && ++writes == 2) {
+          throw Error("the bus is stuck");
+        }
+      });
+  Engine engine({Rig::parse(plain_rig(2), "rig.toml", devices)});
+  start_all(engine);
+  // On the virtual clock, the sensor fails inside this call.
+  CHECK(engine.group().wait_for(engine.group().adjust({.bias_ev = 1})));
+  REQUIRE_GE(writes, 2);
+  engine.group().stop();
+  CHECK_FALSE(engine.finished());
+  CHECK_EQ(thrown_by<Error>([&] { return engine.next_set(); }), "the bus is stuck");
+  CHECK_EQ(drain(engine), engine.group().status().sets);
+}
+
+TEST_CASE("the longest timeout waits for a set, and the shortest does not") {
+  Engine engine({rig_of(plain_rig(1))});
+  start_all(engine);
+  for (int set = 0; set < 3; ++set) {
+    CHECK(engine.next_set(Duration::max()));
+  }
+  CHECK_FALSE(engine.next_set(Duration::min()));
 }
 
 }  // namespace

@@ -1,14 +1,18 @@
 #pragma once
 
+#include <exception>
 #include <functional>
 #include <memory>
 
+#include "chorus/core/threads.hpp"
 #include "chorus/core/values.hpp"
 
 #pragma GCC visibility push(default)
 namespace chorus {
 
 using Task = std::function<void()>;
+/// Takes what a task has thrown, on the thread of that task.
+using FailureHandler = std::function<void(std::exception_ptr)>;
 
 /// The clock and the threads that actors run on.
 ///
@@ -18,15 +22,16 @@ class Runtime {
  public:
   enum class Clock { virtual_time, real_time };
 
-  explicit Runtime(Clock clock, int workers = 2);
+  /// Throws as `apply_to_this_thread` does.
+  explicit Runtime(Clock clock, int workers = 2, const ThreadOptions& threads = {}, FailureHandler on_failure = {});
   ~Runtime();
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
 
   [[nodiscard]] Time now() const;
 
-  /// Returns whether `done` came true before `limit`. Rethrows, once, what a task has thrown since the last call.
-  /// An actor that makes `done` true must then call `wake`.
+  /// Returns whether `done` came true before `limit`. An actor that makes `done` true must then call `wake`.
+  /// Without a failure handler, this rethrows what a task has thrown since the last call.
   bool wait_until(const std::function<bool()>& done, Time limit = Time::max());
   void wake();
 
@@ -40,7 +45,8 @@ class Runtime {
 /// call is safe from any thread while the runtime lives.
 class Mailbox {
  public:
-  Mailbox(Runtime& runtime, std::size_t capacity);
+  /// `on_failure` runs as part of the actor, once the runtime has been given the failure. It must not throw.
+  Mailbox(Runtime& runtime, std::size_t capacity, Task on_failure = {});
 
   /// Queues a task unless the mailbox is full. For traffic whose rate the receiver does not control.
   [[nodiscard]] bool offer(Task task) const;

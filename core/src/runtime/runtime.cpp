@@ -14,13 +14,25 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/strand.hpp>
+#include <pthread.h>
 
 namespace chorus {
 
 namespace asio = boost::asio;
 
 struct Runtime::State {
+  State() = default;
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+  ~State() {
+    io.stop();
+    for (std::thread& worker : workers) {
+      worker.join();
+    }
+  }
+
   bool real = false;
+  FailureHandler on_failure;
   asio::io_context io;
   asio::executor_work_guard<asio::io_context::executor_type> work{io.get_executor()};
   std::vector<std::thread> workers;
@@ -32,6 +44,9 @@ struct Runtime::State {
   std::multimap<Time, Task> virtual_timers;  // equal times keep their order
 
   void fail(std::exception_ptr error) {
+    if (on_failure) {
+      on_failure(std::exchange(error, nullptr));
+    }
     const std::scoped_lock lock(mutex);
     if (!failure) {
       failure = std::move(error);
@@ -79,19 +94,23 @@ struct Runtime::State {
   }
 };
 
-Runtime::Runtime(Clock clock, int workers) : state_(std::make_unique<State>()) {
+Runtime::Runtime(Clock clock, int workers, const ThreadOptions& threads, FailureHandler on_failure)
+    : state_(std::make_unique<State>()) {
   state_->real = clock == Clock::real_time;
+  state_->on_failure = std::move(on_failure);
   for (int i = 0; state_->real && i < workers; ++i) {
-    state_->workers.emplace_back([this] { state_->io.run(); });
+    std::packaged_task<void()> set_up([&] { apply_to_this_thread(threads); });
+    std::future<void> ready = set_up.get_future();
+    state_->workers.emplace_back([&io = state_->io, set_up = std::move(set_up)]() mutable {
+      pthread_setname_np(pthread_self(), "chorus-actor");
+      set_up();
+      io.run();
+    });
+    ready.get();
   }
 }
 
-Runtime::~Runtime() {
-  state_->io.stop();
-  for (std::thread& worker : state_->workers) {
-    worker.join();
-  }
-}
+Runtime::~Runtime() = default;
 
 Time Runtime::now() const { return state_->real ? std::chrono::steady_clock::now() : state_->virtual_now.load(); }
 
@@ -105,8 +124,8 @@ void Runtime::wake() {
 }
 
 struct Mailbox::State {
-  State(Runtime::State& owner, std::size_t most)
-      : runtime(owner), strand(asio::make_strand(owner.io)), capacity(most) {}
+  State(Runtime::State& owner, std::size_t most, Task failed)
+      : runtime(owner), strand(asio::make_strand(owner.io)), capacity(most), on_failure(std::move(failed)) {}
 
   void run(const Task& task) {
     const std::scoped_lock lock(running);
@@ -116,18 +135,23 @@ struct Mailbox::State {
       }
     } catch (...) {
       runtime.fail(std::current_exception());
+      if (on_failure) {
+        on_failure();
+      }
     }
   }
 
   Runtime::State& runtime;
   asio::strand<asio::io_context::executor_type> strand;
   std::size_t capacity;
+  Task on_failure;
   std::atomic<std::size_t> offered{0};
   std::mutex running;
   bool closed = false;
 };
 
-Mailbox::Mailbox(Runtime& runtime, std::size_t capacity) : state_(std::make_shared<State>(*runtime.state_, capacity)) {}
+Mailbox::Mailbox(Runtime& runtime, std::size_t capacity, Task on_failure)
+    : state_(std::make_shared<State>(*runtime.state_, capacity, std::move(on_failure))) {}
 
 bool Mailbox::offer(Task task) const {
   if (state_->offered++ >= state_->capacity) {

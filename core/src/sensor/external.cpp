@@ -53,7 +53,10 @@ std::shared_ptr<const Source> read_external_source(Section& section, const Camer
                      .bits = 12,
                      .exposures = camera.exposures};
   section.size({"size", "Of its frames. By default that of the lens."}, format.size, frame_side);
-  return std::make_shared<const ExternalSource>(SourceInfo{format, mode_of(camera)});
+  bool processed = false;
+  section.flag({"processed", "The camera gives YUV or RGB, and runs its own exposure and white balance."}, processed);
+  return std::make_shared<const ExternalSource>(processed ? SourceInfo{{PixelLayout::rgb, format.size}}
+                                                          : SourceInfo{format, mode_of(camera)});
 }
 
 std::shared_ptr<const DeviceFactory> external_devices() { return std::make_shared<const ExternalDevices>(); }

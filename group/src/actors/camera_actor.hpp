@@ -1,11 +1,12 @@
 #pragma once
 
 #include <atomic>
+#include <variant>
 
+#include "chorus/group/engine.hpp"
 #include "core/internal/base/pool.hpp"
 #include "group/internal/rig_spec.hpp"
 #include "group/src/actors/messages.hpp"
-#include "sync/internal/frame_clock.hpp"
 #include "sync/internal/isp_actor.hpp"
 #include "sync/internal/plan.hpp"
 
@@ -23,15 +24,16 @@ struct CameraDevices {
   std::vector<Part> parts;
 };
 
-/// Runs one sensor and its context. The public calls are safe from any thread, and return at once unless they say so.
+/// Connects one `CameraLoop` to its sensor, its ISP and the coordinator.
+/// The public calls are safe from any thread, and return at once unless they say so.
 class CameraActor final : SensorHost {
  public:
   struct Setup {
     std::size_t index;
     const RigCamera& camera;
     const Placement& placement;
-    bool locked;
-    bool keep_inputs;
+    bool phase_locked;
+    const EngineOptions& options;
   };
 
   CameraActor(Runtime& runtime, const Setup& setup, CameraDevices devices, CameraListener& listener);
@@ -40,14 +42,15 @@ class CameraActor final : SensorHost {
   CameraActor& operator=(const CameraActor&) = delete;
 
   /// Only before the first start.
-  [[nodiscard]] const Decision& opening() const { return context_.proposal(); }
+  [[nodiscard]] const Decision& opening() const { return loop_.proposal(); }
 
   /// Waits, and returns what the camera then proposes. Not for use by actors.
   [[nodiscard]] Decision configure(const std::shared_ptr<const ControlSettings>& settings);
   void start(RunNumber run, StreamStart start, Decision decision);
   void stop();
-  void develop(Order order);
-  void commit(Commitment commitment);
+  void process(ProcessRequest request);
+  /// `receipt` is let go once the command has been queued for the sensor.
+  void apply(CameraCommand command, std::shared_ptr<void> receipt);
 
   /// Waits until all that was sent before has been done. Not for use by actors.
   void drain() const {
@@ -57,17 +60,6 @@ class CameraActor final : SensorHost {
   void close() const { mailbox_.close(); }
 
  private:
-  /// What is known of the sensor since it last began to stream.
-  struct Stream {
-    FrameClock clock;
-    FrameClock::Tick last;
-    std::optional<DelayedControls> controls;
-    std::optional<PhaseLock> lock;
-    Seconds period{};
-    bool begun = false;
-    bool writes_failing = false;
-    std::optional<Actuators> actuators;
-  };
   struct Job;
 
   [[nodiscard]] Time now() const override { return runtime_.now(); }
@@ -80,11 +72,12 @@ class CameraActor final : SensorHost {
   void notify(std::string text) override;
   [[nodiscard]] Registers on_restart() override;
 
-  void halt();
-  void begin_stream();
-  void drive_sensor(const SensorMode& mode, DelayedControls& controls, Arrival& arrival);
+  [[nodiscard]] bool is_streaming() const { return stream_number_ % 2 == 1; }
+  void stop_sensor();
+  void report_notices();
   void actuate();
-  void submit(const Order& order);
+  [[nodiscard]] std::shared_ptr<const Image> keep_input(const std::shared_ptr<const Image>& image);
+  void submit(const ProcessRequest& request);
   void conclude(Job& job, IspActor::Outcome outcome);
 
   Runtime& runtime_;
@@ -93,19 +86,17 @@ class CameraActor final : SensorHost {
   std::size_t index_;
   SourceInfo source_;
   Seconds period_;
-  bool locked_;
   bool keep_inputs_;
   CameraDevices devices_;
   Pool<Image> inputs_;
   Pool<Image> pictures_;
   Pool<Statistics> statistics_;
-  Context context_;
+  /// They bound the frames that the consumer holds, so that a buffer is left to capture into.
+  Pool<std::monostate> input_slots_;
+  CameraLoop loop_;
 
-  std::atomic<std::int64_t> streaming_{0};  ///< Odd while the sensor runs; never the same for two starts.
+  std::atomic<std::int64_t> stream_number_{0};  ///< Odd while the sensor runs; never the same for two starts.
   RunNumber run_ = 0;
-  Registers wanted_;
-  std::optional<Beat> beat_;
-  Stream stream_;
   int unreported_ = 0;  ///< Frames that the coordinator had no room to hear of.
 };
 

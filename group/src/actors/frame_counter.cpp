@@ -12,7 +12,7 @@ void FrameCounter::drop(std::size_t camera, Loss loss, int frames) {
   }
 }
 
-void FrameCounter::enter(FrameSet& set) {
+void FrameCounter::count(FrameSet& set) {
   ++status_.sets;
   for (std::size_t camera = 0; camera < set.cameras.size(); ++camera) {
     const CameraFrame& frame = set.cameras[camera];
@@ -26,8 +26,11 @@ void FrameCounter::enter(FrameSet& set) {
     if (silent != silent_[camera]) {
       set.notices.push_back({camera, silent ? "is late: its sets close without it" : "is back"});
     }
-    if (frame.loss == Loss::no_frame) {
-      first_loss_ = first_loss_.value_or(std::pair{camera, Loss::no_frame});
+    if (frame.loss == Loss::clock_drift) {
+      set.notices.push_back({camera, "has a clock that drifts: it has fallen a whole frame behind the group"});
+    }
+    if (frame.loss == Loss::no_frame || frame.loss == Loss::clock_drift) {
+      first_loss_ = first_loss_.value_or(std::pair{camera, *frame.loss});
     }
     silent_[camera] = silent;
   }

@@ -7,15 +7,15 @@
 
 namespace chorus {
 
-/// Accounts for every frame of a group. A frame is entered once its fate is known, so the counts always add up.
+/// Accounts for every frame of a group. A frame is counted once its fate is known, so the counts always add up.
 class FrameCounter {
  public:
   explicit FrameCounter(std::size_t cameras) : silent_(cameras) { status_.cameras.resize(cameras); }
 
-  /// Enters frames that are in no set.
+  /// Counts frames that are in no set.
   void drop(std::size_t camera, Loss loss, int frames = 1);
-  /// Enters a set's frames, and adds notices to it for cameras that fall silent or come back.
-  void enter(FrameSet& set);
+  /// Counts a set's frames, and adds notices to it for cameras that fall silent or come back.
+  void count(FrameSet& set);
   /// The first loss since the last call.
   [[nodiscard]] std::optional<std::pair<std::size_t, Loss>> take_first_loss() {
     return std::exchange(first_loss_, std::nullopt);

@@ -40,8 +40,7 @@ void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep
   for (const IspSpec& isp : rig.isps.empty() ? std::vector{IspSpec{}} : rig.isps) {
     own_isps.push_back(index_of(isps, isp.name));
   }
-  const Seconds set_period =
-      std::ranges::min(rig.cameras, {}, [](const RigCamera& camera) { return camera.spec.period; }).spec.period;
+  const Seconds set_period = shortest_period(rig);
   for (const RigCamera& camera : rig.cameras) {
     const SourceInfo& source = camera.source->info();
     CameraDemand demand{

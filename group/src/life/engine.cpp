@@ -23,24 +23,27 @@ EngineOptions suited_to(std::span<const Rig> rigs, EngineOptions options) {
 }  // namespace
 
 struct Engine::Body {
-  Body(std::span<const Rig> rigs, EngineOptions options)
-      : runtime(options.realtime ? Runtime::Clock::real_time : Runtime::Clock::virtual_time, threads_for(rigs)),
+  Body(std::span<const Rig> rigs, const EngineOptions& options)
+      : queue(!options.realtime),
+        runtime(options.realtime ? Runtime::Clock::real_time : Runtime::Clock::virtual_time, threads_for(rigs),
+                options.threads, [this](std::exception_ptr failure) { queue.fail(std::move(failure)); }),
         isps(runtime, rigs, options.keep_inputs) {}
 
+  SetQueue queue;
   Runtime runtime;
   SharedIsps isps;
-  SetQueue sets_out;
   std::vector<std::unique_ptr<Group>> groups;
 };
 
 Engine::Engine(std::vector<Rig> rigs, EngineOptions options) {
-  options = suited_to(rigs, options);
+  options = suited_to(rigs, std::move(options));
   body_ = std::make_unique<Body>(rigs, options);
   std::size_t first_camera = 0;
   for (Rig& rig : rigs) {
-    const GroupHome home{body_->runtime, body_->isps, body_->sets_out, options, body_->groups.size(), first_camera};
+    const EngineServices services{body_->runtime, body_->isps,          body_->queue,
+                                  options,        body_->groups.size(), first_camera};
     first_camera += rig.cameras().size();
-    body_->groups.push_back(std::make_unique<Group>(std::make_unique<Group::Body>(home, std::move(rig))));
+    body_->groups.push_back(std::make_unique<Group>(std::make_unique<Group::Body>(services, std::move(rig))));
   }
 }
 
@@ -50,17 +53,22 @@ std::size_t Engine::group_count() const { return body_->groups.size(); }
 Group& Engine::group(std::size_t index) const { return *body_->groups.at(index); }
 
 std::optional<FrameSet> Engine::next_set(std::optional<Duration> timeout) {
-  SetQueue& sets_out = body_->sets_out;
-  const Time limit = timeout ? body_->runtime.now() + *timeout : Time::max();
-  while (body_->runtime.wait_until([&] { return sets_out.ready() || sets_out.finished(); }, limit)) {
-    if (std::optional<FrameSet> set = sets_out.take(); set || sets_out.finished()) {
+  SetQueue& queue = body_->queue;
+  const Time now = body_->runtime.now();
+  const Time limit = timeout && *timeout < Time::max() - now ? now + std::max(*timeout, Duration{}) : Time::max();
+  // Another thread may take the set that woke this one.
+  while (body_->runtime.wait_until([&] { return queue.ready(); }, limit)) {
+    if (std::optional<FrameSet> set = queue.take(); set || queue.finished()) {
       return set;
     }
   }
   return std::nullopt;
 }
 
-bool Engine::finished() const { return body_->sets_out.finished(); }
+int Engine::descriptor() const { return body_->queue.descriptor(); }
+
+bool Engine::finished() const { return body_->queue.finished(); }
+
 const std::vector<IspBudget>& Engine::budgets() const { return body_->isps.budgets(); }
 IspUsage Engine::usage(std::size_t isp) const { return body_->isps.actor(isp).usage(); }
 

@@ -3,7 +3,6 @@
 #include "chorus/core/error.hpp"
 #include "core/internal/base/files.hpp"
 #include "core/internal/base/text.hpp"
-#include "group/internal/revise.hpp"
 #include "group/src/life/group_body.hpp"
 
 namespace chorus {
@@ -35,13 +34,13 @@ Group::State Group::state() const { return body_->state; }
 
 void Group::open() {
   const auto lock = body_->enter("open", {State::closed});
-  const GroupHome& home = body_->home;
-  const Plan& plan = home.isps.plan();
+  const EngineServices& engine = body_->engine;
+  const Plan& plan = engine.isps.plan();
   std::vector<CameraDevices> all;
   for (const RigCamera& camera : rig().spec().cameras) {
     CameraDevices devices{camera.source->open_sensor()};
-    for (const FramePart& part : plan.placements[home.first_camera + all.size()].parts) {
-      devices.parts.push_back({part, &home.isps.actor(part.isp), camera.source->open_isp(plan.isps[part.isp].name)});
+    for (const FramePart& part : plan.placements[engine.first_camera + all.size()].parts) {
+      devices.parts.push_back({part, &engine.isps.actor(part.isp), camera.source->open_isp(plan.isps[part.isp].name)});
     }
     all.push_back(std::move(devices));
   }
@@ -53,8 +52,7 @@ void Group::prepare() {
   const auto lock = body_->enter("prepare", {State::open});
   // The devices go with the coordinator, even one that cannot be made.
   body_->state = State::closed;
-  body_->coordinator = std::make_unique<Coordinator>(body_->home, Revision{body_->revision, body_->current},
-                                                     std::exchange(body_->devices, {}));
+  body_->coordinator = std::make_unique<Coordinator>(body_->engine, body_->settings, std::exchange(body_->devices, {}));
   body_->state = State::prepared;
 }
 
@@ -87,34 +85,32 @@ void Group::join(std::string_view camera) {
   body_->coordinator->set_joined(rig().find_camera(camera), true);
 }
 
-Rig Group::current_rig() const {
-  const std::scoped_lock lock(body_->mutex);
-  return body_->current;
-}
+Rig Group::current_rig() const { return body_->settings.newest().rig; }
 
-std::int64_t Group::Body::apply(const Rig& revised) {
-  check_same_devices(rig, revised);
-  current = revised;
-  ++revision;
+std::int64_t Group::Body::revise(const std::function<Rig(const Rig&)>& change) {
+  const std::scoped_lock lock(mutex);
+  const Revision revision = settings.update(change);
   if (coordinator) {
-    coordinator->revise({revision, revised});
+    coordinator->revise(revision);
   }
-  return revision;
+  return revision.number;
 }
 
 std::int64_t Group::apply(const Rig& rig) {
-  const std::scoped_lock lock(body_->mutex);
-  return body_->apply(rig);
+  return body_->revise([&](const Rig& /*current*/) { return rig; });
 }
 
 std::int64_t Group::set(std::span<const std::string> changes) {
-  const std::scoped_lock lock(body_->mutex);
-  return body_->apply(body_->current.with(changes));
+  return body_->revise([&](const Rig& current) { return current.with(changes); });
+}
+
+std::int64_t Group::adjust(const ControlChanges& changes, std::string_view camera) {
+  return body_->revise([&](const Rig& current) { return current.adjusted(changes, camera); });
 }
 
 std::optional<std::int64_t> Group::wait_for(std::int64_t revision) {
   const auto lock = body_->enter("wait_for", {State::running});
-  return revision <= body_->revision ? body_->coordinator->wait_for(revision) : std::nullopt;
+  return revision <= body_->settings.newest().number ? body_->coordinator->wait_for(revision) : std::nullopt;
 }
 
 GroupStatus Group::status() const {
@@ -124,11 +120,7 @@ GroupStatus Group::status() const {
 
 void Group::save_learned(const std::filesystem::path& path) const {
   const auto lock = body_->enter("save_learned", {State::prepared, State::running});
-  const std::vector<Correction> corrections = body_->coordinator->learned();
-  if (corrections.empty()) {
-    throw Error(fmt::format("group {} has learned nothing: its mode is not \"stitch\"", in_quotes(rig().name())));
-  }
-  write_file(path, learned_text(rig().spec().names, corrections));
+  write_file(path, body_->coordinator->learned());
 }
 
 }  // namespace chorus

@@ -5,18 +5,17 @@
 namespace chorus {
 
 struct Group::Body {
-  Body(const GroupHome& in, Rig of) : home(in), rig(std::move(of)), current(rig) {}
+  Body(EngineServices services, Rig loaded) : engine(std::move(services)), rig(std::move(loaded)), settings(rig) {}
 
   /// Holds off other calls. Throws `StateError` unless the group is in one of the states.
   [[nodiscard]] std::unique_lock<std::mutex> enter(std::string_view call, std::initializer_list<State> allowed);
 
-  /// The caller holds `mutex`.
-  std::int64_t apply(const Rig& revised);
+  /// Makes a revision, and hands it to the coordinator.
+  std::int64_t revise(const std::function<Rig(const Rig&)>& change);
 
-  GroupHome home;
+  EngineServices engine;
   Rig rig;
-  Rig current;
-  std::int64_t revision = 0;
+  LiveSettings settings;
   std::mutex mutex;
   std::atomic<State> state{State::closed};
   std::vector<CameraDevices> devices;

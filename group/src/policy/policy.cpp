@@ -1,44 +1,34 @@
 #include "group/src/policy/policy.hpp"
 
-#include "sync/internal/delayed_controls.hpp"
+#include <algorithm>
+#include <limits>
+#include <tuple>
+
+#include "group/src/policy/explanation.hpp"
 
 namespace chorus {
 namespace {
 
-using Observations = std::span<const Observation* const>;
-
-bool is_present(const Observation* seen) { return seen != nullptr; }
-
-// Gains act before each camera's own matrix, so sensors of different models are compared behind theirs.
-void relate_colours(Observations set, Kelvin temperature, std::span<View> views) {
-  std::vector<Matrix3> matrices(set.size(), identity_matrix);
-  Matrix3 mean{};
-  double count = 0;
-  bool processed = false;
-  const auto raw = [&](std::size_t camera) { return is_present(set[camera]) && set[camera]->raw; };
-  for (std::size_t camera = 0; camera < set.size(); ++camera) {
-    if (raw(camera)) {
-      matrices[camera] = set[camera]->settings->tuning.colour.matrix(temperature);
-      mean = blend(mean, matrices[camera], 1 / ++count);
-    }
-    processed = processed || (is_present(set[camera]) && !raw(camera));
-  }
-  for (std::size_t camera = 0; camera < set.size(); ++camera) {
-    if (raw(camera) && (processed || matrices[camera] != mean)) {
-      views[camera].to_common = processed ? matrices[camera] : multiply(inverted(mean), matrices[camera]);
+// Of the cameras that measure haze, the one that sees least: taking off more would crush its blacks.
+double least_haze(Observations voters) {
+  double least = 0;
+  for (const Observation* observation : voters) {
+    if (const double haze = is_present(observation) ? observation->proposal.conditions.haze : 0; haze > 0) {
+      least = least > 0 ? std::min(least, haze) : haze;
     }
   }
+  return least;
 }
 
 Conditions pooled_conditions(Observations voters) {
   const auto count = static_cast<double>(std::ranges::count_if(voters, is_present));
-  Conditions pooled{.gain = 0, .haze = std::numeric_limits<double>::max()};
+  Conditions pooled{.gain = 0, .haze = least_haze(voters)};
   double nights = 0;
-  for (const Observation* seen : voters) {
-    if (is_present(seen)) {
-      const Conditions& own = seen->proposal.conditions;
-      pooled = {pooled.gain + own.gain / count, std::max(pooled.period, own.period), false,
-                std::min(pooled.haze, own.haze)};
+  for (const Observation* observation : voters) {
+    if (is_present(observation)) {
+      const Conditions& own = observation->proposal.conditions;
+      pooled.gain += own.gain / count;
+      pooled.period = std::max(pooled.period, own.period);
       nights += own.night ? 1 : 0;
     }
   }
@@ -46,30 +36,43 @@ Conditions pooled_conditions(Observations voters) {
   return pooled;
 }
 
+bool needs_new_matcher(const StitchSettings& was, const StitchSettings& is) {
+  const auto same = [](const Correction& a, const Correction& b) {
+    return a.gain == b.gain && (a.mesh && b.mesh ? a.mesh->gains == b.mesh->gains : a.mesh == b.mesh);
+  };
+  return std::tie(was.mesh, was.stiffness, was.max_gain_ev) != std::tie(is.mesh, is.stiffness, is.max_gain_ev) ||
+         !std::ranges::equal(was.learned, is.learned, same);
+}
+
 }  // namespace
 
-Policy::Policy(Rig rig, std::span<const ZoneLayout> layouts, std::vector<Decision> opening)
+Policy::Policy(Rig rig, std::span<const Size> grids, std::vector<Decision> opening)
     : rig_(std::move(rig)),
       decisions_(std::move(opening)),
-      layouts_(layouts.begin(), layouts.end()),
-      exposure_(decisions_.size()) {
+      exposure_(decisions_.size()),
+      grid_known_(decisions_.size(), !grids.empty()),
+      views_(decisions_.size()) {
+  // Until the real grids are seen, any will do: the matcher only hands out what was learned earlier.
+  constexpr Size placeholder_grid{2, 2};
+  for (const CameraInfo& camera : rig_.cameras()) {
+    layouts_.push_back({camera.format, grids.empty() ? placeholder_grid : grids[layouts_.size()]});
+  }
   configure(rig_);
 }
 
 void Policy::configure(Rig rig) {
-  const StitchSettings old = rig_.spec().stitch;
-  rig_ = std::move(rig);
-  const RigSpec& spec = rig_.spec();
-  if (std::tie(old.mesh, old.stiffness, old.max_gain_ev) !=
-          std::tie(spec.stitch.mesh, spec.stitch.stiffness, spec.stitch.max_gain_ev) ||
-      old.learned.size() != spec.stitch.learned.size()) {
+  if (needs_new_matcher(rig_.spec().stitch, rig.spec().stitch)) {
     matcher_.reset();
   }
+  rig_ = std::move(rig);
+  const RigSpec& spec = rig_.spec();
   if (stitches() && !matcher_) {
     matcher_.emplace(*spec.overlaps, layouts_, spec.stitch);
   }
+  white_.configure(spec);
   user_policy_.choose(spec.policy);
   overruled_.clear();
+  followed_.reset();
   take_corrections();
 }
 
@@ -78,135 +81,152 @@ void Policy::begin_with(std::vector<Decision> proposals) {
   take_corrections();
 }
 
-void Policy::run_user_policy(Observations set) {
-  overruled_.clear();
-  if (!user_policy_.present()) {
-    return;
-  }
-  std::vector<chorus_frame> frames(set.size());
-  std::vector<const chorus_frame*> present(set.size());
-  std::vector<chorus_controls> controls;
-  for (std::size_t camera = 0; camera < set.size(); ++camera) {
-    if (const Observation* seen = set[camera]) {
-      const TotalExposure exposure{1 / (seen->luminance_per_signal * seen->settings->tuning.sensitivity)};
-      present[camera] = &(frames[camera] = to_plugin_frame(*seen->statistics, exposure, seen->status.focus));
-    }
-    controls.push_back(to_plugin_controls(decisions_[camera]));
-  }
-  if (user_policy_.run(present, controls)) {
-    overruled_ = decisions_;
-    for (std::size_t camera = 0; camera < set.size(); ++camera) {
-      const chorus_controls& answer = controls[camera];
-      take_exposure(answer, overruled_[camera]);
-      take_white(answer, overruled_[camera]);
-      overruled_[camera].gain = Rgb::of(answer.correction[0], answer.correction[1], answer.correction[2]);
-    }
-  }
-}
+void Policy::decide(const SetObservations& set) {
+  // Processed cameras run their own exposure and white balance, so only raw ones have a vote.
+  std::vector<const Observation*> voters = set.latest;
+  std::ranges::replace_if(
+      voters, [](const Observation* observation) { return is_present(observation) && !observation->raw; }, nullptr);
 
-void Policy::decide(Observations set) {
-  const GroupMode mode = rig_.spec().mode;
-  std::vector<const Observation*> voters(set.size());
-  for (std::size_t camera = 0; camera < set.size(); ++camera) {
-    if (mode == GroupMode::independent && is_present(set[camera])) {
-      decisions_[camera] = set[camera]->proposal;
-    }
-    voters[camera] = is_present(set[camera]) && set[camera]->raw ? set[camera] : nullptr;
+  switch (rig_.spec().mode) {
+    case GroupMode::independent:
+      for (std::size_t camera = 0; camera < decisions_.size(); ++camera) {
+        if (is_present(set.latest[camera])) {
+          decisions_[camera] = set.latest[camera]->proposal;
+        }
+      }
+      break;
+    case GroupMode::follow:
+      follow(voters, set.elapsed);
+      break;
+    case GroupMode::shared:
+      pool(voters, set.elapsed);
+      break;
+    case GroupMode::stitch:
+      stitch(set, voters);
+      break;
   }
-  if (mode == GroupMode::follow) {
-    follow(voters);
-  } else if (mode == GroupMode::shared) {
-    pool(voters);
-  } else if (mode == GroupMode::stitch) {
-    stitch(set, voters);
+  if (rig_.spec().mode != GroupMode::independent) {
+    decide_night(voters);
   }
   take_corrections();
-  run_user_policy(set);
+  run_user_policy(set.latest);
+  if (explaining_) {
+    explain(set);
+  }
 }
 
-// While the leader is silent, the next camera in the rig stands in.
-void Policy::follow(Observations set) {
+// While the leader is missing, the next camera in the rig stands in.
+void Policy::follow(Observations voters, Seconds elapsed) {
   const RigSpec& rig = rig_.spec();
-  for (std::size_t step = 0; step < set.size(); ++step) {
-    if (const Observation* leader = set[(rig.leader + step) % set.size()]) {
-      std::ranges::fill(decisions_, leader->proposal);
+  // A stand-in sees another scene. So that a lost frame or two do not make the group flash, it waits this long.
+  constexpr Seconds shortest_wait{0.25};
+  constexpr double frames_to_wait = 2.5;
+  const auto rank = [&](std::size_t camera) { return (camera + voters.size() - rig.leader) % voters.size(); };
+
+  std::optional<std::size_t> best;
+  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+    if (is_present(voters[camera]) && (!best || rank(camera) < rank(*best))) {
+      best = camera;
+    }
+  }
+  if (!best) {
+    return;
+  }
+  if (followed_ && rank(*best) > rank(*followed_)) {
+    followed_missing_for_ += elapsed;
+    if (followed_missing_for_ < std::max(shortest_wait, frames_to_wait * rig.cameras[*followed_].spec.period)) {
       return;
     }
   }
+  followed_ = best;
+  followed_missing_for_ = {};
+  Decision common = voters[*best]->proposal;
+  common.conditions.haze = common.conditions.haze > 0 ? common.conditions.haze : least_haze(voters);
+  std::ranges::fill(decisions_, common);
 }
 
-WhitePoint Policy::pooled_white(Observations voters) {
-  const auto given =
-      std::ranges::find_if(voters, [](const Observation* seen) { return is_present(seen) && seen->white_is_given; });
-  if (given != voters.end()) {
-    return (*given)->proposal.white;
-  }
-  const Observation& first = **std::ranges::find_if(voters, is_present);
-  const ColourModel& model = first.settings->tuning.colour;
-  const Kelvin temperature = white_.white().temperature;
-  std::vector<Chroma> colours;
-  double level = 0;
-  for (const Observation* seen : voters) {
-    if (is_present(seen)) {
-      const Chroma shift = model.grey(temperature) - seen->settings->tuning.colour.grey(temperature);
-      std::ranges::transform(seen->colours, std::back_inserter(colours), [&](Chroma colour) { return colour + shift; });
-      level += seen->metering.level;
-    }
-  }
-  return white_.update(first.settings->awb, colours, model,
-                       level / static_cast<double>(std::ranges::count_if(voters, is_present)), Seconds{1.0 / 30});
-}
-
-void Policy::pool(Observations voters) {
+void Policy::pool(Observations voters, Seconds elapsed) {
   if (std::ranges::none_of(voters, is_present)) {
     return;
   }
-  Decision common{exposure_.update(voters), pooled_white(voters), pooled_conditions(voters)};
+  Decision common{exposure_.update(voters, elapsed), white_.update(voters, elapsed), pooled_conditions(voters)};
   ExposureGoal& goal = common.exposure;
-  for (const Observation* seen : voters) {
-    goal.white = is_present(seen)
-                     ? std::max(goal.white, white_for(goal.brightness, goal.capture, seen->highlight, seen->reach))
-                     : goal.white;
+  for (const Observation* observation : voters) {
+    if (is_present(observation)) {
+      goal.white =
+          std::max(goal.white, white_for(goal.brightness, goal.capture, observation->highlight, observation->reach));
+    }
   }
   std::ranges::fill(decisions_, common);
 }
 
-void Policy::stitch(Observations set, Observations all_voters) {
-  match(set);
-  std::vector<const Observation*> voters(all_voters.begin(), all_voters.end());
-  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
-    voters[camera] = matcher_ && matcher_->dissent().dissents(camera) ? nullptr : voters[camera];
+void Policy::stitch(const SetObservations& set, std::vector<const Observation*> voters) {
+  fit_matcher_to_grids(set.latest);
+  if (matcher_) {
+    matcher_->update(views_.update(set, decisions_.front()), set.elapsed);
+    for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+      voters[camera] = matcher_->dissent().dissents(camera) ? nullptr : voters[camera];
+    }
   }
-  if (std::ranges::any_of(voters, is_present)) {
-    pool(voters);
-    const ExposureGoal pooled = decisions_.front().exposure;
-    const std::vector<TotalExposure> captures = spread_captures(pooled, voters, rig_.spec().stitch.max_spread_ev);
-    double white = 1;
-    for (std::size_t camera = 0; camera < voters.size(); ++camera) {
-      if (const Observation* seen = voters[camera]) {
-        const TotalExposure reached = std::clamp(captures[camera], seen->limits.least, seen->limits.most);
-        white = std::max(white, white_for(pooled.brightness, reached, seen->highlight, seen->reach));
-      }
+  if (std::ranges::none_of(voters, is_present)) {
+    return;
+  }
+
+  pool(voters, set.elapsed);
+  const ExposureGoal pooled = decisions_.front().exposure;
+  const std::vector<TotalExposure> captures = spread_captures(pooled, voters, rig_.spec().stitch.max_spread_ev);
+  double white = 1;
+  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+    if (const Observation* observation = voters[camera]) {
+      const TotalExposure capture = std::clamp(captures[camera], observation->limits.least, observation->limits.most);
+      white = std::max(white, white_for(pooled.brightness, capture, observation->highlight, observation->reach));
     }
-    for (std::size_t camera = 0; camera < voters.size(); ++camera) {
-      decisions_[camera].exposure = {pooled.brightness, captures[camera], white};
-    }
+  }
+  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+    decisions_[camera].exposure = {pooled.brightness, captures[camera], white};
   }
 }
 
-void Policy::match(Observations set) {
-  const Decision& rendering = decisions_.front();
-  std::vector<View> views(set.size());
-  for (std::size_t camera = 0; camera < set.size(); ++camera) {
-    if (const Observation* seen = set[camera]) {
-      const Tuning& tuning = seen->settings->tuning;
-      const auto brightness = static_cast<float>(seen->luminance_per_signal * rendering.exposure.brightness.count());
-      views[camera] = {seen->statistics.get(), tuning.colour.grey(rendering.white).gains() * brightness, seen->shading};
+// Patches are laid over the zones, so another grid needs another matcher.
+void Policy::fit_matcher_to_grids(Observations cameras) {
+  bool changed = false;
+  Size any_grid;
+  for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+    if (is_present(cameras[camera])) {
+      any_grid = cameras[camera]->statistics->grid;
+      changed = std::exchange(layouts_[camera].grid, any_grid) != any_grid || changed;
+      grid_known_[camera] = true;
     }
   }
-  relate_colours(set, rendering.white.temperature, views);
-  if (matcher_) {
-    matcher_->update(views);
+  if (changed) {
+    // A camera that has not been seen yet is most likely on the same kind of ISP.
+    for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+      layouts_[camera].grid = grid_known_[camera] ? layouts_[camera].grid : any_grid;
+    }
+    matcher_.emplace(*rig_.spec().overlaps, layouts_, rig_.spec().stitch);
+  }
+}
+
+// A camera obeys its own `night.mode`. Those on `auto` switch together: with the leader, or else by majority.
+void Policy::decide_night(Observations voters) {
+  using Mode = NightSettings::Mode;
+  const RigSpec& rig = rig_.spec();
+  const auto mode_of = [&](std::size_t camera) { return rig.cameras[camera].control->night.mode; };
+  const bool leader_decides = followed_ && mode_of(*followed_) == Mode::automatic;
+  int votes = 0;
+  int nights = 0;
+  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+    if (is_present(voters[camera]) && mode_of(camera) == Mode::automatic && (!leader_decides || camera == followed_)) {
+      ++votes;
+      nights += voters[camera]->proposal.conditions.night ? 1 : 0;
+    }
+  }
+  automatic_night_ = votes > 0 ? 2 * nights > votes : automatic_night_;
+  for (std::size_t camera = 0; camera < decisions_.size(); ++camera) {
+    if (rig.night_mode_given[camera]) {
+      const Mode mode = mode_of(camera);
+      decisions_[camera].conditions.night = mode == Mode::automatic ? automatic_night_ : mode == Mode::night;
+    }
   }
 }
 
@@ -219,26 +239,56 @@ void Policy::take_corrections() {
   }
 }
 
+void Policy::run_user_policy(Observations cameras) {
+  overruled_.clear();
+  if (!user_policy_.present()) {
+    return;
+  }
+  std::vector<chorus_frame> frames(cameras.size());
+  std::vector<const chorus_frame*> present(cameras.size());
+  std::vector<chorus_controls> controls;
+  for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+    if (const Observation* observation = cameras[camera]) {
+      const TotalExposure exposure{1 / (observation->luminance_per_signal * observation->settings->tuning.sensitivity)};
+      frames[camera] = to_plugin_frame(*observation->statistics, exposure, observation->status.focus);
+      present[camera] = &frames[camera];
+    }
+    controls.push_back(to_plugin_controls(decisions_[camera]));
+  }
+  if (user_policy_.run(present, controls)) {
+    overruled_ = decisions_;
+    for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+      const chorus_controls& answer = controls[camera];
+      take_exposure(answer, overruled_[camera]);
+      take_white(answer, overruled_[camera]);
+      overruled_[camera].gain = Rgb::of(answer.correction[0], answer.correction[1], answer.correction[2]);
+    }
+  }
+}
+
+void Policy::explain(const SetObservations& set) {
+  const RigSpec& rig = rig_.spec();
+  const bool overruled = !overruled_.empty();
+  const bool any_raw = std::ranges::any_of(
+      set.latest, [](const Observation* observation) { return is_present(observation) && observation->raw; });
+  if (any_raw && (rig.mode == GroupMode::shared || stitches()) && !white_.given_by()) {
+    log_.push_back({LogTopic::awb, white_.explain()});
+  }
+  log_.push_back({LogTopic::policy, explain_group(rig, set, {followed_, white_.given_by(), overruled}, decisions_[0])});
+  for (std::size_t camera = 0; camera < decisions_.size(); ++camera) {
+    const bool left_out = stitches() && matcher_ && matcher_->dissent().dissents(camera);
+    log_.push_back({.topic = LogTopic::policy,
+                    .text = explain_camera(set, camera, decisions()[camera], left_out),
+                    .camera = camera});
+  }
+}
+
 std::vector<Correction> Policy::learned() const {
   std::vector<Correction> corrections;
   for (std::size_t camera = 0; matcher_ && camera < decisions_.size(); ++camera) {
     corrections.push_back(matcher_->lasting(camera));
   }
   return corrections;
-}
-
-std::vector<int> leads_of(const RigSpec& rig) {
-  std::vector<int> leads;
-  for (const RigCamera& camera : rig.cameras) {
-    const auto& mode = camera.source->info().mode;
-    leads.push_back(!mode                        ? 0
-                    : camera.control->ae.min_fps ? longest_delay(mode->delays)
-                                                 : std::max(mode->delays.exposure, mode->delays.gain));
-  }
-  if (rig.mode != GroupMode::independent) {
-    std::ranges::fill(leads, std::ranges::max(leads));
-  }
-  return leads;
 }
 
 }  // namespace chorus

@@ -1,7 +1,15 @@
 #pragma once
 
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "core/internal/plugins/user_algorithm.hpp"
 #include "group/internal/rig_spec.hpp"
 #include "group/src/policy/exposure_pool.hpp"
+#include "group/src/policy/patch_views.hpp"
+#include "group/src/policy/white_pool.hpp"
 #include "group/src/stitch/matcher.hpp"
 
 namespace chorus {
@@ -9,20 +17,24 @@ namespace chorus {
 /// Turns the cameras' proposals into the group's decisions, by the rig's mode. A plain value: no thread, clock or I/O.
 class Policy {
  public:
-  /// `opening` is what each camera proposes before its first frame.
-  Policy(Rig rig, std::span<const ZoneLayout> layouts, std::vector<Decision> opening);
+  /// `grids` are those of the cameras' statistics, or empty if they are not yet known. `opening` is what each camera
+  /// proposes before its first frame.
+  Policy(Rig rig, std::span<const Size> grids, std::vector<Decision> opening);
 
-  /// Goes by a revision of its rig from now on.
+  /// Decides by a revision of its rig from now on.
   void configure(Rig rig);
   /// Starts again from the cameras' own proposals.
   void begin_with(std::vector<Decision> proposals);
+  void set_explaining(bool explaining) { explaining_ = explaining; }
 
-  /// `set` has one entry for each camera, null if it is missing.
-  void decide(std::span<const Observation* const> set);
-
+  void decide(const SetObservations& set);
   [[nodiscard]] const std::vector<Decision>& decisions() const { return overruled_.empty() ? decisions_ : overruled_; }
+
   /// Why a user's policy was dismissed, once.
   [[nodiscard]] std::optional<std::string> take_fault() { return user_policy_.take_fault(); }
+  /// The explanations since the last call.
+  [[nodiscard]] std::vector<LogRecord> take_log() { return std::exchange(log_, {}); }
+
   [[nodiscard]] bool dissents(std::size_t camera) const {
     return stitches() && matcher_ && matcher_->dissent().reported(camera);
   }
@@ -30,29 +42,34 @@ class Policy {
   [[nodiscard]] std::vector<Correction> learned() const;
 
  private:
-  using Observations = std::span<const Observation* const>;
-
   [[nodiscard]] bool stitches() const { return rig_.spec().mode == GroupMode::stitch; }
-  void run_user_policy(Observations set);
-  void follow(Observations set);
-  void pool(Observations voters);
-  void stitch(Observations set, Observations voters);
-  void match(Observations set);
+  void follow(Observations voters, Seconds elapsed);
+  void pool(Observations voters, Seconds elapsed);
+  void stitch(const SetObservations& set, std::vector<const Observation*> voters);
+  void fit_matcher_to_grids(Observations cameras);
+  void decide_night(Observations voters);
   void take_corrections();
-  [[nodiscard]] WhitePoint pooled_white(Observations voters);
+  void run_user_policy(Observations cameras);
+  void explain(const SetObservations& set);
 
   Rig rig_;
   std::vector<Decision> decisions_;
   std::vector<Decision> overruled_;  ///< By a user's policy.
-  std::vector<ZoneLayout> layouts_;
   UserAlgorithm user_policy_{CHORUS_ROLE_POLICY};
-  ExposurePool exposure_;
-  AutoWhiteBalance white_;
-  std::optional<Matcher> matcher_;
-};
 
-/// For each camera, the sets from a decision until its capture can land.
-/// Cameras that act as one all wait for the slowest sensor, so that a change lands in one set.
-[[nodiscard]] std::vector<int> leads_of(const RigSpec& rig);
+  std::optional<std::size_t> followed_;  ///< The leader, or the camera that stands in for it.
+  Seconds followed_missing_for_{};
+  ExposurePool exposure_;
+  WhitePool white_;
+  bool automatic_night_ = false;  ///< Of the cameras whose `night.mode` is `auto`.
+
+  std::vector<ZoneLayout> layouts_;
+  std::vector<bool> grid_known_;
+  PatchViews views_;
+  std::optional<Matcher> matcher_;
+
+  bool explaining_ = false;
+  std::vector<LogRecord> log_;
+};
 
 }  // namespace chorus

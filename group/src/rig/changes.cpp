@@ -84,6 +84,18 @@ void apply_scene(SettingValue& rig, const SettingValue& choice) {
   }
 }
 
+std::vector<SettingValue> single_assignments(const SettingValue& changes) {
+  std::vector<SettingValue> assignments;
+  for (const SettingValue& item : changes.items) {
+    const bool nested = item.kind == Kind::table && !item.items.empty();
+    for (SettingValue& inner : nested ? single_assignments(item) : std::vector{item}) {
+      inner.key = item.key;
+      assignments.push_back({.items = {inner}, .source = inner.source, .line = inner.line});
+    }
+  }
+  return assignments;
+}
+
 void add_change(std::vector<SettingValue>& changes, SettingValue change) {
   constexpr std::size_t most_changes = 4096;
   std::erase_if(changes, [&](const SettingValue& earlier) { return same_key(earlier, change); });

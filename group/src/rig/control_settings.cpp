@@ -2,7 +2,6 @@
 
 #include "core/internal/base/grid.hpp"
 #include "core/internal/base/text.hpp"
-#include "core/internal/rendering/local_tone_weights.hpp"
 #include "core/internal/sensor/description.hpp"
 #include "core/internal/sensor/motors.hpp"
 #include "group/src/rig/rig_settings.hpp"
@@ -10,44 +9,20 @@
 namespace chorus {
 namespace {
 
-// What is shown is what should be exposed well. The rest has a small say, so that it stays usable, and a mask none.
+// What the view shows should be exposed well. The rest of the frame has a small weight, so that it stays usable.
 ZoneWeights weights_for(const std::optional<Surface>& surface, const FieldOfView& field_of_view) {
   constexpr Size grid{16, 16};
   constexpr float unshown = 0.05F;
+  constexpr float masked = 1e-6F;  // not zero, so that a frame that is all mask can still be metered
   const auto shown =
       surface ? shown_points(*surface, field_of_view, grid) : std::vector<std::optional<ScenePoint>>(grid.area());
   ZoneWeights weights{grid};
   for (int i = 0; i < grid.width * grid.height; ++i) {
     const bool open =
         field_of_view.unmasked({cell_position(i % grid.width, grid.width), cell_position(i / grid.width, grid.height)});
-    weights.values.push_back(shown[i] ? 1 : open ? unshown : 1e-6F);
+    weights.values.push_back(shown[i] ? 1 : open ? unshown : masked);
   }
   return weights;
-}
-
-// A setting that a camera cannot follow is refused where that is surely a mistake, and otherwise pointed out.
-void check_abilities(Section& section, const RigCamera& camera, const ControlSettings& control, RigSpec& rig) {
-  const SourceInfo& source = camera.source->info();
-  const auto warn = [&](std::string_view text) {
-    rig.warnings.push_back(fmt::format("{}: camera {} {}", rig.label, in_quotes(camera.spec.name), text));
-  };
-  std::ranges::for_each(source.warnings, warn);
-  if (control.ae.min_fps && rig.sync == Synchronisation::trigger) {
-    section.refuse("ae", "has min_fps, but a trigger fixes the frame rate");
-  }
-  if (section.has("af") && !camera.spec.motors->focus && !camera.spec.motors->zoom) {
-    warn("has no motors.focus or motors.zoom, so af does nothing");
-  }
-  if (source.format.layout != PixelLayout::bayer) {
-    for (const char* key : {"ae", "awb", "af", "night", "stages"}) {
-      if (section.has(key)) {
-        warn(fmt::format("delivers processed pictures, so {} does nothing", key));
-      }
-    }
-  } else if (!control.stages.full && control.needs_full_pipeline) {
-    warn("has stages that do nothing until its ISP has pipeline = \"full\"");
-  }
-  check_stages(section, control.stages, source.format);
 }
 
 bool runs_full_pipeline(Section& section, const RigSpec& rig, const RigCamera& camera) {
@@ -84,33 +59,23 @@ void read_control(Section& section, RigSpec& rig, RigCamera& camera) {
     }
   }
   if (camera.source) {
-    check_abilities(section, camera, control, rig);
+    if (control.ae.min_fps && rig.sync == Synchronisation::trigger) {
+      section.refuse("ae", "has min_fps, but a trigger fixes the frame rate");
+    }
+    check_stages(section, control.stages, camera.source->info().format);
     camera.picture = control.stages.picture_format(camera.source->info().format);
   }
   camera.control = std::make_shared<const ControlSettings>(std::move(control));
 }
 
-void fit_stages_to_overlaps(Section& file, RigSpec& rig) {
-  std::vector<std::vector<FramePoint>> shared(rig.cameras.size());
-  for (const Overlap& overlap : *rig.overlaps) {
-    for (const Patch& patch : overlap.patches) {
-      for (std::size_t side = 0; side < 2; ++side) {
-        for (std::size_t point = 0; point < patch[side].size(); point += patch_side - 1) {
-          shared[overlap.cameras[side]].push_back(patch[side][point]);
-        }
-      }
-    }
-  }
-  for (std::size_t index = 0; index < shared.size(); ++index) {
-    ControlSettings control = *rig.cameras[index].control;
-    if (control.stages.warps() && (rig.surface || !shared[index].empty())) {
+void check_stages_against_overlaps(Section& file, const RigSpec& rig) {
+  for (std::size_t camera = 0; camera < rig.cameras.size(); ++camera) {
+    const bool overlaps = std::ranges::any_of(
+        *rig.overlaps, [&](const Overlap& overlap) { return std::ranges::count(overlap.cameras, camera) > 0; });
+    if (rig.cameras[camera].control->stages.warps() && (rig.surface || overlaps)) {
       file.refuse("group", fmt::format("has a surface or overlaps, which need whole, unwarped pictures; but camera {} "
                                        "has a crop, flip or undistort",
-                                       in_quotes(rig.names[index])));
-    }
-    if (rig.mode == GroupMode::stitch && control.stages.full) {
-      control.local_tone_weights = freedom_beside(shared[index]);
-      rig.cameras[index].control = std::make_shared<const ControlSettings>(std::move(control));
+                                       in_quotes(rig.names[camera])));
     }
   }
 }

@@ -5,6 +5,7 @@
 #include "core/internal/settings/toml.hpp"
 #include "group/internal/learned.hpp"
 #include "group/src/rig/rig_settings.hpp"
+#include "group/src/rig/schedule.hpp"
 
 namespace chorus {
 namespace {
@@ -125,6 +126,7 @@ void read_rig(Section& file, const DeviceFactory& devices, RigSpec& rig) {
       {"scenes",
        "Named sets of changes, such as `scenes.night.defaults.ae.bias_ev` or `scenes.dusk.camera.left.awb.warmth`."},
       [](Section& section) { section.skip_rest(); });
+  describe_schedule(file);
   for (const RigOrigin::Replacement& replacement : rig.origin.replacements) {
     rig.policy.factory = replacement.role == CHORUS_ROLE_POLICY ? replacement.factory : rig.policy.factory;
   }
@@ -139,7 +141,9 @@ void read_rig(Section& file, const DeviceFactory& devices, RigSpec& rig) {
   if (file.sound()) {
     try {
       settle_overlaps(given, rig);
-      fit_stages_to_overlaps(file, rig);
+      check_stages_against_overlaps(file, rig);
+      fit_to_mode(rig);
+      combine_camera_settings(rig);
     } catch (const InputError& error) {
       file.refuse("group", error.what());
     }

@@ -105,19 +105,6 @@ void settle_overlaps(const GivenOverlaps& given, RigSpec& rig) {
     overlaps = rig.overlaps ? *rig.overlaps : find_overlaps(*rig.surface, rig.fields_of_view);
   }
   std::erase_if(overlaps, [](const Overlap& overlap) { return overlap.patches.empty(); });
-  if (rig.mode == GroupMode::stitch && overlaps.empty()) {
-    throw InputError(rig.surface ? "has mode = \"stitch\", but its cameras share no overlap on the surface: check "
-                                   "their poses, fov_deg and masks"
-                                 : "has mode = \"stitch\", which needs overlaps: give group.surface, [[group.overlap]] "
-                                   "or group.overlap_map");
-  }
-  const std::vector<std::size_t> pieces = pieces_of(overlaps, rig.names.size());
-  for (std::size_t camera = 0; camera < pieces.size() && rig.mode == GroupMode::stitch; ++camera) {
-    if (std::ranges::count(pieces, pieces[camera]) == 1) {
-      rig.warnings.push_back(fmt::format("{}: camera {} shares no overlap with any other, so it is not matched",
-                                         rig.label, in_quotes(rig.names[camera])));
-    }
-  }
   rig.overlaps = std::make_shared<const Overlaps>(std::move(overlaps));
 }
 

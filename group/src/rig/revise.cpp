@@ -8,6 +8,7 @@
 #include "core/internal/settings/toml.hpp"
 #include "core/internal/tuning/tuning_file.hpp"
 #include "group/internal/changes.hpp"
+#include "group/src/rig/schedule.hpp"
 
 namespace chorus {
 namespace {
@@ -75,6 +76,9 @@ RigSpec resolve(RigOrigin origin) {
   if (SettingValue* cameras = rig.resolved.find("camera")) {
     for (SettingValue& camera : cameras->items) {
       fill_in_tuning(camera, rig);
+      if (const auto own = rig.origin.overrides.find(camera.text_of("name")); own != rig.origin.overrides.end()) {
+        camera.overwrite_with(own->second);
+      }
     }
   }
   return rig;
@@ -83,6 +87,24 @@ RigSpec resolve(RigOrigin origin) {
 Rig read_resolved(RigSpec rig, const DeviceFactory& devices) {
   read_settings(rig.resolved, [&](Section& file) { read_rig(file, devices, rig); });
   return Rig(std::make_shared<const RigSpec>(std::move(rig)));
+}
+
+// The newest word on a key counts, whether it came as text or through a typed call.
+void drop_overrides(RigOrigin& origin, const SettingValue& changes) {
+  const auto drop = [](SettingValue& overrides, const SettingValue* tables) {
+    for (const SettingValue& table : tables != nullptr ? tables->items : std::vector<SettingValue>()) {
+      if (table.kind != SettingValue::Kind::table) {
+        overrides.erase(table.key);
+      } else if (SettingValue* own = overrides.find(table.key)) {
+        std::erase_if(own->items, [&](const SettingValue& item) { return table.find(item.key) != nullptr; });
+      }
+    }
+  };
+  const SettingValue* cameras = changes.find("camera");
+  for (auto& [name, overrides] : origin.overrides) {
+    drop(overrides, changes.find("defaults"));
+    drop(overrides, cameras != nullptr ? cameras->find(name) : nullptr);
+  }
 }
 
 SettingValue fixed_part(SettingValue rig) {
@@ -122,16 +144,9 @@ void refuse_differences(const SettingValue& was, const SettingValue& is, const s
 
 }  // namespace
 
-bool is_live_group_key(std::string_view key) {
-  return key == "mode" || key == "leader" || key == "stitch" || key == "policy" || key == "scene" || key == "strict";
-}
-
-bool is_live_camera_key(std::string_view key) {
-  return key == "ae" || key == "awb" || key == "af" || key == "night" || key == "tuning" || key == "stages";
-}
-
 Rig make_rig(RigOrigin origin) {
   const std::shared_ptr<const DeviceFactory> devices = origin.devices;
+  origin.schedule = take_schedule(origin);
   Rig rig = read_resolved(resolve(std::move(origin)), *devices);
   const SettingValue* scenes = rig.spec().resolved.find("scenes");
   std::vector<std::string> mistakes;
@@ -146,6 +161,7 @@ Rig make_rig(RigOrigin origin) {
   if (!mistakes.empty()) {
     throw InputError(mistakes);
   }
+  check_schedule(rig);
   return rig;
 }
 
@@ -173,15 +189,27 @@ void check_same_devices(const Rig& rig, const Rig& revised) {
 
 RigOrigin with_changes(RigOrigin origin, std::span<const std::string> changes, bool remote) {
   for (const std::string& change : changes) {
-    add_change(origin.changes, parse_assignment(change, remote));
+    SettingValue parsed = parse_assignment(change, remote);
+    drop_overrides(origin, parsed);
+    add_change(origin.changes, std::move(parsed));
   }
   origin.may_load_plugins = !remote;
+  return origin;
+}
+
+RigOrigin with_changes(RigOrigin origin, const SettingValue& changes) {
+  drop_overrides(origin, changes);
+  for (SettingValue& change : single_assignments(changes)) {
+    add_change(origin.changes, std::move(change));
+  }
+  origin.may_load_plugins = true;
   return origin;
 }
 
 RigOrigin reloaded(RigOrigin origin, bool remote) {
   if (origin.on_disk) {
     origin.file = read_toml(origin.path);
+    origin.file.erase("change");
   }
   origin.tunings.clear();
   origin.may_load_plugins = !remote;

@@ -7,6 +7,13 @@ namespace chorus {
 
 inline constexpr Range frame_rate{0.1, 1000};
 
+/// The keys of `awb` that say how quickly it follows the light.
+inline constexpr std::array awb_speed_keys{"speed", "time_constant_s"};
+
+[[nodiscard]] inline bool sees_raw_colour(const RigCamera& camera) {
+  return is_raw(camera) && camera.source->info().format.bayer != BayerOrder::mono;
+}
+
 /// Reads `name`, which must be able to name a file.
 bool read_name(Section& section, const Key& key, std::string& name);
 
@@ -20,8 +27,18 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
 
 /// Reads the tables of a camera that can change while it runs. Its field of view is the rig's last.
 void read_control(Section& section, RigSpec& rig, RigCamera& camera);
-/// Keeps stages from spoiling the overlaps, once those are known.
-void fit_stages_to_overlaps(Section& file, RigSpec& rig);
+/// Refuses stages that would spoil the overlaps, once those are known.
+void check_stages_against_overlaps(Section& file, const RigSpec& rig);
+
+/// Fits the cameras' settings to the group's mode. Throws `InputError` if a stitched rig has no overlaps.
+void fit_to_mode(RigSpec& rig);
+
+/// Works out what follows from all cameras' settings together, the warnings included. Call it last.
+void combine_camera_settings(RigSpec& rig);
+
+/// A key as it stands in one of a camera's tables, with defaults filled in. Null if it is not given.
+[[nodiscard]] const SettingValue* given_key(const RigSpec& rig, std::size_t camera, std::string_view table,
+                                            std::string_view key);
 
 /// Overlaps that a rig gives outright. They are read with `[group]`, and laid out once the cameras are known.
 struct GivenOverlaps {
@@ -36,7 +53,7 @@ struct GivenOverlaps {
 
 void read_given_overlaps(Section& group, RigSpec& rig, GivenOverlaps& given);
 
-/// Fills in `overlaps` and warns of cameras without any. Throws `InputError` if a stitched rig has none at all.
+/// Fills in `overlaps`. Throws `InputError`.
 void settle_overlaps(const GivenOverlaps& given, RigSpec& rig);
 
 }  // namespace chorus

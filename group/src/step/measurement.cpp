@@ -29,6 +29,7 @@ std::size_t figures_per_zone(const ZoneGrid& grid, std::string_view name) {
   need(grid.counts.size() == zones || (grid.counts.empty() && grid.form != Form::sums), "needs a count for each zone");
   need(std::ranges::all_of(grid.values, [](double value) { return std::isfinite(value); }),
        "has a value that is not finite");
+  need(!grid.srgb_encoded || grid.form != Form::ratios, "cannot have ratios of gamma-encoded pixels");
   need(darkest(grid.full_scale) > 0 && darkest(grid.gains) > 0 && grid.black_level < 1,
        "needs a full scale and gains above zero, and a black level below 1");
   return figures;
@@ -63,9 +64,15 @@ std::vector<Zone> zones_of(const ZoneGrid& grid, std::string_view name) {
     level = level / (grey ? Rgb::all(grid.full_scale.g) : grid.full_scale) /
             static_cast<float>(grid.form == Form::sums ? grid.counts[i] : 1);
     level = (level - Rgb::all(black)) / (1 - black);
+    if (grid.srgb_encoded) {
+      level = {srgb_decode(level.r), srgb_decode(level.g), srgb_decode(level.b)};
+    }
     const Rgb mean = level / (grey ? Rgb::all(applied.g) : applied);
     // These ISPs do not count what clips. The nearer a mean is to full scale, the more of it has.
-    zones[i] = {mean, std::clamp((std::max(brightest(level), brightest(mean)) - 0.8F) / 0.19F, 0.F, 1.F)};
+    constexpr float clipping_begins = 0.8F;
+    constexpr float all_clipped = 0.99F;
+    const float peak = std::max(brightest(level), brightest(mean));
+    zones[i] = {mean, std::clamp((peak - clipping_begins) / (all_clipped - clipping_begins), 0.F, 1.F)};
   }
   return zones;
 }

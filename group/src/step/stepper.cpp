@@ -1,116 +1,184 @@
 #include "chorus/group/stepper.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
-#include "core/internal/context/context.hpp"
-#include "group/internal/revise.hpp"
-#include "group/src/policy/landing.hpp"
-#include "group/src/policy/policy.hpp"
-#include "sync/internal/delayed_controls.hpp"
+#include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "group/src/loop/group_loop.hpp"
+#include "group/src/step/step_clock.hpp"
 
 namespace chorus {
+namespace {
+
+using InputState = CameraInput::State;
+
+std::vector<CameraLoop> make_camera_loops(const RigSpec& rig) {
+  std::vector<CameraLoop> loops;
+  loops.reserve(rig.cameras.size());
+  for (const RigCamera& camera : rig.cameras) {
+    loops.emplace_back(camera, rig.sync == Synchronisation::lock, false);
+  }
+  return loops;
+}
+
+std::vector<Decision> proposals_of(const std::vector<CameraLoop>& cameras) {
+  std::vector<Decision> proposals(cameras.size());
+  std::ranges::transform(cameras, proposals.begin(), &CameraLoop::proposal);
+  return proposals;
+}
+
+Revision first_revision(LiveSettings& settings) { return settings.apply_scheduled(0).value_or(settings.newest()); }
+
+bool is_whole(const Statistics& statistics) {
+  return statistics.grid.width > 0 && statistics.grid.height > 0 && statistics.zones.size() == statistics.grid.area() &&
+         statistics.focus.size() == statistics.focus_grid.area();
+}
+
+void check_inputs(const Rig& rig, std::span<const CameraInput> inputs) {
+  if (inputs.size() != rig.cameras().size()) {
+    throw InputError(
+        fmt::format("a step needs {} entries, one for each camera, and has {}", rig.cameras().size(), inputs.size()));
+  }
+  for (std::size_t camera = 0; camera < inputs.size(); ++camera) {
+    const CameraInput& input = inputs[camera];
+    const auto require = [&](bool holds, std::string_view rule) {
+      if (!holds) {
+        throw InputError(fmt::format("a step's entry for camera {} {}", in_quotes(rig.cameras()[camera].name), rule));
+      }
+    };
+    require(input.statistics == nullptr || input.state == InputState::arrived, "has statistics, but no frame arrived");
+    require(input.statistics == nullptr || is_whole(*input.statistics), "needs a zone for each cell of its grids");
+    const double exposure = input.exposure.value_or(Exposure{}).total().count();
+    require(std::isfinite(exposure) && exposure > 0, "needs an exposure with a time, gain and iris above zero");
+  }
+}
+
+}  // namespace
 
 struct Stepper::Body {
-  struct Camera {
-    Context context;
-    std::optional<SensorMode> mode;
-    Exposure fixed;
-    DelayedControls delayed;
-    Landing landing;
-    Decision decision;
-
-    [[nodiscard]] Exposure exposure(const Registers& registers) const {
-      return mode ? mode->exposure(registers) : fixed;
-    }
-  };
-
-  Body(Rig of, Size nodes) : rig(std::move(of)), mesh_nodes(nodes), controls(rig.cameras().size()) {
-    for (const RigCamera& spec : rig.spec().cameras) {
-      const SourceInfo& source = spec.source->info();
-      Context context(spec.spec, source, spec.control);
-      const Decision opening = context.proposal();
-      const Registers registers = controls[cameras.size()].registers = context.commit(opening);
-      cameras.push_back({std::move(context), source.mode, source.fixed_exposure,
-                         DelayedControls(source.mode ? source.mode->delays : ControlDelays{}, registers),
-                         Landing(opening.exposure), opening});
-      layouts.push_back({source.format, {}});
+  Body(const Rig& rig, Size nodes)
+      : mesh_nodes(nodes),
+        settings(rig),
+        cameras(make_camera_loops(first_revision(settings).rig.spec())),
+        group(settings.newest(), proposals_of(cameras), {}, false),
+        clock(rig.spec().cameras),
+        controls(cameras.size()) {
+    group.start(proposals_of(cameras));
+    for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+      controls[camera].registers = cameras[camera].start(group.decisions()[camera]);
     }
     prepare_next_frames();
   }
 
-  // Patches are laid over the zones, so the policy waits to see the grids. A camera not yet seen is taken to be like
-  // the rest.
-  void fit_policy(std::span<const Statistics* const> frames) {
-    const auto seen = std::ranges::find_if(frames, [](const Statistics* statistics) { return statistics != nullptr; });
-    bool changed = false;
-    std::vector<Decision> opening;
-    for (std::size_t camera = 0; camera < frames.size() && seen != frames.end(); ++camera) {
-      const Size grid = frames[camera] != nullptr ? frames[camera]->grid
-                        : policy                  ? layouts[camera].grid
-                                                  : (*seen)->grid;
-      changed = std::exchange(layouts[camera].grid, grid) != grid || changed;
-      opening.push_back(cameras[camera].decision);
+  const std::vector<CameraControls>& step(std::span<const CameraInput> inputs, bool skips_warm_up) {
+    check_inputs(group.rig(), inputs);
+    if (auto revision = settings.apply_scheduled(steps)) {
+      group.offer(std::move(*revision));
     }
-    if (changed) {
-      policy.emplace(rig, layouts, std::move(opening));
+    const Rig rig = group.settings_for(steps);
+    std::vector<CameraResult> results;
+    for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+      controls[camera] = {.registers = controls[camera].registers};
+      results.push_back(take_input(camera, inputs[camera], rig.spec().cameras[camera].control, skips_warm_up));
     }
+    clock.tick();
+
+    const Time next_time = clock.now() + to_duration(clock.period());
+    SetOutcome outcome = group.close({steps, clock.now(), clock.period(), steps + 1, next_time, std::move(results)});
+    ++steps;
+    for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+      CameraCommand& command = outcome.commands[camera];
+      command.from = clock.on_clock_of(camera, command.from);
+      cameras[camera].apply(command);
+    }
+    prepare_next_frames();
+    for (Notice& notice : outcome.notices) {
+      controls[notice.camera.value_or(0)].notices.push_back(std::move(notice.text));
+    }
+    std::ranges::for_each(outcome.log, log);
+    return controls;
   }
 
-  std::optional<Observation> observe(std::size_t index, const Statistics* statistics) {
-    Camera& camera = cameras[index];
-    const Registers in_force = camera.delayed.begin_frame(frame);
-    controls[index] = {.registers = camera.delayed.next_write()};
-    camera.delayed.written(controls[index].registers);
-    Capture capture{camera.exposure(in_force), camera.exposure(camera.delayed.neighbour(-1)),
-                    camera.exposure(camera.delayed.neighbour(1)), times[index]};
-    times[index] += to_duration(camera.mode ? camera.mode->line_time * in_force.frame_lines
-                                            : rig.spec().cameras[index].spec.period);
-    camera.context.complete(capture);
-    if (statistics == nullptr) {
-      return std::nullopt;
+  CameraResult take_input(std::size_t camera, const CameraInput& input,
+                          const std::shared_ptr<const ControlSettings>& control, bool skips_warm_up) {
+    if (input.state == InputState::not_due) {
+      return {.loss = Loss::not_due};
     }
-    Observation seen = camera.context.observe({std::shared_ptr<void>(), statistics}, capture);
-    controls[index].status = seen.raw ? std::optional(seen.status) : std::nullopt;
-    controls[index].notices = std::move(seen.notices);
-    return seen;
+    if (input.state == InputState::absent) {
+      clock.absent(camera);
+      return {.loss = Loss::no_frame};
+    }
+    CameraLoop& loop = cameras[camera];
+    const FrameMetadata metadata = clock.metadata(camera, input, loop.frame_length());
+    const CapturedFrame frame = loop.begin_frame(metadata);
+    clock.arrived(camera, metadata, frame, input.timestamp.has_value());
+    controls[camera].registers = frame.write.value_or(Registers{});
+
+    CameraResult result{.loss = Loss::corrupt};
+    result.arrived(frame, clock.period());
+    if (input.statistics != nullptr && !(skips_warm_up && frame.warming_up)) {
+      // The group keeps the statistics beyond this step, so it needs its own.
+      const Observation& observation = result.observation.emplace(
+          loop.observe(std::make_shared<const Statistics>(*input.statistics), frame.capture, control));
+      controls[camera].status = observation.raw ? std::optional(observation.status) : std::nullopt;
+    }
+    return result;
   }
 
   void prepare_next_frames() {
-    std::vector<Decision> latest(cameras.size());
-    std::ranges::transform(cameras, latest.begin(), &Camera::decision);
-    std::vector<Decision> renderings = latest;
-    for (std::size_t index = 0; index < cameras.size(); ++index) {
-      renderings[index].exposure = cameras[index].landing.rendering(frame, latest[index].exposure);
-    }
-    if (rig.spec().mode != GroupMode::independent) {
-      wait_for_the_slowest(renderings, latest);
-    }
-    for (std::size_t index = 0; index < cameras.size(); ++index) {
-      prepare_next_frame(index, renderings[index]);
+    rendering = group.rendering_for(steps);
+    for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
+      prepare_next_frame(camera);
     }
   }
 
-  void prepare_next_frame(std::size_t index, const Decision& decision) {
-    Camera& camera = cameras[index];
-    CameraControls& out = controls[index];
-    out.actuators = camera.context.actuators();
-    out.exposure = camera.exposure(camera.delayed.neighbour(1));
-    out.parameters =
-        camera.context.isp_parameters(decision, {.exposure = out.exposure, .night = !out.actuators.ir_cut}).parameters;
-    const auto& mesh = out.parameters.mesh;
-    out.parameters.mesh = std::make_shared<const GainMesh>(
+  const CameraControls& prepare_next_frame(std::size_t camera) {
+    CameraLoop& loop = cameras[camera];
+    const Capture capture = loop.next_capture(clock.missed(camera));
+    FrameParameters frame = loop.isp_parameters(rendering.decisions[camera], capture);
+    const auto& mesh = frame.parameters.mesh;
+    frame.parameters.mesh = std::make_shared<const GainMesh>(
         mesh ? mesh->resized(mesh_nodes) : GainMesh{mesh_nodes, std::vector(mesh_nodes.area(), Rgb::all(1))});
+
+    CameraControls& out = controls[camera];
+    out.actuators = loop.actuators();
+    out.exposure = capture.exposure;
+    out.parameters = std::move(frame.parameters);
+    out.digital_gain = frame.digital_gain;
+    out.wb_gains = frame.wb_gains;
+    out.dissents = group.dissents(camera);
+    out.revision = rendering.revision;
+    std::ranges::move(loop.take_notices(), std::back_inserter(out.notices));
+    return out;
   }
 
-  Rig rig;
+  CameraLoop& loop_of(std::size_t camera) {
+    if (camera >= cameras.size()) {
+      throw InputError(fmt::format("group {} has no camera {}: its {} cameras count from 0",
+                                   in_quotes(group.rig().name()), camera, cameras.size()));
+    }
+    return cameras[camera];
+  }
+
+  std::int64_t revise(const std::function<Rig(const Rig&)>& change) {
+    const Revision revision = settings.update(change);
+    group.offer(revision);
+    return revision.number;
+  }
+
   Size mesh_nodes;
+  LiveSettings settings;
+  std::vector<CameraLoop> cameras;
+  GroupLoop group;
+  StepClock clock;
   std::vector<CameraControls> controls;
-  std::vector<Time> times{controls.size()};
-  std::vector<Camera> cameras;
-  std::vector<ZoneLayout> layouts;
-  std::optional<Policy> policy;
-  FrameIndex frame = 0;
+  SetRendering rendering;
+  SetIndex steps = 0;
+  LogHook log;
 };
 
 Stepper::Stepper(const Rig& rig, Size mesh_nodes) {
@@ -124,50 +192,47 @@ Stepper::~Stepper() = default;
 
 const std::vector<CameraControls>& Stepper::controls() const { return body_->controls; }
 
-void Stepper::apply(const Rig& rig) {
-  check_same_devices(body_->rig, rig);
-  body_->rig = rig;
-  for (std::size_t camera = 0; camera < body_->cameras.size(); ++camera) {
-    body_->cameras[camera].context.configure(rig.spec().cameras[camera].control);
-  }
-  if (auto& policy = body_->policy) {
-    policy->configure(rig);
-  }
+const std::vector<CameraControls>& Stepper::advance(std::span<const CameraInput> cameras) {
+  return body_->step(cameras, true);
 }
 
 const std::vector<CameraControls>& Stepper::step(std::span<const Statistics* const> frames) {
-  Body& body = *body_;
-  const auto lacks_zones = [](const Statistics* s) {
-    return s != nullptr &&
-           (s->zones.empty() || s->zones.size() != s->grid.area() || s->focus.size() != s->focus_grid.area());
-  };
-  if (frames.size() != body.cameras.size() || std::ranges::any_of(frames, lacks_zones)) {
-    throw InputError(fmt::format("a step needs {} entries, each null or with a zone for each cell of its grids",
-                                 body.cameras.size()));
+  std::vector<CameraInput> inputs(frames.size());
+  for (std::size_t camera = 0; camera < std::min(frames.size(), body_->cameras.size()); ++camera) {
+    const bool arrived = frames[camera] != nullptr || body_->clock.is_due(camera);
+    inputs[camera] = {arrived ? InputState::arrived : InputState::not_due, frames[camera]};
   }
-  body.fit_policy(frames);
-  std::vector<std::optional<Observation>> observations(frames.size());
-  std::vector<const Observation*> seen(frames.size());
-  for (std::size_t camera = 0; camera < frames.size(); ++camera) {
-    const auto& observation = observations[camera] = body.observe(camera, frames[camera]);
-    seen[camera] = observation ? &*observation : nullptr;
-  }
-  ++body.frame;
-  if (auto& policy = body.policy; policy && std::ranges::count(seen, nullptr) < std::ssize(seen)) {
-    policy->decide(seen);
-    if (auto fault = policy->take_fault()) {
-      body.controls.front().notices.push_back(std::move(*fault));
-    }
-    const std::vector<int> leads = leads_of(body.rig.spec());
-    for (std::size_t index = 0; index < frames.size(); ++index) {
-      Body::Camera& camera = body.cameras[index];
-      camera.decision = policy->decisions()[index];
-      camera.landing.expect(camera.delayed.request(camera.context.commit(camera.decision), body.frame + leads[index]),
-                            camera.decision.exposure);
-    }
-  }
-  body.prepare_next_frames();
-  return body.controls;
+  return body_->step(inputs, false);
 }
+
+const CameraControls& Stepper::report_write(std::size_t camera, const Registers& held) {
+  body_->loop_of(camera).confirm_write(held);
+  return body_->prepare_next_frame(camera);
+}
+
+const CameraControls& Stepper::restart(std::size_t camera) {
+  const Registers registers = body_->loop_of(camera).restart();
+  body_->controls[camera].registers = registers;
+  body_->clock.restart(camera);
+  return body_->prepare_next_frame(camera);
+}
+
+void Stepper::apply(const Rig& rig) {
+  body_->revise([&](const Rig& /*current*/) { return rig; });
+}
+
+std::int64_t Stepper::adjust(const ControlChanges& changes, std::string_view camera) {
+  return body_->revise([&](const Rig& current) { return current.adjusted(changes, camera); });
+}
+
+void Stepper::set_log(LogHook hook) {
+  body_->log = std::move(hook);
+  body_->group.set_explaining(body_->log != nullptr);
+  for (CameraLoop& camera : body_->cameras) {
+    camera.set_explaining(body_->log != nullptr);
+  }
+}
+
+void Stepper::save_learned(const std::filesystem::path& path) const { write_file(path, body_->group.learned()); }
 
 }  // namespace chorus

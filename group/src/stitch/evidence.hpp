@@ -17,9 +17,18 @@ struct PatchEvidence {
 
 /// An overlap, with its stretch of the list of all patches.
 struct Link {
+  enum class State {
+    measured,  ///< In this set.
+    waiting,   ///< One of its cameras was not due.
+    broken,    ///< One of its cameras is missing, or only one of them sees infrared.
+  };
+
   std::array<std::size_t, 2> cameras;
   std::size_t first;
   std::size_t count;
+  State state = State::broken;
+  Seconds elapsed{};                            ///< Since it was last measured, or was broken.
+  Seconds since_simultaneous = Seconds::max();  ///< Since both its cameras were fresh in one set.
 
   template <typename T>
   [[nodiscard]] auto of(T& patches) const {

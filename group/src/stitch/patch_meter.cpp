@@ -5,16 +5,16 @@
 namespace chorus {
 namespace {
 
-/// How quickly a patch loses its say.
-struct Caution {
-  float noise_floor;
-  float clipping;
-  float texture;
+/// How quickly a patch's quality falls.
+struct QualityModel {
+  float noise_floor;  ///< The signal at which it is zero. It is whole at three times this.
+  float clipping;     ///< What it loses for each share of clipped pixels.
+  float texture;      ///< It is halved where the zones' relative variance is one over this.
 };
 
 // Raw cameras agree closely, so any doubt matters. What clipped in a processed one is shown just as it was measured.
-constexpr Caution raw_caution{0.0004F, 10, 100};
-constexpr Caution processed_caution{0.001F, 0.9F, 10};
+constexpr QualityModel raw_quality{0.0004F, 10, 100};
+constexpr QualityModel processed_quality{0.001F, 0.9F, 10};
 
 }  // namespace
 
@@ -53,17 +53,17 @@ inline PatchMeter::Reading PatchMeter::read(const Side& side, const View& view, 
     mean += weighted;
     squares += zone * weighted;
   }
-  const Caution& caution = side.raw ? raw_caution : processed_caution;
-  const float noise_floor = caution.noise_floor;
+  const QualityModel& model = side.raw ? raw_quality : processed_quality;
+  const float noise_floor = model.noise_floor;
   const float signal = darkest(rgb_of(mean));
   if (!(signal > noise_floor)) {
     return {Quad{1, 1, 1, 1}, 0};
   }
-  const float unclipped = std::max(0.F, 1 - mean[3] * caution.clipping);
+  const float unclipped = std::max(0.F, 1 - mean[3] * model.clipping);
   // Where the zones of a patch differ much, its mean depends on just where it lies.
   const float green_squared = mean[1] * mean[1];
   const float evenness =
-      green_squared / (green_squared + caution.texture * std::max(0.F, squares[1] - green_squared) + 1e-12F);
+      green_squared / (green_squared + model.texture * std::max(0.F, squares[1] - green_squared) + 1e-12F);
   const float quality = unclipped * evenness * std::min(1.F, signal / noise_floor / 2 - 0.5F);
   gain *= side.shading_gains[patch];
   if (!side.raw) {
@@ -84,15 +84,15 @@ void PatchMeter::measure(std::span<const Link> links, std::span<const View> view
     const Link& link = links[index];
     const View& first = views[link.cameras[0]];
     const View& second = views[link.cameras[1]];
-    const bool seen = first.statistics != nullptr && second.statistics != nullptr;
-    if (seen) {
+    const bool measured = link.state == Link::State::measured;
+    if (measured) {
       shade(sides_[index][0], first);
       shade(sides_[index][1], second);
     }
     const std::array gains{gain_of(plain[link.cameras[0]]), gain_of(plain[link.cameras[1]])};
     for (std::size_t patch = 0; patch < link.count; ++patch, ++at) {
       evidence[at].quality = 0;
-      if (seen) {
+      if (measured) {
         const Reading a = read(sides_[index][0], first, patch, gains[0] * mesh[at][0]);
         const Reading b = read(sides_[index][1], second, patch, gains[1] * mesh[at][1]);
         evidence[at].residual = log_of(a.colour / b.colour);

@@ -8,8 +8,16 @@ namespace chorus {
 
 /// One camera's frame, and what its ISP makes of it before the group's correction.
 struct View {
+  enum class Age {
+    fresh,
+    held,      ///< From an earlier set.
+    outdated,  ///< From an earlier set, and the light has changed since.
+  };
+
   const Statistics* statistics = nullptr;  ///< Null if the camera is missing from the set.
-  Rgb scale = Rgb::all(1);                 ///< From its zones to the group's brightness and white.
+  Age age = Age::fresh;
+  bool infrared = false;    ///< The IR-cut filter was out.
+  Rgb scale = Rgb::all(1);  ///< From its zones to the group's brightness and white.
   std::shared_ptr<const GainMesh> shading;
   std::optional<Matrix3> to_common;  ///< To the colours that the group compares, where sensors differ.
 };

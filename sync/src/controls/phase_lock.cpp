@@ -5,10 +5,10 @@
 
 namespace chorus {
 
-Beat common_beat(std::span<const Beat> beats) {
-  Beat common = beats.front();
-  for (const Beat& beat : beats) {
-    common = {std::max(common.at, beat.at), std::max(common.period, beat.period)};
+FramePhase common_phase(std::span<const FramePhase> phases) {
+  FramePhase common = phases.front();
+  for (const FramePhase& phase : phases) {
+    common = {std::max(common.at, phase.at), std::max(common.period, phase.period)};
   }
   return common;
 }
@@ -39,7 +39,7 @@ void PhaseLock::observe(FrameIndex frame, Time time, const DelayedControls& cont
   }
 }
 
-int PhaseLock::extra_lines(const Beat& beat) const {
+int PhaseLock::extra_lines(const FramePhase& phase) const {
   // Early rates are rough, and a line added on their account can never be taken back.
   constexpr int frames_to_settle = 4;
   constexpr int most_stretch = 10;
@@ -47,9 +47,9 @@ int PhaseLock::extra_lines(const Beat& beat) const {
     return 0;
   }
   const Time unaided = time_ + to_duration(line_time_ * (committed_lines_ + frame_lines_));
-  const double beats = (unaided - beat.at) / beat.period;
-  const double lines_early = (std::round(beats) - beats) * (beat.period / line_time_);
-  // Rounding down never overtakes the beat, which would drag every other camera after it.
+  const double periods = (unaided - phase.at) / phase.period;
+  const double lines_early = (std::round(periods) - periods) * (phase.period / line_time_);
+  // Rounding down never passes the common phase, which would drag every other camera after it.
   return std::clamp(static_cast<int>(std::floor(lines_early)), 0, frame_lines_ / most_stretch);
 }
 

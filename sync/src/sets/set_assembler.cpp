@@ -6,8 +6,6 @@
 namespace chorus {
 namespace {
 
-// Cameras whose periods are this close count as running at one rate.
-constexpr double same_rate = 1.02;
 // A job that ends on its very deadline is in time.
 constexpr Duration grace = std::chrono::microseconds(1);
 
@@ -25,7 +23,7 @@ void SetAssembler::find_pacers() {
   const Seconds shortest =
       std::ranges::min(streams_, {}, [](const Stream& stream) { return stream.camera.period; }).camera.period;
   for (Stream& stream : streams_) {
-    stream.paces = stream.camera.period < shortest * same_rate;
+    stream.paces = is_same_rate(stream.camera.period, shortest);
   }
   if (reference_ && !streams_[*reference_].paces) {
     reference_.reset();
@@ -38,7 +36,8 @@ Time SetAssembler::time_of(SetIndex set) const {
 
 SetIndex SetAssembler::nearest_set(const Stream& stream, Time time) const {
   if (stream.paces && stream.last_time) {
-    // Half way between two sets, jitter alone would toss a camera to and fro. It keeps its step until clearly past.
+    // Half way between two sets, jitter alone would move a camera back and forth. So it stays in step with its last
+    // frame until it is clearly past the middle.
     const SetIndex in_step = stream.last_set + std::llround((time - *stream.last_time) / period_);
     const Seconds jitter = stream.jitter + (reference_ ? streams_[*reference_].jitter : Seconds{});
     if (std::chrono::abs(time - time_of(in_step)) <= period_ / 2 + std::min(3 * jitter, period_ / 8)) {
@@ -49,20 +48,90 @@ SetIndex SetAssembler::nearest_set(const Stream& stream, Time time) const {
 }
 
 void SetAssembler::follow(std::size_t camera, SetIndex set, Time time) {
-  constexpr SetIndex patience = 3;
-  if (streams_[camera].paces && (!reference_ || set - anchor_set_ > patience)) {
+  constexpr SetIndex sets_to_give_up_reference = 3;
+  // The period is averaged over about this many frames, which takes the jitter out.
+  constexpr int period_memory = 32;
+  if (streams_[camera].paces && (!reference_ || set - anchor_set_ > sets_to_give_up_reference)) {
     reference_ = camera;
+    reference_offset_ = {};
   }
   if (reference_ == camera) {
     anchor_set_ = set;
-    anchor_time_ = time;
+    anchor_time_ = time + reference_offset_;
     // Its clock's true rate is learned; a new frame rate is taken at once.
     const Seconds nominal = streams_[camera].camera.period;
-    const auto near = [&](Seconds period) { return period < nominal * same_rate && nominal < period * same_rate; };
     const Seconds interval = streams_[camera].interval.value_or(nominal);
-    period_ = near(period_) && near(interval) ? period_ + (interval - period_) / 32 : nominal;
-    open_[static_cast<std::size_t>(set - oldest_)].time = time;
+    const bool same_rate = is_same_rate(period_, nominal) && is_same_rate(interval, nominal);
+    period_ = same_rate ? period_ + (interval - period_) / period_memory : nominal;
+    open_[static_cast<std::size_t>(set - oldest_)].time = anchor_time_;
   }
+}
+
+// The camera with the median rate, if that clearly differs from the reference's. Of two in the middle, the one that
+// the host's clock agrees with.
+std::optional<std::size_t> SetAssembler::better_reference() const {
+  if (!reference_ || streams_[*reference_].intervals == 0) {
+    return std::nullopt;
+  }
+  std::vector<const Stream*> clocks;
+  for (const Stream& stream : streams_) {
+    if (stream.paces && stream.camera.joined && stream.last_set >= oldest_ - 1 && stream.intervals > 0) {
+      clocks.push_back(&stream);
+    }
+  }
+  if (clocks.size() < 2) {
+    return std::nullopt;
+  }
+  std::ranges::sort(clocks, {}, &Stream::true_period);
+  const Stream& median = *std::ranges::min(
+      {clocks[(clocks.size() - 1) / 2], clocks[clocks.size() / 2]}, {},
+      [](const Stream* stream) { return std::chrono::abs(stream->true_period() - stream->camera.period); });
+
+  // Crystals within their usual tolerance are not worth a change. Jitter needs some frames to show.
+  constexpr double crystal_tolerance = 20e-6;
+  constexpr double jitters_of_doubt = 4;
+  const auto doubt = [&](const Stream& stream) { return jitters_of_doubt * stream.jitter / stream.intervals; };
+  const Stream& reference = streams_[*reference_];
+  const bool differs = std::chrono::abs(median.true_period() - reference.true_period()) >
+                       period_ * crystal_tolerance + doubt(median) + doubt(reference);
+  return differs ? std::optional<std::size_t>(&median - streams_.data()) : std::nullopt;
+}
+
+// The sets move to the new reference's phase, but not so far that a third camera would slip into another set.
+void SetAssembler::change_reference(std::size_t camera) {
+  constexpr double safe_phase = 0.45;
+  const auto phase_of = [&](const Stream& stream) {
+    return Seconds{stream.last_time.value_or(Time{}) - time_of(stream.last_set)};
+  };
+  Seconds earliest = -period_;
+  Seconds latest = period_;
+  for (std::size_t other = 0; other < streams_.size(); ++other) {
+    const Stream& stream = streams_[other];
+    if (other != reference_ && stream.paces && stream.last_time && stream.last_set >= oldest_ - 1) {
+      earliest = std::max(earliest, std::min(Seconds{}, phase_of(stream) - period_ * safe_phase));
+      latest = std::min(latest, std::max(Seconds{}, phase_of(stream) + period_ * safe_phase));
+    }
+  }
+  const Seconds phase = phase_of(streams_[camera]);
+  const Seconds shift = std::clamp(phase, earliest, latest);
+  anchor_time_ += to_duration(shift);
+  reference_offset_ = to_duration(shift - phase);
+  reference_ = camera;
+}
+
+void SetAssembler::time_interval(Stream& stream, Seconds interval) {
+  // Jitter is averaged over about 16 frames. The rate is averaged over minutes, and so still follows the temperature.
+  constexpr double jitter_memory = 16;
+  constexpr double rate_memory = 4096;
+  const Seconds change = std::chrono::abs(interval - stream.interval.value_or(interval));
+  stream.jitter += (change - stream.jitter) / std::clamp(stream.intervals, 1.0, jitter_memory);
+  stream.interval = interval;
+  if (stream.intervals >= rate_memory) {
+    stream.interval_sum /= 2;
+    stream.intervals /= 2;
+  }
+  stream.interval_sum += interval;
+  ++stream.intervals;
 }
 
 SetAssembler::Placement SetAssembler::place(std::size_t camera, Time time, Time arrival, Seconds period,
@@ -73,14 +142,16 @@ SetAssembler::Placement SetAssembler::place(std::size_t camera, Time time, Time 
   if (set < stream.first_set || set >= end_) {
     return {Verdict::outside, set};
   }
-  if (stream.last_time && time - *stream.last_time < 1.5 * period) {
-    const Seconds interval = time - *stream.last_time;
-    stream.jitter += (std::chrono::abs(interval - stream.interval.value_or(interval)) - stream.jitter) / 16;
-    stream.interval = interval;
+  const bool consecutive = stream.last_time && time - *stream.last_time < 1.5 * period;
+  if (consecutive) {
+    time_interval(stream, time - *stream.last_time);
+    stream.drifted_past = stream.paces && set == stream.last_set + 2 ? set - 1 : stream.drifted_past;
   }
   const bool surplus = set <= stream.last_set;
   if (stream.camera.period != period) {
     stream.camera.period = period;
+    stream.interval_sum = {};
+    stream.intervals = 0;
     find_pacers();
   }
   stream.silent = false;
@@ -119,7 +190,7 @@ bool SetAssembler::due(const Stream& stream) const {
   if (stream.paces || !stream.last_time) {
     return true;
   }
-  // Does one of a slower camera's frames fall into this set?
+  // A slower camera is due if its next frame falls clearly into this set.
   const double periods = std::round((oldest_time() - *stream.last_time) / stream.camera.period);
   const Time expected = *stream.last_time + to_duration(stream.camera.period * periods);
   return periods > 0 && std::chrono::abs(expected - oldest_time()) < period_ * 0.49;
@@ -135,7 +206,9 @@ Time SetAssembler::wait_for(std::size_t camera) const {
   if (!stream.camera.joined || oldest_ < stream.first_set || stream.last_set > oldest_) {
     return Time::min();
   }
-  const Time window_end = oldest_time() + to_duration(period_ * 0.65) + stream.lag;
+  // Half a period, and the most that `nearest_set` adds for jitter.
+  constexpr double window = 0.65;
+  const Time window_end = oldest_time() + to_duration(period_ * window) + stream.lag;
   if (!due(stream)) {
     // A slower camera is waited for only if its next frame may just fall into this set.
     const bool near = stream.last_time && *stream.last_time + to_duration(stream.camera.period) < window_end;
@@ -154,6 +227,16 @@ Time SetAssembler::next_deadline() const {
   return latest;
 }
 
+SetAssembler::Presence SetAssembler::presence(const Stream& stream, const Slot& slot) const {
+  if (slot.deadline) {
+    return slot.resolved ? Presence::resolved : Presence::overdue;
+  }
+  if (!due(stream)) {
+    return Presence::not_due;
+  }
+  return stream.drifted_past == oldest_ ? Presence::drifted : Presence::absent;
+}
+
 std::optional<SetAssembler::Closed> SetAssembler::close_next(Time now) {
   if (finished() || (open_.empty() && now < next_deadline())) {
     return std::nullopt;
@@ -169,13 +252,11 @@ std::optional<SetAssembler::Closed> SetAssembler::close_next(Time now) {
   closed.cameras.reserve(streams_.size());
   for (std::size_t camera = 0; camera < streams_.size(); ++camera) {
     Stream& stream = streams_[camera];
-    const Slot slot = open_.empty() ? Slot{} : open_.front().slots[camera];
-    const bool absent = !slot.deadline && due(stream);
-    stream.silent = stream.silent || (absent && stream.last_set < oldest_);
-    closed.cameras.push_back(slot.resolved   ? Presence::resolved
-                             : slot.deadline ? Presence::overdue
-                             : absent        ? Presence::absent
-                                             : Presence::not_due);
+    closed.cameras.push_back(presence(stream, open_.empty() ? Slot{} : open_.front().slots[camera]));
+    stream.silent = stream.silent || (closed.cameras.back() == Presence::absent && stream.last_set < oldest_);
+  }
+  if (const auto camera = better_reference()) {
+    change_reference(*camera);
   }
   if (!open_.empty()) {
     open_.pop_front();

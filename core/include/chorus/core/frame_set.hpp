@@ -31,6 +31,7 @@ enum class Loss {
   isp_stuck,      ///< Its job hung, and was aborted.
   slow_consumer,  ///< It served 3A, but the consumer still held every picture buffer.
   isp_failed,     ///< Its ISP threw an exception.
+  clock_drift,    ///< The camera's clock has lost a whole frame on the group's.
 };
 
 /// The enumerator's name.
@@ -42,7 +43,7 @@ struct CameraFrame {
   std::shared_ptr<const Image> picture;  ///< NV12 from a raw camera, RGB from a processed one.
   std::shared_ptr<const Statistics> statistics;
 
-  bool arrived = false;  ///< Whether there was a frame at all, which the next three describe.
+  bool arrived = false;  ///< Whether there was a frame at all, which the next three fields describe.
   std::uint32_t sequence = 0;
   Seconds timestamp{};  ///< From the group's start.
   Exposure exposure;    ///< What really took the frame.
@@ -54,9 +55,12 @@ struct CameraFrame {
   std::optional<ControlStatus> control;  ///< Of a raw frame that was measured.
   bool dissents = false;  ///< The camera keeps disagreeing with all its neighbours: covered, dirty or knocked.
 
-  /// With `EngineOptions::keep_inputs`: the frame itself, and how the camera would have developed it alone.
+  /// With `EngineOptions::keep_inputs`: the frame itself, also if it was shed or its job failed. It is null if the
+  /// frame had no sound pixels, or the consumer holds too many sets.
   std::shared_ptr<const Image> input;
-  IspParameters parameters_alone;
+  IspParameters parameters_alone;  ///< With `input` and a picture: how the camera would have rendered it alone.
+
+  bool joined = true;  ///< False while the camera has left the group.
 };
 
 /// Something that the user should know.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "chorus/core/log.hpp"
+#include "chorus/core/threads.hpp"
 #include "chorus/group/group.hpp"
 #include "chorus/sync/isp_report.hpp"
 
@@ -17,6 +18,8 @@ struct EngineOptions {
   /// Without it, whatever is not packed Bayer, RGB or NV12 is converted for the consumer.
   bool native_buffers = false;
   LogHook log;  ///< May be empty. On the real clock, several groups may call it at once.
+  /// For the threads that run sensors, control and ISP jobs. The virtual clock has none: it runs on the caller's.
+  ThreadOptions threads;
 };
 
 /// A clock, ISPs, and the groups that share them. ISPs of one name in several rigs are one ISP.
@@ -25,7 +28,8 @@ struct EngineOptions {
 /// actors run inside those calls, so make them one at a time.
 class Engine {
  public:
-  /// Places the cameras on the ISPs, and opens nothing. Throws `InputError` if a deadline could be missed.
+  /// Places the cameras on the ISPs, and opens nothing. Throws `InputError` if a deadline could be missed, and
+  /// `Error` if the system refuses the thread options.
   explicit Engine(std::vector<Rig> rigs, EngineOptions options = {});
   ~Engine();
   Engine(const Engine&) = delete;
@@ -36,8 +40,12 @@ class Engine {
   [[nodiscard]] Group& group(std::size_t index = 0) const;
 
   /// Waits for the next set of any group. Nothing once `finished`, or if `timeout` passes first.
-  /// Throws `Error` if a device fails, or after the set in which a strict group lost a frame.
+  /// Throws what a device has thrown, and `Error` after the set in which a strict group lost a frame. No other call
+  /// throws those failures. The other cameras go on after one, so this may be called again.
   [[nodiscard]] std::optional<FrameSet> next_set(std::optional<Duration> timeout = std::nullopt);
+  /// For `poll` or an event loop: it is readable whenever `next_set` would not wait, and so also once `finished`.
+  /// On the virtual clock that is always. Do not read or close it.
+  [[nodiscard]] int descriptor() const;
   /// Whether all sets have been taken and no more will come.
   [[nodiscard]] bool finished() const;
 

@@ -66,6 +66,8 @@ class Group {
   std::int64_t apply(const Rig& rig);
   /// Any state: applies changes to the current rig. Throws `InputError`, and then nothing has changed.
   std::int64_t set(std::span<const std::string> changes);
+  /// The same for typed changes of the common controls, on one camera or on all. See `Rig::adjusted`.
+  std::int64_t adjust(const ControlChanges& changes, std::string_view camera = {});
   /// Running: waits for a revision, and returns the first set that has it. Nothing if the run ends before.
   /// Sets go on coming meanwhile, and lose their pictures if nobody takes them.
   [[nodiscard]] std::optional<std::int64_t> wait_for(std::int64_t revision);

@@ -9,6 +9,7 @@
 #include "chorus/core/algorithm.hpp"
 #include "chorus/core/devices.hpp"
 #include "chorus/core/rig_description.hpp"
+#include "chorus/group/controls.hpp"
 
 #pragma GCC visibility push(default)
 namespace chorus {
@@ -27,10 +28,13 @@ class Rig {
                                  std::span<const std::string> changes = {});
 
   /// The same rig and devices with other settings, for `Group::apply`. Only those of 3A, tuning, stages and the
-  /// group's mode can change; `KEY=` takes a key away. These three throw `InputError`.
+  /// group's mode can change; `KEY=` takes a key away. These four throw `InputError`.
   [[nodiscard]] Rig with(std::span<const std::string> changes) const;
   /// With an algorithm replaced on one camera or on all. An empty factory brings the built-in one back.
   [[nodiscard]] Rig with(chorus_role role, AlgorithmFactory factory, std::string_view camera = {}) const;
+  /// With the common controls changed, on one camera or on all raw ones. It reads no file, and leaves the rest of the
+  /// rig as it is, so it is cheap enough to call for every frame.
+  [[nodiscard]] Rig adjusted(const ControlChanges& changes, std::string_view camera = {}) const;
   /// With its file and its tuning files read again. Changes stay in force.
   [[nodiscard]] Rig reloaded() const;
 

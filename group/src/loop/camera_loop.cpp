@@ -1,0 +1,138 @@
+#include "group/src/loop/camera_loop.hpp"
+
+#include <cmath>
+
+namespace chorus {
+
+CameraLoop::CameraLoop(const RigCamera& camera, bool phase_locked, bool explaining)
+    : mode_(camera.source->info().mode),
+      uncontrolled_exposure_(camera.source->info().fixed_exposure),
+      fixed_exposure_(uncontrolled_exposure_),
+      period_(camera.spec.period),
+      phase_locked_(phase_locked),
+      context_(camera.spec, camera.source->info(), camera.control) {
+  context_.set_explaining(explaining);
+}
+
+Registers CameraLoop::start(const Decision& decision) {
+  wanted_ = context_.commit(decision);
+  common_phase_.reset();
+  begin_stream();
+  return wanted_;
+}
+
+Registers CameraLoop::restart() {
+  notices_.emplace_back("has restarted its stream");
+  begin_stream();
+  return wanted_;
+}
+
+void CameraLoop::begin_stream() {
+  stream_ = {.frame_length = period_};
+  if (mode_) {
+    stream_.controls.emplace(mode_->delays, wanted_);
+    if (phase_locked_) {
+      stream_.lock.emplace(*mode_);
+    }
+  }
+}
+
+CapturedFrame CameraLoop::begin_frame(const FrameMetadata& metadata) {
+  const FrameClock::Tick tick =
+      stream_.clock.tick(metadata.sequence, metadata.timestamp, metadata.arrival, stream_.frame_length);
+  stream_.last_frame = tick;
+  if (tick.fault == FrameClock::Fault::frozen) {
+    notices_.emplace_back("has timestamps that stand still; its frames are timed by their arrival");
+  } else if (tick.fault == FrameClock::Fault::jumped) {
+    notices_.emplace_back("has timestamps that jumped; they are put right by the frames' arrival");
+  }
+
+  CapturedFrame frame{.index = tick.index,
+                      .lost_before = tick.lost,
+                      .warming_up = mode_ && tick.index < mode_->bad_first_frames,
+                      .period = period_,
+                      .capture = {fixed_exposure_, fixed_exposure_, fixed_exposure_, tick.time},
+                      .phase = {tick.time, period_}};
+  if (mode_ && stream_.controls) {
+    advance_controls(*mode_, *stream_.controls, frame);
+  }
+  if (const auto& reported = metadata.exposure) {
+    // The sensor's own word overrules the writes, and leaves no doubt about which frame they reached.
+    if (reported->total() != frame.capture.exposure.total()) {
+      frame.capture.before = frame.capture.after = *reported;
+    }
+    frame.capture.exposure = uncontrolled_exposure_ = *reported;
+  }
+  context_.complete(frame.capture);
+  return frame;
+}
+
+void CameraLoop::advance_controls(const SensorMode& mode, DelayedControls& controls, CapturedFrame& frame) {
+  const Registers in_force = controls.begin_frame(frame.index);
+  stream_.frame_length = mode.line_time * in_force.frame_lines;
+  // The phase lock adds at most a tenth to a frame. Only more than that is a change of rate.
+  const bool slowed = in_force.frame_lines > mode.frame_lines + mode.frame_lines / 8;
+  frame.period = slowed ? stream_.frame_length : period_;
+
+  int extra_lines = 0;
+  if (stream_.lock) {
+    stream_.lock->observe(frame.index, frame.capture.time, controls);
+    frame.phase = stream_.lock->natural();
+    extra_lines = common_phase_ ? stream_.lock->extra_lines(*common_phase_) : 0;
+  }
+  frame.write = stream_.last_write = controls.next_write(extra_lines);
+  controls.written(stream_.last_write);
+  frame.capture = {mode.exposure(in_force), mode.exposure(controls.neighbour(-1)), mode.exposure(controls.neighbour(1)),
+                   frame.capture.time};
+}
+
+void CameraLoop::confirm_write(const Registers& held) {
+  if (!stream_.controls || !stream_.last_frame) {
+    return;
+  }
+  stream_.controls->written(held);
+  if (held != stream_.last_write) {
+    const FrameIndex frame = stream_.last_frame->index;
+    // A run of failures is reported once.
+    if (!stream_.last_failed_write || *stream_.last_failed_write < frame - 1) {
+      notices_.emplace_back("lost a control write; it is sent again");
+    }
+    stream_.last_failed_write = frame;
+  }
+}
+
+Observation CameraLoop::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture,
+                                const std::shared_ptr<const ControlSettings>& settings) {
+  context_.configure(settings);
+  return context_.observe(std::move(statistics), capture);
+}
+
+void CameraLoop::apply(const CameraCommand& command) {
+  wanted_ = context_.commit(command.decision);
+  common_phase_ = command.phase;
+  if (stream_.controls) {
+    FrameIndex first = 0;
+    if (const auto& last = stream_.last_frame) {
+      first = last->index + static_cast<FrameIndex>(std::ceil((command.from - last->time) / stream_.frame_length));
+    }
+    stream_.controls->request(wanted_, first);
+  }
+}
+
+Capture CameraLoop::next_capture(int skipped) const {
+  Exposure exposure = uncontrolled_exposure_;
+  if (mode_ && stream_.controls) {
+    DelayedControls controls = *stream_.controls;
+    exposure = mode_->exposure(controls.begin_frame(stream_.last_frame ? stream_.last_frame->index + 1 + skipped : 0));
+  }
+  return {.exposure = exposure, .night = !actuators().ir_cut};
+}
+
+std::optional<Actuators> CameraLoop::take_actuation() {
+  if (!stream_.last_frame || stream_.actuated == actuators()) {
+    return std::nullopt;
+  }
+  return stream_.actuated = actuators();
+}
+
+}  // namespace chorus

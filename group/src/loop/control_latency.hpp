@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "group/internal/rig_spec.hpp"
+
+namespace chorus {
+
+/// How many sets a decision needs to reach one camera's frames, counted from the next set to begin.
+struct ControlLatency {
+  /// The sensor is asked for it from this set on. In a group, the cameras that run at the rate of the sets all wait
+  /// for the longest delay among them, so that a change shows in one set.
+  int request = 0;
+  /// Rendering counts on it from this set on.
+  int rendering = 0;
+  /// Every frame has it from this set on. A camera that is slower than the sets needs more than `request`.
+  int worst_case = 0;
+};
+
+/// One for each camera.
+[[nodiscard]] std::vector<ControlLatency> control_latencies(const RigSpec& rig);
+
+}  // namespace chorus

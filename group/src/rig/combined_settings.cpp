@@ -1,0 +1,96 @@
+#include <algorithm>
+
+#include "chorus/core/error.hpp"
+#include "core/internal/rendering/local_tone_weights.hpp"
+#include "group/src/rig/rig_settings.hpp"
+#include "group/src/rig/warnings.hpp"
+
+namespace chorus {
+namespace {
+
+// For each camera, points all over the parts of its frame that another camera sees too.
+std::vector<std::vector<FramePoint>> shared_points(const RigSpec& rig) {
+  std::vector<std::vector<FramePoint>> shared(rig.cameras.size());
+  for (const Overlap& overlap : *rig.overlaps) {
+    for (const Patch& patch : overlap.patches) {
+      for (std::size_t side = 0; side < 2; ++side) {
+        for (std::size_t point = 0; point < patch[side].size(); point += patch_side - 1) {
+          shared[overlap.cameras[side]].push_back(patch[side][point]);
+        }
+      }
+    }
+  }
+  return shared;
+}
+
+bool gives_awb_speed(const RigSpec& rig, std::size_t camera) {
+  return std::ranges::any_of(awb_speed_keys, [&](const char* key) { return given_key(rig, camera, "awb", key); });
+}
+
+// Every camera's limits hold, and any camera's lock. Of speeds and of usual lights, the first that is given counts.
+GroupWhiteSettings combined_white_settings(const RigSpec& rig) {
+  std::vector<std::size_t> cameras;
+  for (std::size_t camera = 0; camera < rig.cameras.size(); ++camera) {
+    if (sees_raw_colour(rig.cameras[camera])) {
+      cameras.push_back(camera);
+    }
+  }
+  const auto control_of = [&](std::size_t camera) -> const ControlSettings& { return *rig.cameras[camera].control; };
+  const auto first_that = [&](const auto& holds) -> const ControlSettings& {
+    const auto found = std::ranges::find_if(cameras, holds);
+    return control_of(found != cameras.end() ? *found : cameras.empty() ? 0 : cameras.front());
+  };
+
+  GroupWhiteSettings white{
+      first_that([&](std::size_t camera) { return gives_awb_speed(rig, camera); }).awb,
+      first_that([&](std::size_t camera) { return control_of(camera).tuning.colour.curve_known; }).tuning.colour};
+  white.colour.usual_light = first_that([&](std::size_t camera) {
+                               return control_of(camera).tuning.colour.usual_light.has_value();
+                             }).tuning.colour.usual_light;
+  white.awb.mode = ControlMode::automatic;
+  Range& range = white.awb.kelvin_range = AwbSettings{}.kelvin_range;
+  for (const std::size_t camera : cameras) {
+    const AwbSettings& own = control_of(camera).awb;
+    white.awb.mode = own.mode == ControlMode::locked ? own.mode : white.awb.mode;
+    const Range common{std::max(range.low, own.kelvin_range.low), std::min(range.high, own.kelvin_range.high)};
+    range = common.low <= common.high ? common : range;
+  }
+  return white;
+}
+
+}  // namespace
+
+const SettingValue* given_key(const RigSpec& rig, std::size_t camera, std::string_view table, std::string_view key) {
+  const SettingValue* keys = rig.resolved.find("camera")->items[camera].find(table);
+  return keys != nullptr ? keys->find(key) : nullptr;
+}
+
+void fit_to_mode(RigSpec& rig) {
+  const bool stitches = rig.mode == GroupMode::stitch;
+  if (stitches && rig.overlaps->empty()) {
+    throw InputError(rig.surface ? "has mode = \"stitch\", but its cameras share no overlap on the surface: check "
+                                   "their poses, fov_deg and masks"
+                                 : "has mode = \"stitch\", which needs overlaps: give group.surface, [[group.overlap]] "
+                                   "or group.overlap_map");
+  }
+  // Each camera's local tone map differs, so in an overlap it would show as a seam.
+  const std::vector<std::vector<FramePoint>> shared = shared_points(rig);
+  for (std::size_t camera = 0; camera < shared.size(); ++camera) {
+    if (rig.cameras[camera].control->stages.full) {
+      ControlSettings control = *rig.cameras[camera].control;
+      control.local_tone_weights = stitches ? freedom_beside(shared[camera]) : std::vector<float>();
+      rig.cameras[camera].control = std::make_shared<const ControlSettings>(std::move(control));
+    }
+  }
+}
+
+void combine_camera_settings(RigSpec& rig) {
+  rig.white = combined_white_settings(rig);
+  rig.night_mode_given.clear();
+  for (std::size_t camera = 0; camera < rig.cameras.size(); ++camera) {
+    rig.night_mode_given.push_back(is_raw(rig.cameras[camera]) && given_key(rig, camera, "night", "mode") != nullptr);
+  }
+  rig.warnings = find_warnings(rig);
+}
+
+}  // namespace chorus
