@@ -78,7 +78,7 @@ void GroupConsumer::log_set(const FrameSet& set, const std::optional<Seam>& seam
 
 void GroupConsumer::report(Module module, const std::vector<OutputNotice>& notices) {
   for (const OutputNotice& notice : notices) {
-    output_notices_.push_back({std::nullopt, notice.text});
+    output_notices_.push_back({std::nullopt, "has trouble with an output: " + notice.text});
     if (notice.failed) {
       failures_.push_back(notice.text);
     }

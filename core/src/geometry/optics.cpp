@@ -7,6 +7,8 @@ namespace chorus {
 namespace {
 
 constexpr double quarter_turn = std::numbers::pi / 2;
+/// Keeps a ray along the axis from dividing by zero.
+constexpr double least_off_axis = 1e-12;
 
 struct PlanePoint {
   double a;
@@ -17,6 +19,7 @@ double polynomial(const std::vector<double>& k, double x) {
   return std::accumulate(k.rbegin(), k.rend(), 0.0, [x](double sum, double term) { return sum * x + term; });
 }
 
+/// How far from the axis a ray of that angle lands, before the focal length and any distortion.
 double radius(const Lens& lens, double angle) {
   switch (lens.model) {
     case Lens::Model::fisheye:
@@ -31,43 +34,53 @@ double radius(const Lens& lens, double angle) {
   return polynomial(lens.k, angle - quarter_turn);
 }
 
-// Newton's method from the axis outwards; it fails where the model stops rising.
+/// The inverse of `radius`, by Newton's method from the axis outwards. Nothing where the model stops rising.
 std::optional<double> angle_at(const Lens& lens, double wanted) {
   if (lens.model == Lens::Model::pinhole) {
     return std::atan(wanted);
   }
-  constexpr double nudge = 1e-6;
+  constexpr int most_steps = 30;
+  constexpr double slope_interval = 1e-6;
+  // Radians. A longer step could jump past the point where a polynomial turns back.
+  constexpr double longest_step = 0.7;
+  // Radians: a thousandth of a pixel at a focal length of 10,000.
+  constexpr double tolerance = 1e-7;
   double angle = 0;
-  for (int step = 0; step < 30 && angle < std::numbers::pi; ++step) {
+  for (int step = 0; step < most_steps && angle < std::numbers::pi; ++step) {
     const double here = radius(lens, angle);
-    const double slope = (radius(lens, angle + nudge) - here) / nudge;
+    const double slope = (radius(lens, angle + slope_interval) - here) / slope_interval;
     if (slope <= 0) {
       break;
     }
-    const double change = std::clamp((wanted - here) / slope, -0.7, 0.7);
+    const double change = std::clamp((wanted - here) / slope, -longest_step, longest_step);
     angle += change;
-    if (std::abs(change) < 1e-7) {
+    if (std::abs(change) < tolerance) {
       return angle;
     }
   }
   return std::nullopt;
 }
 
+/// OpenCV's rational model, with its coefficients in the order k1, k2, p1, p2, k3, k4, k5, k6.
 PlanePoint distort(const std::vector<double>& coefficients, PlanePoint p) {
   if (coefficients.empty()) {
     return p;
   }
-  std::array<double, 8> d{};
-  std::ranges::copy(coefficients, d.begin());
+  std::array<double, 8> padded{};
+  std::ranges::copy(coefficients, padded.begin());
+  const auto [k1, k2, p1, p2, k3, k4, k5, k6] = padded;
   const double r2 = p.a * p.a + p.b * p.b;
-  const double radial = (1 + r2 * (d[0] + r2 * (d[1] + r2 * d[4]))) / (1 + r2 * (d[5] + r2 * (d[6] + r2 * d[7])));
-  return {p.a * radial + 2 * d[2] * p.a * p.b + d[3] * (r2 + 2 * p.a * p.a),
-          p.b * radial + d[2] * (r2 + 2 * p.b * p.b) + 2 * d[3] * p.a * p.b};
+  const double radial = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)));
+  return {p.a * radial + 2 * p1 * p.a * p.b + p2 * (r2 + 2 * p.a * p.a),
+          p.b * radial + p1 * (r2 + 2 * p.b * p.b) + 2 * p2 * p.a * p.b};
 }
 
+/// The inverse of `distort`, by fixed-point iteration.
 PlanePoint undistort(const std::vector<double>& coefficients, PlanePoint seen) {
+  // The corners of a wide lens converge slowly.
+  constexpr int steps = 40;
   PlanePoint p = seen;
-  for (int step = 0; step < 40 && !coefficients.empty(); ++step) {
+  for (int step = 0; step < steps && !coefficients.empty(); ++step) {
     const PlanePoint lands = distort(coefficients, p);
     p = {p.a + seen.a - lands.a, p.b + seen.b - lands.b};
   }
@@ -75,6 +88,7 @@ PlanePoint undistort(const std::vector<double>& coefficients, PlanePoint seen) {
 }
 
 // Outside its calibration, a distortion polynomial turns back and would put unseen rays inside the frame.
+// So the distorted point must keep moving outwards: at half and three quarters of the way to `p`, and just beyond it.
 bool folds_back(const std::vector<double>& coefficients, PlanePoint p) {
   const auto reach = [&](double factor) {
     const PlanePoint lands = distort(coefficients, {p.a * factor, p.b * factor});
@@ -86,7 +100,7 @@ bool folds_back(const std::vector<double>& coefficients, PlanePoint p) {
 }  // namespace
 
 std::optional<FramePoint> Lens::project(Vector3 ray) const {
-  const double off_axis = std::max(std::sqrt(ray.x * ray.x + ray.y * ray.y), 1e-12);
+  const double off_axis = std::max(std::sqrt(ray.x * ray.x + ray.y * ray.y), least_off_axis);
   const double angle = std::atan2(off_axis, ray.z);
   if (angle >= radians(fov_deg / 2) || (model == Model::pinhole && angle >= quarter_turn)) {
     return std::nullopt;
@@ -105,10 +119,10 @@ std::optional<FramePoint> Lens::project(Vector3 ray) const {
 std::optional<Vector3> Lens::unproject(FramePoint point) const {
   const double x = static_cast<double>(point.u) * size.width - 0.5 - cx;
   const double y = static_cast<double>(point.v) * size.height - 0.5 - cy;
-  const double area = scale[0] * scale[3] - scale[1] * scale[2];
+  const double determinant = scale[0] * scale[3] - scale[1] * scale[2];
   const PlanePoint p =
-      undistort(distortion, {(scale[3] * x - scale[1] * y) / area, (scale[0] * y - scale[2] * x) / area});
-  const double distance = std::max(std::sqrt(p.a * p.a + p.b * p.b), 1e-12);
+      undistort(distortion, {(scale[3] * x - scale[1] * y) / determinant, (scale[0] * y - scale[2] * x) / determinant});
+  const double distance = std::max(std::sqrt(p.a * p.a + p.b * p.b), least_off_axis);
   const std::optional<double> angle = angle_at(*this, distance);
   if (!angle || !std::isfinite(*angle)) {
     return std::nullopt;

@@ -10,12 +10,17 @@ namespace {
 
 constexpr int patch_points = patch_side * patch_side;
 
-float along(int cell, int cells, int point) { return cell_position(cell * patch_side + point, cells * patch_side); }
+/// The share of a side at which one point of one cell lies.
+float point_position(int cell, int cells, int point) {
+  return cell_position(cell * patch_side + point, cells * patch_side);
+}
 
+/// The points of one cell of the surface. Empty if the vehicle covers any.
 std::vector<ScenePoint> points_of(const Surface& surface, Size grid, int x, int y) {
   std::vector<ScenePoint> points;
   for (int i = 0; i < patch_points; ++i) {
-    const auto point = surface.at(along(x, grid.width, i % patch_side), along(y, grid.height, i / patch_side));
+    const auto point =
+        surface.at(point_position(x, grid.width, i % patch_side), point_position(y, grid.height, i / patch_side));
     if (!point) {
       return {};
     }
@@ -24,6 +29,7 @@ std::vector<ScenePoint> points_of(const Surface& surface, Size grid, int x, int 
   return points;
 }
 
+/// Empty unless the camera sees all the points.
 Footprint footprint_of(const FieldOfView& field_of_view, std::span<const ScenePoint> points) {
   Footprint footprint;
   for (const ScenePoint& point : points) {
@@ -36,7 +42,7 @@ Footprint footprint_of(const FieldOfView& field_of_view, std::span<const ScenePo
   return footprint;
 }
 
-// Where many cameras see one patch, a ring through them ties them as well as all pairs would, at a linear cost.
+// The cameras that see one patch are paired in a ring. That ties them together as all pairs would, at a linear cost.
 std::vector<std::array<std::size_t, 2>> pairs_among(std::size_t count) {
   std::vector<std::array<std::size_t, 2>> pairs;
   for (std::size_t i = 1; i < count; ++i) {
@@ -69,23 +75,32 @@ Overlaps overlaps_on_grid(const Surface& surface, std::span<const FieldOfView> f
   return overlaps;
 }
 
+std::size_t median_patches_per_camera(const Overlaps& overlaps, std::size_t cameras) {
+  std::vector<std::size_t> counts(cameras);
+  for (const Overlap& overlap : overlaps) {
+    counts[overlap.cameras[0]] += overlap.patches.size();
+    counts[overlap.cameras[1]] += overlap.patches.size();
+  }
+  std::ranges::sort(counts);
+  return counts[cameras / 2];
+}
+
 }  // namespace
 
 Overlaps find_overlaps(const Surface& surface, std::span<const FieldOfView> fields_of_view) {
+  // Around a car, that makes patches of about 30 cm: large enough to average out parallax.
   constexpr double cells_per_camera = 400;
+  // Fewer cameras still have a whole surface to cover.
+  constexpr std::size_t fewest_cameras_counted = 4;
+  // With fewer patches, a few that hold an obstacle would sway the match.
   constexpr std::size_t enough_per_camera = 24;
+  // Bounds the time that loading a rig takes.
   constexpr double most_cells = 60'000;
-  // Narrow overlaps hold few whole patches, and get smaller ones.
-  for (double cells = cells_per_camera * static_cast<double>(std::max<std::size_t>(4, fields_of_view.size()));;
-       cells *= 4) {
+  // Narrow overlaps hold few whole patches, so the patches' sides are halved until there are enough.
+  const std::size_t cameras = fields_of_view.size();
+  for (double cells = cells_per_camera * static_cast<double>(std::max(fewest_cameras_counted, cameras));; cells *= 4) {
     Overlaps overlaps = overlaps_on_grid(surface, fields_of_view, surface.grid(cells));
-    std::vector<std::size_t> counts(fields_of_view.size());
-    for (const Overlap& overlap : overlaps) {
-      counts[overlap.cameras[0]] += overlap.patches.size();
-      counts[overlap.cameras[1]] += overlap.patches.size();
-    }
-    std::ranges::sort(counts);
-    if (counts[counts.size() / 2] >= enough_per_camera || cells * 4 > most_cells) {
+    if (median_patches_per_camera(overlaps, cameras) >= enough_per_camera || cells * 4 > most_cells) {
       return overlaps;
     }
   }
@@ -116,8 +131,8 @@ std::vector<Patch> cut_into_patches(std::array<std::size_t, 2> cameras, std::spa
     bool whole = true;
     for (std::size_t side = 0; side < 2; ++side) {
       for (int i = 0; i < patch_points; ++i) {
-        patch[side].push_back(layout(side, along(cell % grid.width, grid.width, i % patch_side),
-                                     along(cell / grid.width, grid.height, i / patch_side)));
+        patch[side].push_back(layout(side, point_position(cell % grid.width, grid.width, i % patch_side),
+                                     point_position(cell / grid.width, grid.height, i / patch_side)));
         whole = whole && fields_of_view[cameras[side]].unmasked(patch[side].back());
       }
     }
