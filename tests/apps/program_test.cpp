@@ -125,6 +125,21 @@ TEST_CASE("several rigs get a folder each, and a change goes to the rig that has
   CHECK(summary["isps"]["isp0"]["jobs"] == 20);
 }
 
+TEST_CASE("--log prints the decisions of the algorithms that it names, and of no others") {
+  Folder folder;
+  const auto rig = folder.write("rig.toml", "group.mode = 'shared'\n" + plain_rig(2) + "motors.focus = {}\n");
+  const std::array<std::string, 4> topics{"ae", "awb", "af", "policy"};
+  for (const std::string& asked : topics) {
+    const std::string log = "\n" + chorus({"run", rig, "--frames", "4", "--log", asked + "=debug"}).err;
+    for (const std::string& topic : topics) {
+      const bool printed = log.find("\n" + topic + ": rig, set 2") != std::string::npos;
+      CHECK_MESSAGE(printed == (topic == asked), topic, " with --log ", asked, "=debug");
+    }
+  }
+  CHECK_HAS(chorus({"run", rig, "--frames", "4", "--log", "debug"}).err, "ae: rig, set 3, camera \"c1\": ");
+  CHECK_EQ(chorus({"run", rig, "--frames", "4"}).err, "");
+}
+
 TEST_CASE("users' names stay text in the report") {
   Folder folder;
   const auto rig = folder.write("rig.toml", plain_rig(1));

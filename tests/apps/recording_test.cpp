@@ -61,6 +61,27 @@ TEST_CASE("HDR frames with focus, slower cameras and processed ones replay to id
       60);
 }
 
+TEST_CASE("what is changed through the control socket is in the replay, from the same set on") {
+  const Folder folder;
+  LiveRun run("group.fps = 10\n" + plain_rig(2), {"--set", "defaults.deadline_ms=3000", "--record", folder / "kept"});
+  run.after_sets(1);
+  REQUIRE_EQ(run.ctl({"set", "defaults.awb.gains=[3, 1]"}).status, 0);
+  REQUIRE_EQ(run.ctl({"leave", "c1"}).status, 0);
+  run.after_sets(3);
+  run.process.signal(SIGTERM);
+  REQUIRE_EQ(run.process.wait().status, 0);
+  REQUIRE_EQ(chorus({"run", folder / "kept/rig.toml", "--out", folder / "again"}).status, 0);
+
+  const auto live = json_lines_in(run.folder / "out/sets.jsonl");
+  const auto replay = json_lines_in(folder / "again/sets.jsonl");
+  const auto is_revised = [](const nlohmann::json& set) { return set.at("revision") == 1; };
+  // On the real clock a decision can land a frame later.
+  CHECK_NEAR(std::ranges::find_if(replay, is_revised) - replay.begin(),
+             std::ranges::find_if(live, is_revised) - live.begin(), 1);
+  CHECK_NEAR(replay.back().at("cameras").at("c0").at("wb_gains").at(0), 3, 0.01);
+  CHECK(replay.back().at("cameras").at("c1").at("reason") == "not_due");
+}
+
 TEST_CASE("a recording is never overwritten") {
   Folder folder;
   const auto rig = folder.write("rig.toml", plain_rig(1));

@@ -12,6 +12,9 @@
 #pragma GCC visibility push(default)
 namespace chorus {
 
+/// The most bytes that `read_text` takes. It bounds the time and memory of every parser of text.
+inline constexpr std::uintmax_t largest_text_file = 16 << 20;
+
 struct CloseFile {
   void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
 };

@@ -11,8 +11,6 @@
 namespace chorus {
 namespace {
 
-constexpr std::uintmax_t largest_text_file = 16 << 20;
-
 std::string last_error() { return std::generic_category().message(errno); }
 
 }  // namespace

@@ -76,6 +76,7 @@ Recorder::~Recorder() { static_cast<void>(finish()); }
 std::vector<OutputNotice> Recorder::add(const FrameSet& set) {
   body_->check(set);
   body_->next_set = set.number + 1;
+  body_->rig_file.add(set);
   for (std::size_t camera = 0; camera < set.cameras.size(); ++camera) {
     body_->tracks[camera].add(set.number, set.cameras[camera]);
   }

@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 
 #include "core/internal/base/files.hpp"
+#include "core/internal/base/text.hpp"
+#include "core/internal/settings/live_keys.hpp"
 #include "core/internal/settings/toml.hpp"
 #include "hw/internal/codecs.hpp"
+#include "hw/internal/output_files.hpp"
 
 namespace chorus {
 namespace {
@@ -21,7 +24,6 @@ SettingValue replaying_rig(const RigDescription& description) {
   rig.table("group").set("name", SettingValue::of(description.name));
   for (SettingValue& camera : rig.table("camera").items) {
     const SettingValue track = SettingValue::of(track_file_name(camera.text_of("name")));
-    camera.erase("joined");
     camera.erase("source");
     camera.table("source").set("type", SettingValue::of(std::string("recording")));
     camera.table("source").set("path", track);
@@ -30,6 +32,40 @@ SettingValue replaying_rig(const RigDescription& description) {
     }
   }
   return rig;
+}
+
+/// The keys of a replaying rig that can change while it runs, laid out as in a `[[change]]` table.
+SettingValue live_part(SettingValue rig) {
+  SettingValue live;
+  std::erase_if(rig.table("group").items, [](const SettingValue& item) { return !is_live_group_key(item.key); });
+  live.set("group", rig.table("group"));
+  for (SettingValue& camera : rig.table("camera").items) {
+    const std::string name = camera.text_of("name");
+    std::erase_if(camera.items, [](const SettingValue& item) { return !is_live_camera_key(item.key); });
+    live.table("camera").set(name, std::move(camera));
+  }
+  return live;
+}
+
+/// The changes with which `SettingValue::overwrite_with` turns one table into another.
+SettingValue changes_between(const SettingValue& before, const SettingValue& after) {
+  SettingValue changes;
+  for (const SettingValue& item : before.items) {
+    if (after.find(item.key) == nullptr) {
+      changes.set(item.key, SettingValue::of(std::string()));  // Empty text takes a key away.
+    }
+  }
+  for (const SettingValue& item : after.items) {
+    const SettingValue* old = before.find(item.key);
+    if (old != nullptr && old->kind == SettingValue::Kind::table && item.kind == SettingValue::Kind::table) {
+      if (SettingValue inner = changes_between(*old, item); !inner.items.empty()) {
+        changes.set(item.key, std::move(inner));
+      }
+    } else if (old == nullptr || toml_value(*old) != toml_value(item)) {
+      changes.set(item.key, item);
+    }
+  }
+  return changes;
 }
 
 }  // namespace
@@ -41,6 +77,38 @@ void ReplayRig::begin(const RigDescription& rig) {
   SettingValue replay = replaying_rig(rig);
   bring_files_along(replay);
   write_file(path(), toml_document(replay));
+  live_settings_ = live_part(std::move(replay));
+}
+
+void ReplayRig::change_settings(std::int64_t set, const RigDescription& settings) {
+  SettingValue live = live_part(replaying_rig(settings));
+  bring_files_along(live);
+  append_change(set, changes_between(live_settings_, live));
+  live_settings_ = std::move(live);
+}
+
+void ReplayRig::change_membership(std::int64_t set, const std::string& camera, bool joined) {
+  SettingValue change;
+  change.table("camera").table(camera).set("joined", {.kind = SettingValue::Kind::flag, .flag = joined});
+  append_change(set, std::move(change));
+}
+
+void ReplayRig::append_change(std::int64_t set, SettingValue change) {
+  change.set("set", SettingValue::of(static_cast<double>(set)));
+  SettingValue document;
+  document.set("change", SettingValue::of(std::vector{std::move(change)}));
+  const std::string text = toml_document(document);
+
+  AppendFile file(path());
+  file.open(AppendFile::Existing::keep);
+  // Beyond either limit the rig would be refused, and the whole recording with it.
+  if (changes_ == most_scheduled_changes || file.size() + text.size() > largest_text_file) {
+    throw Error(fmt::format("{}: has no room for more changes; those from set {} on are not recorded",
+                            printable(path().string()), set));
+  }
+  file.append_whole(text);
+  file.close();
+  ++changes_;
 }
 
 void ReplayRig::bring_files_along(SettingValue& value) {

@@ -20,14 +20,21 @@ class ReplayRig {
 
   /// Writes the rig with which the run begins.
   void begin(const RigDescription& rig);
+  /// Appends a `[[change]]` table that leads to these settings, even if no value differs.
+  void change_settings(std::int64_t set, const RigDescription& settings);
+  /// Appends a `[[change]]` table in which a camera leaves or joins.
+  void change_membership(std::int64_t set, const std::string& camera, bool joined);
 
  private:
+  void append_change(std::int64_t set, SettingValue change);
   void bring_files_along(SettingValue& value);
   [[nodiscard]] std::string stored_copy_of(const std::filesystem::path& file);
 
   std::filesystem::path folder_;
   std::map<std::filesystem::path, std::string> newest_copies_;  ///< For each named file, its name in the recording.
   int copies_ = 0;
+  SettingValue live_settings_;  ///< As a replay has them after the last change.
+  std::size_t changes_ = 0;
 };
 
 }  // namespace chorus

@@ -12,9 +12,14 @@ class RigOutput {
   RigOutput(const std::shared_ptr<const RigDescription>& rig, const std::filesystem::path& folder,
             const RecorderOptions& options);
 
+  /// Records how the set's settings and cameras differ from those of the set before.
+  void add(const FrameSet& set);
+
   [[nodiscard]] OutputQueue& queue() { return queue_; }
 
  private:
+  std::shared_ptr<const RigDescription> settings_;  ///< Those that were recorded last.
+  std::vector<bool> joined_;
   Seconds timeout_;
   std::shared_ptr<ReplayRig> file_;
   OutputQueue queue_;

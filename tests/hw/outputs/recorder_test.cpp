@@ -1,11 +1,15 @@
 #include "chorus/hw/recorder.hpp"
 
+#include <map>
+
 #include <fmt/format.h>
 
 #include "chorus/hw/devices.hpp"
+#include "chorus/hw/pictures.hpp"
 #include "hw/src/recording/track.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/padded_images.hpp"
+#include "tests/support/program.hpp"
 #include "tests/support/rigs.hpp"
 
 namespace chorus::test {
@@ -170,6 +174,126 @@ TEST_CASE("a recorder refuses a used folder, another rig's set, a second run and
   CHECK_HAS(thrown_by<StateError>([&] { return recorder.add(set_with_inputs(0, {frame, frame})); }), "one run");
   CHECK(recorder.finish().empty());
   CHECK_HAS(thrown_by<StateError>([&] { return recorder.add(set_with_inputs(6, {frame, frame})); }), "is finished");
+}
+
+int count_of(const KeptRun& run, std::size_t camera, std::optional<Loss> loss) {
+  return static_cast<int>(std::ranges::count_if(run, [&](const auto& set) { return set[camera].loss == loss; }));
+}
+
+/// Room for one and a half of `plain_rig`'s cameras.
+constexpr std::string_view overloaded_isp = "[[isp]]\nname = 'a'\nmegapixels_per_second = 0.138\noverload = 'shed'\n";
+
+TEST_CASE("shed frames are recorded: the replay sheds the same ones, and on a faster ISP develops them all") {
+  const Folder folder;
+  const Rig rig = rig_of(plain_rig(2) + std::string(overloaded_isp), {"camera.c0.priority=1"});
+  const KeptRun run = run_and_record(rig, 40, folder / "kept");
+  REQUIRE_GE(count_of(run, 1, Loss::shed), 13);
+
+  const KeptRun replay = run_and_record(recorded_rig(folder / "kept"), 40, folder / "again");
+  CHECK_EQ(first_difference(run, replay, &KeptFrame::loss), "");
+  CHECK_EQ(first_difference(run, replay, &KeptFrame::picture), "");
+
+  const KeptRun fast =
+      run_and_record(recorded_rig(folder / "kept", {"isp.a.megapixels_per_second=100"}), 40, folder / "fast");
+  CHECK_EQ(count_of(fast, 1, std::nullopt), 40);
+  CHECK_EQ(first_difference(run, fast, &KeptFrame::input), "");
+}
+
+TEST_CASE("a frame whose ISP job hung is recorded: the replay loses it again, unless it is told not to") {
+  const Folder folder;
+  const Rig rig =
+      rig_of("group.mode = 'shared'\n" + plain_rig(2) +
+             "[[event]]\nat = 0.07\nlight_ev = -2\n[[event]]\nat = 0.1\ncamera = 'c0'\nfault = 'stuck_job'\n");
+  const KeptRun run = run_and_record(rig, 12, folder / "kept");
+  REQUIRE_EQ(count_of(run, 0, Loss::isp_stuck), 1);
+  CHECK_EQ(
+      first_difference(run, run_and_record(recorded_rig(folder / "kept"), 12, folder / "again"), &KeptFrame::picture),
+      "");
+
+  const KeptRun whole =
+      run_and_record(recorded_rig(folder / "kept", {"defaults.source.repeat_isp_faults=false"}), 12, folder / "whole");
+  CHECK_EQ(count_of(whole, 0, std::nullopt), 12);
+  CHECK_EQ(first_difference(run, whole, &KeptFrame::input), "");
+}
+
+/// Checks that a recording replays as its run went, and that recording the replay gives the same files again.
+void check_replays_alike(const KeptRun& run, const Folder& folder) {
+  const auto sets = std::ssize(run);
+  const KeptRun replay = run_and_record(recorded_rig(folder / "kept"), sets, folder / "again");
+  CHECK_EQ(first_difference(run, replay, &KeptFrame::loss), "");
+  CHECK_EQ(first_difference(run, replay, &KeptFrame::picture), "");
+  const KeptRun second_replay = run_and_record(recorded_rig(folder / "again"), sets, folder / "once more");
+  CHECK_EQ(first_difference(run, second_replay, &KeptFrame::picture), "");
+  CHECK(contents(folder / "kept/c1.track") == contents(folder / "again/c1.track"));
+}
+
+/// A colour table that multiplies red by a factor.
+std::string cube_with_red(double factor) {
+  std::string text = "LUT_3D_SIZE 2\n";
+  for (int corner = 0; corner < 8; ++corner) {
+    text += fmt::format("{} {} {}\n", factor * (corner & 1), corner >> 1 & 1, corner >> 2);
+  }
+  return text;
+}
+
+TEST_CASE("changes made while running replay to the same pictures, without the files that they named") {
+  const Folder folder;
+  KeptRun run;
+  {
+    Folder origin;
+    write_png(origin / "mask.png", ramp_picture({PixelLayout::rgb, {8, 8}}));
+    origin.write("tuning.toml", "tuning.shading = [1, 1.3]\n");
+    const std::string text = "isp = [{name = 'a', pipeline = 'full'}]\n" + plain_rig(2) +
+                             "mask = 'mask.png'\nae.bias_ev = 0.5\n[scenes.dusk.defaults]\nawb.gains = [3, 1]\n";
+    const auto steer = [&](Group& group, std::int64_t set) {
+      const std::map<std::int64_t, Changes> changes{
+          {1, {"group.mode=shared", "defaults.ae.route=[[100, 1], [9000, 4]]"}},
+          {2, {"camera.c1.ae.bias_ev="}},
+          {10, {"group.scene=dusk"}},
+          {16, {"camera.c0.tuning.file=" + (origin / "tuning.toml").string()}},
+          {22, {"group.scene=", "defaults.stages.cube_file=" + (origin / "look.cube").string()}},
+          {40, {"group.mode=shared"}}};
+      if (changes.contains(set)) {
+        group.set(changes.at(set));
+      }
+      // Files change under their old names. The recording reads them as it gets to them, so it is waited for.
+      if (set == 32) {
+        await_file(folder / "kept/files/1-look.cube");
+        origin.write("look.cube", cube_with_red(0.2));
+        origin.write("tuning.toml", "tuning.shading = [1, 2]\n");
+        write_png(origin / "mask.png", ramp_picture({PixelLayout::rgb, {10, 10}}));
+        group.apply(group.current_rig().reloaded());
+      }
+    };
+    origin.write("look.cube", cube_with_red(0.6));
+    run = run_and_record(Rig::load(origin.write("rig.toml", text), builtin_devices(1)), 48, folder / "kept", steer);
+  }
+  check_replays_alike(run, folder);
+
+  // Without its changes, the same recording looks different.
+  const std::string rig = contents(folder / "kept/rig.toml");
+  const Rig unchanged = Rig::parse(rig.substr(0, rig.find("[[change]]")), folder / "kept/rig.toml", builtin_devices(1));
+  CHECK_NE(first_difference(run, run_and_record(unchanged, 48, folder / "unchanged"), &KeptFrame::picture), "");
+}
+
+TEST_CASE("cameras that leave and join replay to the same pictures, and shed the same frames") {
+  const Folder folder;
+  const Rig rig = rig_of("group.mode = 'shared'\n" + plain_rig(3) + "joined = false\n" + std::string(overloaded_isp),
+                         {"isp.a.megapixels_per_second=0.22", "camera.c0.priority=1", "camera.c1.sensor=ov5647"});
+  const KeptRun run = run_and_record(rig, 40, folder / "kept", [](Group& group, std::int64_t set) {
+    if (set == 5) {
+      group.join("c2");
+    } else if (set == 15) {
+      group.leave("c1");
+      group.set(Changes{"defaults.ae.bias_ev=1"});
+    } else if (set == 25) {
+      group.join("c1");
+    }
+  });
+  REQUIRE_GE(count_of(run, 1, Loss::not_due), 10);
+  REQUIRE_GE(count_of(run, 2, Loss::not_due), 6);
+  REQUIRE_GE(count_of(run, 2, Loss::shed), 2);
+  check_replays_alike(run, folder);
 }
 
 }  // namespace
