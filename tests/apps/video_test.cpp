@@ -131,9 +131,15 @@ TEST_CASE("sinks take every layout in padded planes, and tell GStreamer what it 
     const bool yuv = layout != PixelLayout::rgb;
     const Image picture = ramp_picture({.layout = layout, .size = size, .encoding = {yuv, yuv}});
     INFO(to_string(picture.format()));
-    const Rig rig = rig_of(plain_rig(1, size) + "[[sink]]\npicture = 'c0'\npipeline = 'video/x-raw," + expected_caps +
-                           " ! filesink location={out}/camera'\n"
-                           "[[sink]]\npicture = 'view'\npipeline = 'filesink location={out}/view'\n");
+    const Rig rig = rig_of(plain_rig(1, size) + fmt::format(R"(
+[[sink]]
+picture = 'c0'
+pipeline = 'video/x-raw,{} ! filesink location={{out}}/camera'
+[[sink]]
+picture = 'view'
+pipeline = 'filesink location={{out}}/view'
+)",
+                                                            expected_caps));
     const Folder folder;
     Sinks sinks(rig.description(), {.folder = folder / ""});
     CHECK(sinks.add({.cameras = {{.picture = std::make_shared<const Image>(padded(picture))}}}).empty());

@@ -6,6 +6,10 @@ namespace {
 // Every camera of the largest rig can leave in one set, beside many changes of settings.
 constexpr std::size_t changes_in_queue = 256;
 
+// The group's own words.
+constexpr std::string_view left_notice = "has left";
+constexpr std::string_view joined_notice = "has joined";
+
 }  // namespace
 
 RigOutput::RigOutput(const std::shared_ptr<const RigDescription>& rig, const std::filesystem::path& folder,
@@ -27,14 +31,24 @@ void RigOutput::add(const FrameSet& set) {
     queue_.push([file = file_, number = set.number, settings = settings_] { file->change_settings(number, *settings); },
                 timeout_);
   }
-  for (std::size_t camera = 0; camera < joined_.size(); ++camera) {
-    const bool joined = set.cameras[camera].joined;
-    if (joined != joined_[camera] && queue_.admit()) {
-      joined_[camera] = joined;
-      queue_.push([file = file_, number = set.number, name = settings_->names[camera],
-                   joined] { file->change_membership(number, name, joined); },
-                  timeout_);
+  // A camera that leaves and joins between two sets restarts, and only the notices show that.
+  for (const Notice& notice : set.notices) {
+    if (notice.camera && (notice.text == left_notice || notice.text == joined_notice)) {
+      record_membership(set.number, *notice.camera, notice.text == joined_notice);
     }
+  }
+  // A camera that left before the group started has no notice.
+  for (std::size_t camera = 0; camera < joined_.size(); ++camera) {
+    record_membership(set.number, camera, set.cameras[camera].joined);
+  }
+}
+
+void RigOutput::record_membership(std::int64_t set, std::size_t camera, bool joined) {
+  if (joined != joined_.at(camera) && queue_.admit()) {
+    joined_[camera] = joined;
+    queue_.push(
+        [file = file_, set, name = settings_->names[camera], joined] { file->change_membership(set, name, joined); },
+        timeout_);
   }
 }
 

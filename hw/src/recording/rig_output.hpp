@@ -18,6 +18,8 @@ class RigOutput {
   [[nodiscard]] OutputQueue& queue() { return queue_; }
 
  private:
+  void record_membership(std::int64_t set, std::size_t camera, bool joined);
+
   std::shared_ptr<const RigDescription> settings_;  ///< Those that were recorded last.
   std::vector<bool> joined_;
   Seconds timeout_;

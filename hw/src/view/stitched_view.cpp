@@ -15,8 +15,8 @@ Remap layout_of_view(const RigDescription& rig) {
 }  // namespace
 
 struct StitchedView::Body {
-  explicit Body(const std::shared_ptr<const RigDescription>& description)
-      : rig(description), layout(layout_of_view(*rig)), background({PixelLayout::rgb, layout.size()}) {
+  explicit Body(std::shared_ptr<const RigDescription> description)
+      : rig(std::move(description)), layout(layout_of_view(*rig)), background({PixelLayout::rgb, layout.size()}) {
     if (const std::optional<Surface>& surface = rig->surface) {
       draw_vehicle(*surface, background);
     }

@@ -6,6 +6,8 @@
 
 #include "chorus/hw/devices.hpp"
 #include "chorus/hw/pictures.hpp"
+#include "core/internal/settings/live_keys.hpp"
+#include "hw/src/recording/replay_rig.hpp"
 #include "hw/src/recording/track.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/padded_images.hpp"
@@ -276,7 +278,7 @@ TEST_CASE("changes made while running replay to the same pictures, without the f
   CHECK_NE(first_difference(run, run_and_record(unchanged, 48, folder / "unchanged"), &KeptFrame::picture), "");
 }
 
-TEST_CASE("cameras that leave and join replay to the same pictures, and shed the same frames") {
+TEST_CASE("cameras that leave, join and restart replay to the same pictures, and shed the same frames") {
   const Folder folder;
   const Rig rig = rig_of("group.mode = 'shared'\n" + plain_rig(3) + "joined = false\n" + std::string(overloaded_isp),
                          {"isp.a.megapixels_per_second=0.22", "camera.c0.priority=1", "camera.c1.sensor=ov5647"});
@@ -288,12 +290,61 @@ TEST_CASE("cameras that leave and join replay to the same pictures, and shed the
       group.set(Changes{"defaults.ae.bias_ev=1"});
     } else if (set == 25) {
       group.join("c1");
+    } else if (set == 32) {
+      group.leave("c0");
+      group.join("c0");
     }
   });
   REQUIRE_GE(count_of(run, 1, Loss::not_due), 10);
   REQUIRE_GE(count_of(run, 2, Loss::not_due), 6);
   REQUIRE_GE(count_of(run, 2, Loss::shed), 2);
   check_replays_alike(run, folder);
+}
+
+/// Before some sets, does one or two things to a ring of three cameras.
+void steer_at_random(Dice& dice, Group& group) {
+  for (int action = dice.pick({0, 0, 0, 1, 2}); action > 0; --action) {
+    const std::string camera = fmt::format("c{}", dice.whole(0, 2));
+    const std::array<std::function<void()>, 8> actions{
+        [&] { group.leave(camera); },
+        [&] { group.join(camera); },
+        [&] { group.join(camera); },
+        [&] { group.adjust({.bias_ev = dice.real(-1, 1)}, camera); },
+        [&] { group.adjust({.exposure_time = Seconds{dice.real(1e-4, 1e-2)}, .white_balance = Kelvin{4000}}); },
+        [&] {
+          group.adjust({.exposure_time = ControlChanges::Automatic{}, .white_balance = ControlChanges::Automatic{}});
+        },
+        [&] {
+          group.adjust({.mode = dice.pick({GroupMode::independent, GroupMode::shared, GroupMode::stitch})});
+        },
+        [&] { group.set(Changes{fmt::format("group.stitch.max_spread_ev={}", dice.whole(1, 3))}); }};
+    actions.at(static_cast<std::size_t>(dice.whole(0, std::ssize(actions) - 1)))();
+  }
+}
+
+TEST_CASE("however a ring with a slow camera is steered, its recording replays to the same pictures") {
+  const Rig rig = rig_of(ring_rig(3, {32, 24}), {"camera.c2.fps=10"});
+  for (std::uint32_t seed = 1; seed <= 4; ++seed) {
+    INFO("seed ", seed);
+    Dice dice(seed);
+    const Folder folder;
+    const KeptRun run = run_and_record(rig, 40, folder / "kept",
+                                       [&](Group& group, std::int64_t /*set*/) { steer_at_random(dice, group); });
+    const KeptRun replay = run_and_record(recorded_rig(folder / "kept"), 40, folder / "again");
+    CHECK_EQ(first_difference(run, replay, &KeptFrame::loss), "");
+    CHECK_EQ(first_difference(run, replay, &KeptFrame::picture), "");
+  }
+}
+
+TEST_CASE("a recording takes no more changes than its rig can be opened with") {
+  const Folder folder;
+  run_and_record(rig_of(plain_rig(1)), 1, folder / "kept");
+  ReplayRig file(folder / "kept");
+  for (std::int64_t set = 0; set < static_cast<std::int64_t>(most_scheduled_changes); ++set) {
+    file.change_membership(set, "c0", set % 2 == 1);
+  }
+  CHECK_HAS(thrown_by<Error>([&] { file.change_membership(20'000, "c0", false); }), "has no room for more changes");
+  CHECK_EQ(thrown_by([&] { return recorded_rig(folder / "kept"); }), "");
 }
 
 }  // namespace
