@@ -65,6 +65,7 @@ Lab to_lab(Rgb linear_srgb) {
   return {116 * fy - 16, 500 * (f(xyz.r) - fy), 200 * (fy - f(xyz.b))};
 }
 
+// The constants are those of the CIEDE2000 formula.
 double delta_e(const Lab& first, const Lab& second) {
   const auto chroma_of = [](double a, double b) { return std::sqrt(a * a + b * b); };
   const double stretch = 1.5 - 0.5 * chroma_weight((chroma_of(first.a, first.b) + chroma_of(second.a, second.b)) / 2);

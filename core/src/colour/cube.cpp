@@ -76,6 +76,7 @@ Rgb Cube::at(Rgb colour) const {
     axes[axis] = {at - static_cast<float>(cell), stride};
     index += cell * stride;
   }
+  // Sorted by falling share, the axes lead through the tetrahedron that holds the colour.
   for (const int i : {0, 1, 0}) {
     if (axes[i].first < axes[i + 1].first) {
       std::swap(axes[i], axes[i + 1]);

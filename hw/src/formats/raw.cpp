@@ -13,22 +13,25 @@ namespace {
 using Packing = RawLayout::Packing;
 using Samples = RawLayout::Samples;
 
-std::size_t mipi_group(int bits) { return bits == 12 ? 2 : 4; }
+/// The pixels whose low bits together fill whole bytes.
+constexpr std::size_t mipi_group(int bits) { return bits == 12 ? 2 : 4; }
 
-// A group of pixels has their high bytes, and then their low bits.
+// MIPI stores the high byte of each pixel in a group, and then the low bits of all of them.
 template <std::size_t bits>
 void unpack_mipi(const std::uint8_t* stored, std::span<std::uint16_t> codes) {
-  constexpr std::size_t group = bits == 12 ? 2 : 4;
+  constexpr std::size_t group = mipi_group(bits);
+  constexpr std::size_t low_bits = bits - 8;
+  constexpr std::uint32_t low_mask = (1U << low_bits) - 1;
   for (std::size_t x = 0; x < codes.size(); x += group, stored += group * bits / 8) {
     std::uint32_t low = 0;
-    std::memcpy(&low, stored + group, group * (bits - 8) / 8);
+    std::memcpy(&low, stored + group, group * low_bits / 8);
     for (std::size_t i = 0; i < group && x + i < codes.size(); ++i) {
-      codes[x + i] =
-          static_cast<std::uint16_t>(stored[i] << (bits - 8) | (low >> i * (bits - 8) & ((1U << (bits - 8)) - 1)));
+      codes[x + i] = static_cast<std::uint16_t>((stored[i] << low_bits) | ((low >> (i * low_bits)) & low_mask));
     }
   }
 }
 
+// Rockchip's packing is one stream of bits, the lowest first.
 void unpack_stream(const std::uint8_t* stored, int bits, std::span<std::uint16_t> codes) {
   std::uint32_t held = 0;
   int count = 0;
@@ -136,7 +139,7 @@ void unpack_row(const RawLayout& layout, const std::uint8_t* stored, std::span<s
 void unpack(const RawLayout& layout, const std::uint8_t* stored, Image& frame, int exposure) {
   const Size size = layout.format.size;
   for (int y = 0; y < size.height; ++y) {
-    std::uint8_t* out = frame.row(exposure * size.height + y);
+    std::uint8_t* out = frame.plane_row(exposure, y);
     if (layout.samples != Samples::bayer) {
       convert_yuv_row(layout, stored, y, out);
     } else if (layout.format.bits == 8) {

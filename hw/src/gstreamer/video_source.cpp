@@ -137,7 +137,7 @@ class VideoSensor final : public Sensor {
     host_ = &host;
     count_ = 0;
     if (setup_.live) {
-      keep_alive(true);
+      supervise_live_pipeline(true);
     } else {
       pull_at(start.first_frame);
     }
@@ -151,17 +151,24 @@ class VideoSensor final : public Sensor {
     host_->on_frame({picture, count_++, timestamp, picture && !copy_sample(sample, *picture)});
   }
 
+  /// Decodes the clip anew, and returns its frame at `start_s`. Null if it has none.
+  Owned<GstSample> restart_clip() {
+    decoder_ = std::make_unique<Decoder>(setup_);
+    decoder_->play();
+    Owned<GstSample> sample = decoder_->next(longest_wait);
+    for (auto to_skip = std::lround(Seconds{setup_.start_s} / setup_.period); sample && to_skip > 0; --to_skip) {
+      sample = decoder_->next(longest_wait);
+    }
+    return sample;
+  }
+
   // A clip repeats, like a sequence of files.
   void pull_at(Time first) {
     const Time due = first + to_duration(setup_.period * count_);
     host_->schedule(due, [this, first, due] {
       Owned<GstSample> sample = decoder_ ? decoder_->next(longest_wait) : nullptr;
       if (!sample) {
-        decoder_ = std::make_unique<Decoder>(setup_);
-        decoder_->play();
-        for (auto skipped = std::lround(Seconds{setup_.start_s} / setup_.period);
-             (sample = decoder_->next(longest_wait)) && skipped > 0; --skipped) {
-        }
+        sample = restart_clip();
       }
       if (!sample) {
         throw Error("a video source has no frames");
@@ -172,7 +179,7 @@ class VideoSensor final : public Sensor {
   }
 
   void take_live_frames() {
-    std::string trouble = "has ended its stream";
+    std::string notice = "has ended its stream";
     try {
       while (const Owned<GstSample> sample = decoder_ ? decoder_->next(0) : nullptr) {
         failing_ = false;
@@ -182,15 +189,16 @@ class VideoSensor final : public Sensor {
         return;
       }
     } catch (const InputError& error) {
-      trouble = fmt::format("has failed: {}", error.what());
+      notice = fmt::format("has failed: {}", error.what());
     }
     decoder_.reset();
     if (!std::exchange(failing_, true)) {
-      host_->notify(trouble + "; it is started again");
+      host_->notify(notice + "; it is started again");
     }
   }
 
-  void keep_alive(bool first) {
+  // Runs once a second, and starts the pipeline whenever there is none.
+  void supervise_live_pipeline(bool first) {
     take_live_frames();
     if (!decoder_) {
       decoder_ = std::make_unique<Decoder>(setup_);
@@ -204,7 +212,7 @@ class VideoSensor final : public Sensor {
         });
       });
     }
-    host_->schedule(host_->now() + std::chrono::seconds(1), [this] { keep_alive(false); });
+    host_->schedule(host_->now() + std::chrono::seconds(1), [this] { supervise_live_pipeline(false); });
   }
 
   VideoSetup setup_;

@@ -24,7 +24,10 @@ std::size_t calibrate_dark(const Image& frame, Tuning& tuning, TuningWriter& wri
   std::vector<int> sorted = codes;
   const int middle = median(sorted);
   const int spread = quantile(sorted, 0.99) - middle;
-  if (middle > 0.3 * full_scale || spread > 0.05 * full_scale) {
+  // As shares of full scale. Beyond these, it is light and not a sensor's black level or noise.
+  constexpr double highest_black = 0.3;
+  constexpr double widest_noise = 0.05;
+  if (middle > highest_black * full_scale || spread > widest_noise * full_scale) {
     throw InputError("is not dark; cover the lens");
   }
 
@@ -62,8 +65,11 @@ double calibrate_flat(const Image& frame, Kelvin light, Tuning& tuning, TuningWr
     return level;
   };
   const Rgb centre = sample(0.5F, 0.5F);
-  if (darkest(centre) < 0.03 ||
-      std::ranges::any_of(statistics->zones, [](const Zone& zone) { return zone.clipped > 0.02; })) {
+  // A darker frame is too noisy, and a few hot pixels do not count as clipping.
+  constexpr double least_level = 0.03;
+  constexpr double most_clipped = 0.02;
+  if (darkest(centre) < least_level ||
+      std::ranges::any_of(statistics->zones, [](const Zone& zone) { return zone.clipped > most_clipped; })) {
     throw InputError("is too dark or clips; expose it to about half of full scale");
   }
   GainMesh mesh{{33, 25}, {}};

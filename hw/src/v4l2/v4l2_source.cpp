@@ -32,31 +32,42 @@ void read_fourcc(Section& section, std::uint32_t& fourcc) {
   }
 }
 
-SourceInfo ask_device(V4l2Setup& setup) {
-  Connection connection(setup);
-  DriverFormat& format = setup.format;
-  const DriverFormat present = connection.queue().format();
-  format.size = format.size.area() > 0 ? format.size : present.size;
-  std::vector<std::uint32_t> choices = connection.queue().fourccs();
-  choices.insert(choices.begin(), {format.fourcc, present.fourcc});
+/// The format that the rig asks for, with the device's present one filling any gaps.
+DriverFormat choose_format(DriverFormat wanted, VideoQueue& queue) {
+  const DriverFormat present = queue.format();
+  wanted.size = wanted.size.area() > 0 ? wanted.size : present.size;
+  std::vector<std::uint32_t> choices = queue.fourccs();
+  choices.insert(choices.begin(), {wanted.fourcc, present.fourcc});
   const auto chosen = std::ranges::find_if(choices, find_pixel_format);
   if (chosen == choices.end()) {
     throw DeviceError("it has no Bayer or YUV format; use a gstreamer source", EINVAL);
   }
-  format.fourcc = *chosen;
+  wanted.fourcc = *chosen;
   const auto fits = [](int side) { return side % 2 == 0 && side >= frame_side.low && side <= frame_side.high; };
-  if (!fits(format.size.width) || !fits(format.size.height)) {
-    throw DeviceError(fmt::format("its size of {}×{} must be even both ways", format.size.width, format.size.height),
+  if (!fits(wanted.size.width) || !fits(wanted.size.height)) {
+    throw DeviceError(fmt::format("its size of {}×{} must be even both ways", wanted.size.width, wanted.size.height),
                       EINVAL);
   }
-  format = connection.configure(setup, false);
+  return wanted;
+}
 
+/// How the driver stores its frames. `given` has what the rig says and no driver reports.
+RawLayout layout_in_buffers(const DriverFormat& format, const RawLayout& given) {
   RawLayout layout = find_pixel_format(format.fourcc)->layout;
   layout.format.size = format.size;
   layout.encoding = format.encoding;
-  layout.aligned_high = setup.layout.aligned_high;
-  layout.packing = setup.layout.packing == RawLayout::Packing::rockchip ? setup.layout.packing : layout.packing;
-  setup.layout = layout;
+  layout.aligned_high = given.aligned_high;
+  layout.packing = given.packing == RawLayout::Packing::rockchip ? given.packing : layout.packing;
+  return layout;
+}
+
+/// Completes `setup` from what the device can do, and describes the source.
+SourceInfo query_device(V4l2Setup& setup) {
+  Connection connection(setup);
+  setup.format = choose_format(setup.format, connection.queue());
+  setup.format = connection.configure(setup, false);
+  setup.layout = layout_in_buffers(setup.format, setup.layout);
+  const RawLayout& layout = setup.layout;
 
   SourceInfo info{.format = layout.format, .live = true};
   if (layout.samples == RawLayout::Samples::bayer) {
@@ -65,6 +76,7 @@ SourceInfo ask_device(V4l2Setup& setup) {
   setup.controlled = info.mode.has_value();
   setup.on_frame_starts = setup.controlled && connection.subscribe_to_frame_starts();
   if (info.mode && setup.on_frame_starts) {
+    // Writes wait for the next frame to start, which adds a frame to each delay.
     const ControlDelays own = info.mode->delays;
     info.mode->delays = {own.exposure + 1, own.gain + 1, own.frame_length + 1};
     info.added_delay = 1;
@@ -96,7 +108,7 @@ std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpe
     return nullptr;
   }
   try {
-    SourceInfo info = ask_device(*setup);
+    SourceInfo info = query_device(*setup);
     return std::make_shared<const SoftwareSource>(
         std::move(info), [setup] { return std::make_unique<V4l2Sensor>(setup); }, std::move(workers));
   } catch (const DeviceError& error) {
