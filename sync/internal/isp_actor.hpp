@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "chorus/core/isp.hpp"
 #include "chorus/sync/isp_report.hpp"
@@ -12,15 +13,21 @@ namespace chorus {
 
 /// Shares one ISP among its cameras by time division: earliest deadline first, one whole job at a time.
 ///
-/// A job lasts as long as the ISP's rate says, or as long as it really takes if that is longer.
-/// Every call is safe from any thread but an actor's, and `submit` from those too.
+/// A job lasts as long as the ISP's rate says, or as long as it really takes if that is longer. An ISP that throws or
+/// hangs costs only that job. `submit` is safe from any thread, and the other calls from any but an actor's.
 class IspActor {
  public:
   enum class Outcome {
     done,
     late,     ///< It could no longer have met its deadline, so it was not started.
-    stuck,    ///< It never finished, and was aborted.
+    stuck,    ///< It did not finish in time, and was given up.
     refused,  ///< The queue was full, or an online ISP was busy.
+    failed,   ///< The ISP threw.
+  };
+
+  struct Result {
+    Outcome outcome = Outcome::done;
+    std::string fault;  ///< What the ISP threw, or which call does not return. Empty otherwise.
   };
 
   struct Ticket {
@@ -32,10 +39,12 @@ class IspActor {
     std::int64_t set = 0;
     Time arrival;
     Time deadline;
-    std::function<void(Outcome)> finished;  ///< Called once, on any thread, after the job has let go of its buffers.
+    /// Called once, on any thread. The job has let go of its buffers by then, unless a call to the ISP is blocked.
+    std::function<void(Result)> finished;
   };
 
   IspActor(Runtime& runtime, IspSpec spec, std::size_t most_jobs);
+  /// Waits for a call to the ISP to return, and aborts a job that is still running.
   ~IspActor();
   IspActor(const IspActor&) = delete;
   IspActor& operator=(const IspActor&) = delete;
@@ -44,24 +53,59 @@ class IspActor {
   [[nodiscard]] IspUsage usage();
 
  private:
+  /// The job that has the ISP.
+  struct Running {
+    Ticket ticket;
+    Time started;
+    Time due;               ///< When the ISP's rate says that it ends.
+    bool answered = false;  ///< The ISP has called `done`.
+    bool aborted = false;
+    Result result;
+  };
+
+  /// A call to `Isp::process` or `Isp::abort` that has not returned yet.
+  struct Call {
+    const char* name;
+    Time started;
+  };
+
+  /// Takes the message of what a call threw, if it threw.
+  using AfterCall = void (IspActor::*)(const std::optional<std::string>& thrown);
+
+  // The queue.
   void enqueue(Ticket ticket);
   void start_next();
-  void run_on_worker(const std::shared_ptr<Isp>& context, const IspJob& job, std::int64_t number, Time due);
-  void finish(std::int64_t number, Outcome outcome);
-  void record(const Ticket& ticket);
+  void dismiss_overdue();
+
+  // The running job, in order.
+  void start(Ticket ticket, Time due);
+  void after_process(const std::optional<std::string>& thrown);
+  void on_answer(std::int64_t job_number);
+  void abort();
+  void after_abort(const std::optional<std::string>& thrown);
+  void finish_when_due();
+  void finish();
+
+  // Calls to the ISP, and their watchdog.
+  void call_on_worker(const char* name, Task call, AfterCall after);
+  void arm_watchdog();
+  void check_call();
+
+  [[nodiscard]] bool awaits_answer(std::int64_t job_number) const;
+  void record(const Running& job);
 
   Runtime& runtime_;
   IspSpec spec_;
   std::size_t most_jobs_;
   Mailbox mailbox_;
-  Mailbox worker_;  ///< Does the pixels, so that the queue stays responsive on the real clock.
+  Mailbox worker_;  ///< Makes the calls to the ISP, so that the queue stays responsive on the real clock.
 
   std::vector<Ticket> queue_;  ///< A heap, earliest deadline on top.
-  std::optional<Ticket> running_;
+  std::optional<Running> running_;
   std::int64_t job_number_ = 0;
+  std::optional<Call> call_;
+  bool watchdog_armed_ = false;
   std::optional<std::size_t> loaded_input_;
-  Time started_;
-  Time due_;
   Duration overrun_{};  ///< By how much jobs have lately outlasted their cost.
 
   IspUsage usage_;

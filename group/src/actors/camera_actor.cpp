@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "core/internal/sensor/motors.hpp"
+#include "chorus/core/error.hpp"
+#include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {
@@ -15,6 +16,8 @@ std::optional<Loss> loss_of(IspActor::Outcome outcome) {
       return Loss::deadline;
     case IspActor::Outcome::stuck:
       return Loss::isp_stuck;
+    case IspActor::Outcome::failed:
+      return Loss::isp_failed;
     case IspActor::Outcome::refused:
       break;
   }
@@ -22,15 +25,37 @@ std::optional<Loss> loss_of(IspActor::Outcome outcome) {
 }
 
 Statistics blank_statistics(const CameraActor::Setup& setup) {
+  // Focus zones are at least 16 pixels wide, so that the low band has something to compare.
+  constexpr int least_focus_pixels = 16;
+  constexpr int most_focus_zones = 15;
+  const auto focus_zones = [&](int pixels) {
+    return std::clamp(pixels / least_focus_pixels, 1, int{most_focus_zones});
+  };
   const Size frame = setup.camera.source->info().format.size;
-  const Size focus = setup.camera.spec.motors->focus
-                         ? Size{std::clamp(frame.width / 16, 1, 15), std::clamp(frame.height / 16, 1, 15)}
-                         : Size{};
+  const Size focus =
+      setup.camera.spec.motors->focus ? Size{focus_zones(frame.width), focus_zones(frame.height)} : Size{};
   return {setup.placement.zones,
           std::vector<Zone>(setup.placement.zones.area()),
           {},
           focus,
           std::vector<FocusZone>(focus.area())};
+}
+
+CameraBuffers allocate_buffers(const CameraActor::Setup& setup, const CameraDevices& devices) {
+  std::vector<Isp*> isps;
+  isps.reserve(devices.parts.size());
+  for (const CameraDevices::Part& part : devices.parts) {
+    isps.push_back(part.context.get());
+  }
+  return {{.name = setup.camera.spec.name,
+           .source = setup.camera.source->info(),
+           .picture = setup.camera.picture,
+           .frame_count = setup.placement.input_buffers,
+           .frames_in_flight = setup.placement.frames_in_flight,
+           .picture_count = setup.placement.picture_buffers,
+           .native_consumer = setup.options.native_buffers},
+          *devices.sensor,
+          isps};
 }
 
 }  // namespace
@@ -52,8 +77,7 @@ CameraActor::CameraActor(Runtime& runtime, const Setup& setup, CameraDevices dev
       period_(setup.camera.spec.period),
       keep_inputs_(setup.options.keep_inputs),
       devices_(std::move(devices)),
-      inputs_(setup.placement.input_buffers, source_.format),
-      pictures_(setup.placement.picture_buffers, setup.camera.picture),
+      buffers_(allocate_buffers(setup, devices_)),
       // One more for the observation that the group keeps.
       statistics_(setup.placement.picture_buffers + setup.placement.frames_in_flight + 1, blank_statistics(setup)),
       input_slots_(setup.placement.picture_buffers, std::monostate{}),
@@ -78,7 +102,7 @@ void CameraActor::start(RunNumber run, StreamStart start, Decision decision) {
     stop_sensor();
     run_ = run;
     start.registers = loop_.start(decision);
-    ++stream_number_;
+    streaming_ = true;
     devices_.sensor->start(*this, start);
   });
 }
@@ -88,21 +112,46 @@ void CameraActor::stop() {
 }
 
 void CameraActor::stop_sensor() {
-  if (is_streaming()) {
-    ++stream_number_;
-    devices_.sensor->stop();
+  if (!std::exchange(streaming_, false)) {
+    return;
   }
+  // Tasks go before the stop, in case that throws, and after it, in case a thread of the sensor scheduled more.
+  sensor_tasks_.drop_all();
+  devices_.sensor->stop();
+  sensor_tasks_.drop_all();
+}
+
+void CameraActor::drain() {
+  draining_ = true;
+  mailbox_.call([] {});
+  runtime_.wait_until([&] { return parts_in_isps_ == 0; });
+  // The task that took the last part back may still be running.
+  mailbox_.call([] {});
+  draining_ = false;
 }
 
 void CameraActor::schedule(Time when, std::function<void()> task) {
-  mailbox_.send_at(when, [this, stream = stream_number_.load(), task = std::move(task)] {
-    if (stream == stream_number_) {
-      task();
-    }
-  });
+  mailbox_.send_at(when, [this, id = sensor_tasks_.add(std::move(task))] { sensor_tasks_.run(id); });
 }
 
 void CameraActor::notify(std::string text) { listener_.notify({index_, std::move(text)}); }
+
+void CameraActor::report_fault(const std::string& text) {
+  if (fault_notices_.admits(text, now())) {
+    notify(text);
+  }
+}
+
+std::optional<std::shared_ptr<const Image>> CameraActor::convert(Conversion conversion,
+                                                                 std::shared_ptr<const Image> image) {
+  try {
+    return (buffers_.*conversion)(std::move(image));
+  } catch (const Error& error) {
+    report_fault("has an image that cannot be packed for code that does not take native buffers: " +
+                 printable(error.what()));
+    return std::nullopt;
+  }
+}
 
 void CameraActor::report_notices() {
   for (std::string& text : loop_.take_notices()) {
@@ -142,14 +191,15 @@ void CameraActor::on_frame(Frame frame) {
 
 std::shared_ptr<const Image> CameraActor::keep_input(const std::shared_ptr<const Image>& image) {
   const std::shared_ptr<std::monostate> slot = keep_inputs_ ? input_slots_.acquire() : nullptr;
-  if (!slot) {
+  const auto input = slot ? convert(&CameraBuffers::frame_for_consumer, image).value_or(nullptr) : nullptr;
+  if (!input) {
     return nullptr;
   }
-  return {std::make_shared<std::pair<std::shared_ptr<void>, std::shared_ptr<const Image>>>(slot, image), image.get()};
+  return {std::make_shared<std::pair<std::shared_ptr<void>, std::shared_ptr<const Image>>>(slot, input), input.get()};
 }
 
 void CameraActor::actuate() {
-  if (const auto actuators = is_streaming() ? loop_.take_actuation() : std::nullopt) {
+  if (const auto actuators = streaming_ ? loop_.take_actuation() : std::nullopt) {
     devices_.sensor->actuate(*actuators);
   }
 }
@@ -175,10 +225,13 @@ void CameraActor::submit(const ProcessRequest& request) {
   FrameParameters parameters = loop_.isp_parameters(request.rendering, capture);
   // A consumer that asked for inputs gets no picture without its input.
   const bool consumer_has_room = !keep_inputs_ || arrival.kept_input;
-  IspJob work{arrival.image, parameters.parameters, consumer_has_room ? pictures_.acquire() : nullptr,
+  const auto input = convert(&CameraBuffers::frame_for_isp, arrival.image);
+  IspJob work{input.value_or(nullptr), parameters.parameters, consumer_has_room ? buffers_.free_picture() : nullptr,
               statistics_.acquire()};
-  if (!work.statistics) {
-    conclude(*job, IspActor::Outcome::refused);
+  if (!work.input || !work.statistics) {
+    // Unless the frame cannot be converted at all, earlier jobs still hold all buffers.
+    frame.loss = input ? Loss::isp_busy : Loss::isp_failed;
+    conclude(*job);
     return;
   }
   work.statistics->histogram.fill(0);
@@ -193,30 +246,48 @@ void CameraActor::submit(const ProcessRequest& request) {
   if (keep_inputs_ && frame.picture) {
     frame.parameters_alone = loop_.isp_parameters(loop_.proposal(), capture).parameters;
   }
+  send_to_isps(job, std::move(work), request);
+}
 
+void CameraActor::send_to_isps(const std::shared_ptr<Job>& job, IspJob work, const ProcessRequest& request) {
+  const auto finished = [this, mailbox = mailbox_, job](IspActor::Result result) {
+    mailbox.send([this, job, result = std::move(result)] { finish_part(*job, result); });
+  };
   for (const CameraDevices::Part& part : devices_.parts) {
     work.first_zone_column = part.columns.first_zone_column;
     work.end_zone_column = part.columns.end_zone_column;
-    const auto finished = [this, mailbox = mailbox_, job](IspActor::Outcome outcome) {
-      mailbox.send([this, job, outcome] { conclude(*job, outcome); });
-    };
-    part.isp->submit({part.columns.input, part.context, work, part.columns.cost, period_, request.set, arrival.arrived,
-                      request.deadline, finished});
+    ++parts_in_isps_;
+    part.isp->submit({part.columns.input, part.context, work, part.columns.cost, period_, request.set,
+                      request.frame.arrived, request.deadline, finished});
   }
 }
 
-void CameraActor::conclude(Job& job, IspActor::Outcome outcome) {
-  CameraFrame& frame = job.result.frame;
-  frame.loss = frame.loss ? frame.loss : loss_of(outcome);
-  if (frame.statistics && --job.parts_left > 0) {
-    return;
+void CameraActor::finish_part(Job& job, const IspActor::Result& result) {
+  if (--parts_in_isps_ == 0 && draining_) {
+    runtime_.wake();
   }
+  if (result.outcome == IspActor::Outcome::failed || !result.fault.empty()) {
+    report_fault("lost a frame in its ISP: " + printable(result.fault));
+  }
+  CameraFrame& frame = job.result.frame;
+  frame.loss = frame.loss ? frame.loss : loss_of(result.outcome);
+  if (--job.parts_left == 0) {
+    conclude(job);
+  }
+}
+
+void CameraActor::conclude(Job& job) {
+  CameraFrame& frame = job.result.frame;
   job.result.measured = now();
   if (!frame.loss) {
     const Observation& observation =
         job.result.observation.emplace(loop_.observe(frame.statistics, job.capture, job.settings));
     frame.control = observation.raw ? std::optional(observation.status) : std::nullopt;
-    frame.loss = frame.picture ? std::nullopt : std::optional(Loss::slow_consumer);
+    const auto picture = convert(&CameraBuffers::picture_for_consumer, std::move(frame.picture));
+    frame.picture = picture.value_or(nullptr);
+    if (!frame.picture) {
+      frame.loss = picture ? Loss::slow_consumer : Loss::isp_failed;
+    }
   }
   if (frame.loss) {
     frame.picture = nullptr;

@@ -6,7 +6,10 @@
 #include "chorus/group/engine.hpp"
 #include "core/internal/base/pool.hpp"
 #include "group/internal/rig_spec.hpp"
+#include "group/src/actors/camera_buffers.hpp"
 #include "group/src/actors/messages.hpp"
+#include "group/src/actors/notice_limiter.hpp"
+#include "group/src/actors/scheduled_tasks.hpp"
 #include "sync/internal/isp_actor.hpp"
 #include "sync/internal/plan.hpp"
 
@@ -52,33 +55,38 @@ class CameraActor final : SensorHost {
   /// `receipt` is let go once the command has been queued for the sensor.
   void apply(CameraCommand command, std::shared_ptr<void> receipt);
 
-  /// Waits until all that was sent before has been done. Not for use by actors.
-  void drain() const {
-    mailbox_.call([] {});
-  }
+  /// Waits until all that was sent before has been done, and the ISPs are finished with this camera's frames.
+  /// Not for use by actors.
+  void drain();
   /// Waits for a running task, and drops all later ones. Not for use by actors.
   void close() const { mailbox_.close(); }
 
  private:
   struct Job;
+  using Conversion = std::shared_ptr<const Image> (CameraBuffers::*)(std::shared_ptr<const Image>);
 
   [[nodiscard]] Time now() const override { return runtime_.now(); }
   void schedule(Time when, std::function<void()> task) override;
   [[nodiscard]] std::shared_ptr<void> watch(int descriptor, std::function<void()> task) override {
     return mailbox_.watch(descriptor, std::move(task));
   }
-  [[nodiscard]] std::shared_ptr<Image> buffer() override { return inputs_.acquire(); }
+  [[nodiscard]] std::shared_ptr<Image> buffer() override { return buffers_.free_frame(); }
   void on_frame(Frame frame) override;
   void notify(std::string text) override;
   [[nodiscard]] Registers on_restart() override;
 
-  [[nodiscard]] bool is_streaming() const { return stream_number_ % 2 == 1; }
   void stop_sensor();
   void report_notices();
   void actuate();
   [[nodiscard]] std::shared_ptr<const Image> keep_input(const std::shared_ptr<const Image>& image);
   void submit(const ProcessRequest& request);
-  void conclude(Job& job, IspActor::Outcome outcome);
+  void send_to_isps(const std::shared_ptr<Job>& job, IspJob work, const ProcessRequest& request);
+  void finish_part(Job& job, const IspActor::Result& result);
+  void conclude(Job& job);
+  void report_fault(const std::string& text);
+  /// Converts an image with one of `CameraBuffers`' calls. Returns nothing, after reporting why, if that is impossible.
+  [[nodiscard]] std::optional<std::shared_ptr<const Image>> convert(Conversion conversion,
+                                                                    std::shared_ptr<const Image> image);
 
   Runtime& runtime_;
   Mailbox mailbox_;
@@ -88,14 +96,17 @@ class CameraActor final : SensorHost {
   Seconds period_;
   bool keep_inputs_;
   CameraDevices devices_;
-  Pool<Image> inputs_;
-  Pool<Image> pictures_;
+  CameraBuffers buffers_;
   Pool<Statistics> statistics_;
   /// They bound the frames that the consumer holds, so that a buffer is left to capture into.
   Pool<std::monostate> input_slots_;
   CameraLoop loop_;
 
-  std::atomic<std::int64_t> stream_number_{0};  ///< Odd while the sensor runs; never the same for two starts.
+  ScheduledTasks sensor_tasks_;
+  NoticeLimiter fault_notices_;
+  bool streaming_ = false;
+  std::atomic<int> parts_in_isps_{0};
+  std::atomic<bool> draining_{false};
   RunNumber run_ = 0;
   int unreported_ = 0;  ///< Frames that the coordinator had no room to hear of.
 };

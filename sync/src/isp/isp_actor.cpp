@@ -1,21 +1,59 @@
 #include "sync/internal/isp_actor.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <utility>
+
+#include <fmt/core.h>
 
 namespace chorus {
 namespace {
 
+using std::chrono::milliseconds;
+
 constexpr std::int64_t timeline_length = 8192;
+
+/// How often a call that has not returned is looked at. Frames that wait behind it are let go this late at most.
+constexpr milliseconds watchdog_interval{10};
+
+/// A software ISP does its work inside `process`, and a busy machine delays it. So a shorter call is slow, not blocked.
+constexpr milliseconds shortest_block{250};
+
+/// Idle time counts against utilisation, except for pauses longer than this, such as while every group is stopped.
+constexpr std::chrono::seconds longest_counted_pause{2};
+
+/// How long the ISP may take to answer, for a job of that cost. The margin covers interrupt latency on tiny jobs.
+Duration answer_budget(Duration cost) { return 2 * cost + milliseconds(1); }
 
 bool less_urgent(const IspActor::Ticket& a, const IspActor::Ticket& b) {
   return std::pair{a.deadline, a.input} > std::pair{b.deadline, b.input};
 }
 
-void dismiss(IspActor::Ticket ticket, IspActor::Outcome outcome) {
+IspActor::Ticket pop_most_urgent(std::vector<IspActor::Ticket>& queue) {
+  std::ranges::pop_heap(queue, less_urgent);
+  IspActor::Ticket ticket = std::move(queue.back());
+  queue.pop_back();
+  return ticket;
+}
+
+/// Lets go of a job's buffers, and then tells its camera, unless that has been told already.
+void dismiss(IspActor::Ticket ticket, IspActor::Result result) {
   ticket.job = {};
-  ticket.finished(outcome);
+  ticket.context = nullptr;
+  if (ticket.finished) {
+    ticket.finished(std::move(result));
+  }
+}
+
+/// Makes a call, and returns the message of what it throws.
+std::optional<std::string> message_thrown_by(const Task& call) {
+  try {
+    call();
+    return std::nullopt;
+  } catch (const std::exception& error) {
+    return error.what();
+  } catch (...) {
+    return "it threw something that is not a std::exception";
+  }
 }
 
 }  // namespace
@@ -32,18 +70,22 @@ IspActor::IspActor(Runtime& runtime, IspSpec spec, std::size_t most_jobs)
 IspActor::~IspActor() {
   mailbox_.close();
   worker_.close();
+  // Hardware must have stopped before the job's buffers are released. Nobody is left to hear of a failure.
+  if (running_ && awaits_answer(job_number_)) {
+    message_thrown_by([context = running_->ticket.context] { context->abort(); });
+  }
 }
 
 void IspActor::submit(Ticket ticket) {
   auto shared = std::make_shared<Ticket>(std::move(ticket));
   if (!mailbox_.offer([this, shared] { enqueue(std::move(*shared)); })) {
-    dismiss(std::move(*shared), Outcome::refused);
+    dismiss(std::move(*shared), {Outcome::refused});
   }
 }
 
 void IspActor::enqueue(Ticket ticket) {
   if (queue_.size() >= most_jobs_ || (spec_.mode == IspSpec::Mode::online && running_)) {
-    dismiss(std::move(ticket), Outcome::refused);
+    dismiss(std::move(ticket), {Outcome::refused});
     return;
   }
   queue_.push_back(std::move(ticket));
@@ -53,68 +95,155 @@ void IspActor::enqueue(Ticket ticket) {
 
 void IspActor::start_next() {
   while (!running_ && !queue_.empty()) {
-    std::ranges::pop_heap(queue_, less_urgent);
-    Ticket ticket = std::move(queue_.back());
-    queue_.pop_back();
-
+    Ticket ticket = pop_most_urgent(queue_);
     const bool switches = loaded_input_ && loaded_input_ != ticket.input;
-    started_ = runtime_.now();
-    due_ = started_ + ticket.cost + (switches ? spec_.context_switch() : Duration{});
+    const Time due = runtime_.now() + ticket.cost + (switches ? spec_.context_switch() : Duration{});
     // Starting a job that is bound to be late would only make the next ones late too.
-    if (due_ + overrun_ > ticket.deadline) {
+    if (due + overrun_ > ticket.deadline) {
       overrun_ /= 2;
       ++usage_.deadline_misses;
-      dismiss(std::move(ticket), Outcome::late);
-      continue;
+      dismiss(std::move(ticket), {Outcome::late});
+    } else {
+      start(std::move(ticket), due);
     }
-    loaded_input_ = ticket.input;
-    worker_.send([this, context = ticket.context, job = ticket.job, number = ++job_number_, due = due_]() mutable {
-      run_on_worker(context, std::exchange(job, {}), number, due);
+  }
+}
+
+void IspActor::dismiss_overdue() {
+  while (!queue_.empty() && queue_.front().deadline < runtime_.now()) {
+    ++usage_.deadline_misses;
+    dismiss(pop_most_urgent(queue_), {Outcome::late});
+  }
+}
+
+void IspActor::start(Ticket ticket, Time due) {
+  loaded_input_ = ticket.input;
+  const Task done = [this, mailbox = mailbox_, number = ++job_number_] {
+    mailbox.send([this, number] { on_answer(number); });
+  };
+  Task process = [context = ticket.context, job = ticket.job, done] { context->process(job, done); };
+  running_ = Running{std::move(ticket), runtime_.now(), due};
+  call_on_worker("process", std::move(process), &IspActor::after_process);
+}
+
+void IspActor::after_process(const std::optional<std::string>& thrown) {
+  Running& job = running_.value();
+  if (thrown) {
+    job.result = {Outcome::failed, *thrown};
+  }
+  if (job.answered) {
+    finish_when_due();
+  } else if (job.result.outcome != Outcome::done) {
+    abort();
+  } else {
+    // The budget counts from now, so that a worker that started late takes none of it.
+    const Duration cost = std::max(job.ticket.cost, job.due - job.started);
+    mailbox_.send_at(runtime_.now() + answer_budget(cost), [this, number = job_number_] {
+      if (awaits_answer(number)) {
+        running_.value().result.outcome = Outcome::stuck;
+        abort();
+      }
     });
-    running_ = std::move(ticket);
   }
 }
 
-void IspActor::run_on_worker(const std::shared_ptr<Isp>& context, const IspJob& job, std::int64_t number, Time due) {
-  const Time start = runtime_.now();
-  auto answered = std::make_shared<std::atomic<bool>>(false);
-  context->process(job, [this, mailbox = mailbox_, answered, number, due] {
-    if (!answered->exchange(true)) {
-      mailbox.send_at(due, [this, number] { finish(number, Outcome::done); });
-    }
-  });
-  if (*answered) {
-    return;
-  }
-  const Time watchdog = runtime_.now() + 2 * (due - start) + std::chrono::milliseconds(1);
-  worker_.send_at(watchdog, [this, context, answered, number] {
-    if (!answered->exchange(true)) {
-      context->abort();
-      mailbox_.send([this, number] { finish(number, Outcome::stuck); });
-    }
-  });
+bool IspActor::awaits_answer(std::int64_t job_number) const {
+  return running_ && job_number == job_number_ && !running_->answered && !running_->aborted;
 }
 
-void IspActor::finish(std::int64_t number, Outcome outcome) {
-  if (!running_ || number != job_number_) {
+void IspActor::on_answer(std::int64_t job_number) {
+  if (!awaits_answer(job_number)) {
     return;
   }
-  record(*running_);
-  overrun_ = outcome == Outcome::done ? (overrun_ + (runtime_.now() - due_)) / 2 : overrun_;
-  dismiss(*std::exchange(running_, std::nullopt), outcome);
+  running_.value().answered = true;
+  // While `process` has not returned, it may still throw or touch the buffers.
+  if (!call_) {
+    finish_when_due();
+  }
+}
+
+void IspActor::abort() {
+  Running& job = running_.value();
+  job.aborted = true;
+  call_on_worker(
+      "abort", [context = job.ticket.context] { context->abort(); }, &IspActor::after_abort);
+}
+
+void IspActor::after_abort(const std::optional<std::string>& thrown) {
+  // If `process` threw too, its message is the one that explains.
+  if (Result& result = running_.value().result; thrown && result.outcome != Outcome::failed) {
+    result = {Outcome::failed, *thrown};
+  }
+  finish_when_due();
+}
+
+void IspActor::finish_when_due() {
+  if (const Time due = running_.value().due; due > runtime_.now()) {
+    mailbox_.send_at(due, [this] { finish(); });
+  } else {
+    finish();
+  }
+}
+
+void IspActor::finish() {
+  Running job = std::exchange(running_, std::nullopt).value();
+  record(job);
+  if (job.result.outcome == Outcome::done) {
+    overrun_ = (overrun_ + (runtime_.now() - job.due)) / 2;
+  }
+  dismiss(std::move(job.ticket), std::move(job.result));
   start_next();
 }
 
-void IspActor::record(const Ticket& ticket) {
+void IspActor::call_on_worker(const char* name, Task call, AfterCall after) {
+  call_ = Call{name, runtime_.now()};
+  arm_watchdog();
+  worker_.send([this, call = std::move(call), after]() mutable {
+    // The call holds buffers, so it is destroyed before the actor hears that it has returned.
+    std::optional<std::string> thrown = message_thrown_by(std::exchange(call, {}));
+    mailbox_.send([this, after, thrown = std::move(thrown)] {
+      call_.reset();
+      (this->*after)(thrown);
+    });
+  });
+}
+
+void IspActor::arm_watchdog() {
+  if (!std::exchange(watchdog_armed_, true)) {
+    mailbox_.send_at(runtime_.now() + watchdog_interval, [this] {
+      watchdog_armed_ = false;
+      check_call();
+    });
+  }
+}
+
+// A blocked call cannot be interrupted, and the ISP can take no other job meanwhile. But its camera is told, and the
+// frames behind it go back to their drivers.
+void IspActor::check_call() {
+  if (!call_ || !running_) {
+    return;
+  }
+  const Call call = *call_;
+  Running& job = *running_;
+  dismiss_overdue();
+  const Duration patience = std::max<Duration>(shortest_block, answer_budget(job.ticket.cost));
+  if (job.ticket.finished && runtime_.now() > std::max(call.started + patience, job.ticket.deadline)) {
+    job.result = {Outcome::stuck, fmt::format("its call to {} does not return", call.name)};
+    std::exchange(job.ticket.finished, {})(job.result);
+  }
+  arm_watchdog();
+}
+
+void IspActor::record(const Running& job) {
+  const Ticket& ticket = job.ticket;
   const Time now = runtime_.now();
   usage_.timeline[static_cast<std::size_t>(usage_.jobs++ % timeline_length)] = {
-      ticket.input, ticket.set, ticket.arrival, started_, now, ticket.deadline};
+      ticket.input, ticket.set, ticket.arrival, job.started, now, ticket.deadline};
   usage_.deadline_misses += now > ticket.deadline ? 1 : 0;
   usage_.worst_latency = std::max(usage_.worst_latency, now - ticket.arrival);
-  busy_ += now - started_;
-  // Idle time counts, except for long pauses, such as while every group was stopped.
+  busy_ += now - job.started;
   const Time until = std::max({now, ticket.arrival + to_duration(ticket.period), served_until_});
-  const bool paused = ticket.arrival - std::chrono::seconds(2) > served_until_;
+  const bool paused = ticket.arrival - longest_counted_pause > served_until_;
   served_ += until - (paused ? ticket.arrival : served_until_);
   served_until_ = until;
 }
