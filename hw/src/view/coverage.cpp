@@ -62,7 +62,7 @@ Image draw_coverage(const Surface& surface, std::span<const FieldOfView> fields_
   constexpr float share_of_white = 0.55F;
   const Size size = view_size(surface);
   Image drawing({PixelLayout::rgb, size});
-  draw_vehicle(surface, drawing);
+  VehicleSprite(surface, size).draw(drawing);
   std::vector<std::size_t> cameras;
   for (int y = 0; y < size.height; ++y) {
     for (int x = 0; x < size.width; ++x) {

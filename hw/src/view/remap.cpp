@@ -49,6 +49,9 @@ HWY_INLINE Ints odd_bytes(Ints bytes) { return even_bytes(hn::ShiftRight<8>(byte
 HWY_INLINE Ints lower(Ints pair) { return pair & all(0xFF); }
 HWY_INLINE Ints upper(Ints pair) { return hn::ShiftRight<16>(pair); }
 HWY_INLINE Ints first_two_bytes(Ints bytes) { return lower(bytes) | (hn::ShiftLeft<8>(bytes) & all(0xFF0000)); }
+HWY_INLINE Ints last_two_bytes(Ints bytes) {
+  return lower(hn::ShiftRight<16>(bytes)) | (hn::ShiftRight<8>(bytes) & all(0xFF0000));
+}
 
 HWY_INLINE Ints whole(Ints place) { return hn::ShiftRight<8>(place); }
 HWY_INLINE Ints fraction(Ints place) { return place & all(0xFF); }
@@ -74,7 +77,7 @@ HWY_INLINE Ints sample_bytes(const Plane& plane, Ints x, Ints y) {
   const Ints at = whole(y) * all(plane.stride) + whole(x);
   const Ints top = first_two_bytes(gather(plane.bytes, at));
   // The lower row may be the last, so its gather ends with the two bytes that are wanted.
-  const Ints bottom = first_two_bytes(hn::ShiftRight<16>(gather(plane.bytes + plane.stride - 2, at)));
+  const Ints bottom = last_two_bytes(gather(plane.bytes + plane.stride - 2, at));
   return blend_within(blend_pairs(top, bottom, fraction(y)), fraction(x));
 }
 
@@ -150,12 +153,23 @@ class LaneDecoder {
   int blue_per_cb_ = 0;
 };
 
+/// A sampler is made for each run, so its decoder is worked out only once.
+const LaneDecoder& lane_decoder_for(YuvEncoding encoding) {
+  static const std::array decoders{LaneDecoder({false, false}), LaneDecoder({false, true}), LaneDecoder({true, false}),
+                                   LaneDecoder({true, true})};
+  return decoders[(encoding.bt601 ? 2 : 0) + (encoding.limited ? 1 : 0)];
+}
+
 class Nv12Sampler {
  public:
   explicit Nv12Sampler(const Image& picture)
-      : luma_(picture, 0), chroma_(picture, 1), size_(picture.size()), decode_(picture.format().encoding) {}
+      : luma_(picture, 0),
+        chroma_(picture, 1),
+        size_(picture.size()),
+        decode_(lane_decoder_for(picture.format().encoding)) {}
 
   HWY_INLINE Ints operator()(Ints x, Ints y) const {
+    const Ints luma = sample_bytes(luma_, x, y);
     const Ints u = chroma_place(x, size_.width);
     const Ints v = chroma_place(y, size_.height);
     const Ints at = whole(v) * all(chroma_.stride) + hn::ShiftLeft<1>(whole(u));
@@ -165,7 +179,7 @@ class Nv12Sampler {
     const Ints crs = blend_pairs(odd_bytes(top), odd_bytes(bottom), fraction(v));
     const Ints left = lower(cbs) | hn::ShiftLeft<16>(crs);
     const Ints right = upper(cbs) | (crs & all(0xFF0000));
-    return decode_(sample_bytes(luma_, x, y), blend_pairs(left, right, fraction(u)));
+    return decode_(luma, blend_pairs(left, right, fraction(u)));
   }
 
  private:
@@ -182,7 +196,7 @@ class I420Sampler {
         cb_(picture, 1),
         cr_(picture, 2),
         size_(picture.size()),
-        decode_(picture.format().encoding) {}
+        decode_(lane_decoder_for(picture.format().encoding)) {}
 
   HWY_INLINE Ints operator()(Ints x, Ints y) const {
     const Ints u = chroma_place(x, size_.width);
@@ -203,7 +217,7 @@ template <bool LumaFirst>
 class Packed422Sampler {
  public:
   explicit Packed422Sampler(const Image& picture)
-      : plane_(picture, 0), width_(picture.size().width), decode_(picture.format().encoding) {}
+      : plane_(picture, 0), width_(picture.size().width), decode_(lane_decoder_for(picture.format().encoding)) {}
 
   HWY_INLINE Ints operator()(Ints x, Ints y) const {
     const Ints row = whole(y) * all(plane_.stride);

@@ -16,27 +16,31 @@ Remap layout_of_view(const RigDescription& rig) {
 
 struct StitchedView::Body {
   explicit Body(std::shared_ptr<const RigDescription> description)
-      : rig(std::move(description)), layout(layout_of_view(*rig)), background({PixelLayout::rgb, layout.size()}) {
+      : rig(std::move(description)), layout(layout_of_view(*rig)), format{PixelLayout::rgb, layout.size()} {
     if (const std::optional<Surface>& surface = rig->surface) {
-      draw_vehicle(*surface, background);
+      vehicle.emplace(*surface, format.size);
     }
   }
 
   std::shared_ptr<const RigDescription> rig;
   Remap layout;
-  Image background;  ///< Black, with the vehicle.
+  ImageFormat format;
+  std::optional<VehicleSprite> vehicle;
 };
 
 StitchedView::StitchedView(const std::shared_ptr<const RigDescription>& rig)
     : body_(std::make_shared<const Body>(rig)) {}
 
-const ImageFormat& StitchedView::format() const { return body_->background.format(); }
+const ImageFormat& StitchedView::format() const { return body_->format; }
 
 Image StitchedView::render(const FrameSet& set) const { return render(pictures_of(set.cameras)); }
 
 Image StitchedView::render(const Pictures& pictures) const {
   check_pictures(*body_->rig, pictures);
-  Image view = body_->background;
+  Image view(body_->format);
+  if (const std::optional<VehicleSprite>& vehicle = body_->vehicle) {
+    vehicle->draw(view);
+  }
   body_->layout.apply(pictures, view);
   return view;
 }

@@ -62,25 +62,44 @@ struct CarPixel {
   }
 };
 
+/// From −1 at the low end of a range to 1 at its high end.
+double centred(double value, Range range) { return (2 * value - range.low - range.high) / (range.high - range.low); }
+
 }  // namespace
 
-void draw_vehicle(const Surface& surface, Image& view) {
-  const Size size = view.size();
-  const auto centred = [](double value, Range range) {
-    return (2 * value - range.low - range.high) / (range.high - range.low);
-  };
-  const double pixel_width =
-      2 * (surface.y.high - surface.y.low) / (surface.vehicle_y.high - surface.vehicle_y.low) / size.width;
-  for (int y = 0; y < size.height; ++y) {
-    for (int x = 0; x < size.width; ++x) {
-      const double u = cell_position(x, size.width);
-      const double v = cell_position(y, size.height);
-      if (!surface.at(u, v)) {
-        const double along = centred(std::lerp(surface.x.high, surface.x.low, v), surface.vehicle_x);
-        const double across = std::abs(centred(std::lerp(surface.y.high, surface.y.low, u), surface.vehicle_y));
-        set_light(view, x, y, CarPixel{along, across, pixel_width}.colour());
+VehicleSprite::VehicleSprite(const Surface& surface, Size view) : left_(view.width), top_(view.height) {
+  int right = 0;
+  int bottom = 0;
+  for (int y = 0; y < view.height; ++y) {
+    for (int x = 0; x < view.width; ++x) {
+      if (!surface.at(cell_position(x, view.width), cell_position(y, view.height))) {
+        left_ = std::min(left_, x);
+        top_ = std::min(top_, y);
+        right = std::max(right, x + 1);
+        bottom = y + 1;
       }
     }
+  }
+  if (right == 0) {
+    return;
+  }
+  car_ = Image({PixelLayout::rgb, {right - left_, bottom - top_}});
+  const double pixel_width =
+      2 * (surface.y.high - surface.y.low) / (surface.vehicle_y.high - surface.vehicle_y.low) / view.width;
+  for (int y = top_; y < bottom; ++y) {
+    const double v = cell_position(y, view.height);
+    const double along = centred(std::lerp(surface.x.high, surface.x.low, v), surface.vehicle_x);
+    for (int x = left_; x < right; ++x) {
+      const double u = cell_position(x, view.width);
+      const double across = std::abs(centred(std::lerp(surface.y.high, surface.y.low, u), surface.vehicle_y));
+      set_light(car_, x - left_, y - top_, CarPixel{along, across, pixel_width}.colour());
+    }
+  }
+}
+
+void VehicleSprite::draw(Image& view) const {
+  for (int y = 0; y < car_.size().height; ++y) {
+    std::copy_n(car_.row(y), car_.format().row_bytes(), view.row(top_ + y) + 3 * static_cast<std::size_t>(left_));
   }
 }
 
