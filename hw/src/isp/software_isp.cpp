@@ -83,8 +83,8 @@ void SoftwareIsp::process(const IspJob& job, std::function<void()> done) {
   done();
 }
 
-std::unique_ptr<Isp> open_software_isp(int threads) {
-  return std::make_unique<SoftwareIsp>(std::make_shared<const Workers>(threads));
+std::unique_ptr<Isp> open_software_isp(int threads, const ThreadOptions& options) {
+  return std::make_unique<SoftwareIsp>(std::make_shared<const Workers>(threads, options));
 }
 
 Image develop(const Image& frame, const IspParameters& parameters) {

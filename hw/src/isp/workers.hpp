@@ -3,13 +3,16 @@
 #include <functional>
 #include <memory>
 
+#include "chorus/core/threads.hpp"
+
 namespace chorus {
 
 /// The threads that share the work on one frame. Safe from any thread.
 class Workers {
  public:
-  /// 0 means one thread per core.
-  explicit Workers(int threads);
+  /// 0 means one thread per CPU. `options` apply to the helping threads, not to the caller's.
+  /// Throws as `apply_to_this_thread` does.
+  explicit Workers(int threads, const ThreadOptions& options = {});
   ~Workers();
   Workers(const Workers&) = delete;
   Workers& operator=(const Workers&) = delete;
