@@ -3,6 +3,7 @@
 #include "chorus/hw/devices.hpp"
 #include "chorus/hw/pictures.hpp"
 #include "core/internal/sensor/external.hpp"
+#include "hw/src/devices/scene_warnings.hpp"
 #include "hw/src/files/files_source.hpp"
 #include "hw/src/gstreamer/video_source.hpp"
 #include "hw/src/recording/replay_source.hpp"
@@ -12,46 +13,72 @@
 namespace chorus {
 namespace {
 
+/// Reads the `source` tables of one rig, in the order of its cameras.
+class BuiltinSourceReader {
+ public:
+  BuiltinSourceReader(Section& rig, std::span<const std::string> camera_names, std::shared_ptr<const Workers> workers,
+                      std::shared_ptr<Kernel> kernel)
+      : workers_(std::move(workers)), kernel_(std::move(kernel)) {
+    rig.table({"scene", "What simulated cameras look at."}, [&](Section& section) {
+      read_scene_settings(section, scene_);
+      scene_warnings_.note_scene(section, scene_.mains_hz);
+    });
+    events_ = read_events(rig, camera_names);
+    scene_warnings_.note_events(events_, camera_names);
+  }
+
+  std::shared_ptr<const Source> operator()(Section& section, const CameraSpec& camera) {
+    const Type type = read_type(section);
+    const EventSchedule schedule(events_, camera.name, camera.period);
+    if (type != Type::sim && type != Type::unknown && schedule.has_faults()) {
+      section.refuse("type", "cannot have the faults of an [[event]], which only \"sim\" can");
+    }
+    std::shared_ptr<const Source> source;
+    section.when(type == Type::files, "files", [&](Section& s) { source = read_files_source(s, camera, workers_); });
+    section.when(type == Type::sim, "sim",
+                 [&](Section& s) { source = read_sim_source(s, camera, scene_, schedule, workers_); });
+    section.when(type == Type::v4l2, "v4l2",
+                 [&](Section& s) { source = read_v4l2_source(s, camera, kernel_, workers_); });
+    section.when(type == Type::gstreamer, "gstreamer",
+                 [&](Section& s) { source = read_video_source(s, camera, workers_); });
+    section.when(type == Type::recording, "recording",
+                 [&](Section& s) { source = read_replay_source(s, camera, workers_); });
+    section.when(type == Type::external, "external", [&](Section& s) { source = read_external_source(s, camera); });
+    return scene_warnings_.attach(std::move(source), camera, type == Type::sim);
+  }
+
+ private:
+  enum class Type { unknown, files, sim, v4l2, gstreamer, recording, external };
+
+  static Type read_type(Section& section) {
+    Type type = Type::unknown;
+    if (!section.choice(
+            {"type", "Where frames come from. `external` cameras are run by the caller of a `Stepper`.", true}, type,
+            {{"files", Type::files},
+             {"sim", Type::sim},
+             {"v4l2", Type::v4l2},
+             {"gstreamer", Type::gstreamer},
+             {"recording", Type::recording},
+             {"external", Type::external}})) {
+      section.skip_rest();
+    }
+    return type;
+  }
+
+  std::shared_ptr<const Workers> workers_;
+  std::shared_ptr<Kernel> kernel_;
+  SceneSettings scene_ = default_scene_settings();
+  std::vector<Event> events_;
+  SceneWarnings scene_warnings_;
+};
+
 class BuiltinDevices final : public DeviceFactory {
  public:
-  BuiltinDevices(int threads, std::shared_ptr<Kernel> kernel)
-      : workers_(std::make_shared<const Workers>(threads)), kernel_(std::move(kernel)) {}
+  BuiltinDevices(int threads, const ThreadOptions& options, std::shared_ptr<Kernel> kernel)
+      : workers_(std::make_shared<const Workers>(threads, options)), kernel_(std::move(kernel)) {}
 
   [[nodiscard]] SourceReader read_rig(Section& rig, std::span<const std::string> camera_names) const override {
-    SceneSettings scene_settings = default_scene_settings();
-    rig.table({"scene", "What simulated cameras look at."},
-              [&](Section& section) { read_scene_settings(section, scene_settings); });
-    return [scene_settings, events = read_events(rig, camera_names), workers = workers_, kernel = kernel_](
-               Section& section, const CameraSpec& camera) {
-      enum class Type { unknown, files, sim, v4l2, gstreamer, recording, external };
-      Type type = Type::unknown;
-      if (!section.choice(
-              {"type", "Where frames come from. `external` cameras are run by the caller of a `Stepper`.", true}, type,
-              {{"files", Type::files},
-               {"sim", Type::sim},
-               {"v4l2", Type::v4l2},
-               {"gstreamer", Type::gstreamer},
-               {"recording", Type::recording},
-               {"external", Type::external}})) {
-        section.skip_rest();
-      }
-      const EventSchedule schedule(events, camera.name, camera.period);
-      if (type != Type::sim && type != Type::unknown && schedule.has_faults()) {
-        section.refuse("type", "cannot have the faults of an [[event]], which only \"sim\" can");
-      }
-      std::shared_ptr<const Source> source;
-      section.when(type == Type::files, "files", [&](Section& s) { source = read_files_source(s, camera, workers); });
-      section.when(type == Type::sim, "sim",
-                   [&](Section& s) { source = read_sim_source(s, camera, scene_settings, schedule, workers); });
-      section.when(type == Type::v4l2, "v4l2",
-                   [&](Section& s) { source = read_v4l2_source(s, camera, kernel, workers); });
-      section.when(type == Type::gstreamer, "gstreamer",
-                   [&](Section& s) { source = read_video_source(s, camera, workers); });
-      section.when(type == Type::recording, "recording",
-                   [&](Section& s) { source = read_replay_source(s, camera, workers); });
-      section.when(type == Type::external, "external", [&](Section& s) { source = read_external_source(s, camera); });
-      return source;
-    };
+    return BuiltinSourceReader(rig, camera_names, workers_, kernel_);
   }
 
   [[nodiscard]] Image read_picture(const std::filesystem::path& path) const override {
@@ -66,9 +93,13 @@ class BuiltinDevices final : public DeviceFactory {
 }  // namespace
 
 std::shared_ptr<const DeviceFactory> builtin_devices(int threads, std::shared_ptr<Kernel> kernel) {
-  return std::make_shared<const BuiltinDevices>(threads, std::move(kernel));
+  return std::make_shared<const BuiltinDevices>(threads, ThreadOptions{}, std::move(kernel));
 }
 
 std::shared_ptr<const DeviceFactory> builtin_devices(int threads) { return builtin_devices(threads, real_kernel()); }
+
+std::shared_ptr<const DeviceFactory> builtin_devices(int threads, const ThreadOptions& options) {
+  return std::make_shared<const BuiltinDevices>(threads, options, real_kernel());
+}
 
 }  // namespace chorus

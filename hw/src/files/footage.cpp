@@ -8,6 +8,7 @@
 #include "core/internal/settings/value.hpp"
 #include "hw/internal/codecs.hpp"
 #include "hw/internal/raw_guess.hpp"
+#include "hw/src/devices/unused_keys.hpp"
 #include "hw/src/files/sequence.hpp"
 #include "hw/src/formats/dng.hpp"
 #include "hw/src/formats/rkraw.hpp"
@@ -128,6 +129,41 @@ Exposure Footage::read(std::size_t index, Image& frame) const {
   return exposure;
 }
 
+void Footage::warn_of_unused_keys(const Section& source, const RawLayout& given) {
+  const auto unused = [&](std::initializer_list<const char*> keys, const char* reason) {
+    warn_of_unused(source, keys, reason, info_.warnings);
+  };
+  const Entry& first = entries_.front();
+  const RawLayout& stored = first.stored.layout;
+  if (first.kind == Kind::picture) {
+    return unused({"format", "size", "bits", "bayer", "packing", "align", "endian", "stride", "yuv_matrix", "yuv_range",
+                   "hdr_ratio"},
+                  "reads PNG or JPEG");
+  }
+  if (info_.format.layout != PixelLayout::bayer) {
+    return unused({"bits", "bayer", "packing", "align", "endian", "hdr_ratio"}, "reads YUV");
+  }
+  unused({"yuv_matrix", "yuv_range"}, "reads raw frames");
+  if (first.kind == Kind::dng || first.stored.exposure) {
+    unused({"exposure_us", "analog_gain", "hdr_ratio"}, "reads files that state their exposure");
+  } else if (info_.format.exposures == 1) {
+    unused({"hdr_ratio"}, "has one exposure in each frame");
+  }
+  if (first.kind == Kind::dng) {
+    return unused({"packing", "align", "endian", "stride"}, "reads DNG");
+  }
+  // An RK-RAW header overrules the keys.
+  const char* overruled = "reads files whose header says otherwise";
+  for (const auto& [key, differs] : {std::pair{"packing", given.packing != stored.packing},
+                                     {"stride", given.stride != stored.stride},
+                                     {"endian", given.big_endian != stored.big_endian}}) {
+    if (differs) {
+      unused({key}, overruled);
+    }
+  }
+  warn_of_unused_word_keys(source, stored, info_.warnings);
+}
+
 std::shared_ptr<const Footage> Footage::open(Section& source, const std::filesystem::path& path, int exposures) {
   using Samples = RawLayout::Samples;
   const auto footage = std::make_shared<Footage>();
@@ -137,7 +173,7 @@ std::shared_ptr<const Footage> Footage::open(Section& source, const std::filesys
                              : extension == ".yuyv" ? Samples::yuyv
                              : extension == ".uyvy" ? Samples::uyvy
                                                     : Samples::bayer};
-  // A picture ignores these keys, which it may have from `[defaults]`.
+  // A picture may have these keys from `[defaults]`, so they are warned of and not refused.
   const bool picture = names_a_picture(path);
   source.when(true, "raw and YUV files", [&](Section& s) {
     read_raw_layout(s, given, !s.describing() && !picture && !describes_itself(path));
@@ -171,6 +207,7 @@ std::shared_ptr<const Footage> Footage::open(Section& source, const std::filesys
   if (info.format.layout == PixelLayout::bayer) {
     refuse_contradictions(source, given.format, info.format);
   }
+  footage->warn_of_unused_keys(source, given);
   if (greens_look_misplaced(*footage->first_)) {
     info.warnings.emplace_back("has frames whose greens seem to lie on the other diagonal; check source.bayer");
   }

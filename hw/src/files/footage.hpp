@@ -29,6 +29,7 @@ class Footage {
     StoredFrame stored;
   };
 
+  void warn_of_unused_keys(const Section& source, const RawLayout& given);
   void index_file(std::size_t file, const RawLayout& given, bool described);
 
   std::vector<std::filesystem::path> files_;

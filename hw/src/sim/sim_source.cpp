@@ -29,9 +29,9 @@ class HangingIsp final : public Isp {
 
 class SimSource final : public Source {
  public:
-  explicit SimSource(SimulatedUnit unit)
+  SimSource(SimulatedUnit unit, std::vector<std::string> warnings)
       : unit_(std::make_shared<const SimulatedUnit>(std::move(unit))),
-        info_{.format = unit_->format, .mode = unit_->mode, .native_buffers = true} {}
+        info_{.format = unit_->format, .mode = unit_->mode, .warnings = std::move(warnings), .native_buffers = true} {}
 
   [[nodiscard]] const SourceInfo& info() const override { return info_; }
   [[nodiscard]] std::unique_ptr<Sensor> open_sensor() const override {
@@ -85,9 +85,14 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
   format.exposures = camera.exposures;
   read_mosaic(section, format, false);
   section.integer({"bits", "Bits per pixel. By default the sensor's."}, format.bits, {8, 16});
+  std::vector<std::string> warnings;
   Truth truth{.delays = sensor.delays};
-  section.table({"truth", "How this unit differs from its data sheet. Only the simulator reads it."},
-                [&](Section& s) { read_truth(s, truth); });
+  section.table({"truth", "How this unit differs from its data sheet. Only the simulator reads it."}, [&](Section& s) {
+    read_truth(s, truth);
+    if (s.has("defocus_px") && !camera.motors->focus) {
+      warnings.emplace_back("has no motors.focus, so source.truth.defocus_px does nothing");
+    }
+  });
   if (!section.sound()) {
     return nullptr;
   }
@@ -105,7 +110,7 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
   unit.sensor.read_noise *= binning;
   // A rig that names no sensor is tuned for a black level of zero, so the unit must have none.
   unit.sensor.black_level = camera.sensor ? sensor.black_level : 0;
-  return std::make_shared<const SimSource>(std::move(unit));
+  return std::make_shared<const SimSource>(std::move(unit), std::move(warnings));
 }
 
 }  // namespace chorus

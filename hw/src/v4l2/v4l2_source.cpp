@@ -6,6 +6,7 @@
 
 #include "core/internal/base/text.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
+#include "hw/src/devices/unused_keys.hpp"
 #include "hw/src/isp/software_source.hpp"
 #include "hw/src/v4l2/v4l2_sensor.hpp"
 
@@ -109,6 +110,10 @@ std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpe
   }
   try {
     SourceInfo info = query_device(*setup);
+    warn_of_unused_word_keys(section, setup->layout, info.warnings);
+    if (!camera.motors->focus && !camera.motors->zoom && camera.motors->iris_steps.size() < 2) {
+      warn_of_unused(section, {"lens_device"}, "has no motors", info.warnings);
+    }
     return std::make_shared<const SoftwareSource>(
         std::move(info), [setup] { return std::make_unique<V4l2Sensor>(setup); }, std::move(workers));
   } catch (const DeviceError& error) {
