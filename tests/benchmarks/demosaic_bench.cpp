@@ -34,6 +34,19 @@ cv::Mat by_way_of_nv12(const cv::Mat& rgb) {
   return as_mat(to_rgb(nv12));
 }
 
+// The folders are named, so that the figure does not change when the test data grows.
+std::vector<std::filesystem::path> rig_pictures() {
+  std::vector<std::filesystem::path> paths;
+  for (const char* folder : {"data/rig-cart", "data/rig-cloth", "data/rig-garage"}) {
+    for (const auto& entry : std::filesystem::directory_iterator(data_path(folder))) {
+      if (entry.path().extension() == ".png" || entry.path().extension() == ".jpg") {
+        paths.push_back(entry.path());
+      }
+    }
+  }
+  return paths;
+}
+
 }  // namespace
 
 void bench_demosaic() {
@@ -44,12 +57,9 @@ void bench_demosaic() {
   double over_bilinear = 0;
   double over_edge_aware = 0;
   double count = 0;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(data_path("data"))) {
-    if (entry.path().extension() != ".png" && entry.path().extension() != ".jpg") {
-      continue;
-    }
+  for (const std::filesystem::path& path : rig_pictures()) {
     // At half size, a picture no longer shows the demosaic of the camera that took it.
-    cv::Mat truth = as_mat(read_picture(entry.path()));
+    cv::Mat truth = as_mat(read_picture(path));
     cv::resize(truth, truth, {truth.cols / 4 * 2, truth.rows / 4 * 2}, 0, 0, cv::INTER_AREA);
     Image mosaic({PixelLayout::bayer, {truth.cols, truth.rows}, 8});
     for (int y = 0; y < truth.rows; ++y) {

@@ -11,6 +11,7 @@ namespace {
 constexpr int sets_per_round = 40;
 
 /// All that a running group does but the pixels: actors, scheduling, 3A and the coordinator.
+/// The scene is still, so the solver has settled, and works less than it does while a rig moves.
 std::function<void()> orchestration(const std::string& text, const std::string& mode) {
   const Changes changes{"group.mode=" + mode};
   const auto engine =

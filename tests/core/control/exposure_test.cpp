@@ -52,6 +52,7 @@ TEST_CASE("nothing hunts when a delay is a frame off, or the gain table a tenth"
       const Film shots =
           film(grey_tiles, {std::string("source.truth.") + flaw, "scene.luminance=20", step_of(step)}, 90);
       CHECK_LE(swing(shots, 55), 0.02);
+      CHECK_NEAR(shots.back().ev(), shots[29].ev(), 0.15);
     }
   }
 }
@@ -226,6 +227,13 @@ TEST_CASE("high conversion gain gives the same brightness with more gain to spar
   CHECK_NEAR(with("high", 200).exposure.analog_gain, 2, 0.1);
   CHECK_NEAR(with("high", 200).ev(), with("low", 200).ev(), 0.05);
   CHECK_NEAR(with("auto", 1).ev(), with("low", 1).ev(), 0.1);
+  // So dark that neither reaches the target.
+  const auto most_gain = [](const char* choice) {
+    return settled({"sensor=imx290", "scene.luminance=1e-4",
+                    fmt::format("ae={{conversion_gain='{}', analog_gain_range=[1,1e5]}}", choice)})
+        .exposure.analog_gain;
+  };
+  CHECK_NEAR(most_gain("auto") / most_gain("low"), 2, 0.1);
 }
 
 TEST_CASE("HDR exposures keep highlights that a single one clips, at a fixed or an automatic ratio") {

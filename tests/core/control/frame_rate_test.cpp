@@ -131,6 +131,7 @@ TEST_CASE("a slow or a fast camera does not hunt when a delay is a frame off, or
                                    {std::string("source.truth.") + flaw, fmt::format("scene.luminance={}", fps * 0.67),
                                     fmt::format("event=[{{at={}, light_ev={}}}]", 30.0 / fps, step)});
         CHECK_LE(swing(shots, fps > 30 ? 85 : 55), 0.02);
+        CHECK_NEAR(shots.back().ev(), shots[29].ev(), 0.15);
       }
     }
   }
