@@ -56,7 +56,7 @@ struct Observation {
   double luminance_per_signal = 1;  ///< Converts a zone's value to cd/m², by the frame's true exposure.
   Metering metering;
   double highlight = 0;  ///< The metered highlight, after smoothing.
-  double reach = 1;      ///< How many times as much light the frame holds as its longest exposure.
+  double hdr_range = 1;  ///< How many times as much light the frame holds as its longest exposure.
   std::vector<Chroma> colours;
   bool white_is_given = false;  ///< By hand or by a user's algorithm.
   std::shared_ptr<const GainMesh> shading;

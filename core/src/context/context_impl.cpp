@@ -159,7 +159,7 @@ void Context::Impl::run_exposure(RawFrameInput& frame, Observation& observation)
 
   proposal_.exposure = exposure_.update(ae, metered, observation.limits, frame.elapsed);
   observation.metering = metered.metering;
-  observation.reach = metered.hdr_range;
+  observation.hdr_range = metered.hdr_range;
   observation.highlight = exposure_.highlight();
 }
 

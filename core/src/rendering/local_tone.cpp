@@ -100,7 +100,7 @@ std::shared_ptr<const GainMesh> LocalTone::mesh(TotalExposure brightness, float 
   return std::make_shared<const GainMesh>(std::move(lift));
 }
 
-std::vector<float> freedom_beside(std::span<const FramePoint> shared) {
+std::vector<float> local_tone_weights_for(std::span<const FramePoint> shared) {
   std::vector<float> overlap(LocalTone::nodes.area());
   for (const FramePoint point : shared) {
     for (const Tap& tap : node_taps(LocalTone::nodes, point.u, point.v)) {

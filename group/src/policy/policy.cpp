@@ -153,8 +153,8 @@ void Policy::pool(Observations voters, Seconds elapsed) {
   ExposureGoal& goal = common.exposure;
   for (const Observation* observation : voters) {
     if (is_present(observation)) {
-      goal.white =
-          std::max(goal.white, white_for(goal.brightness, goal.capture, observation->highlight, observation->reach));
+      goal.white = std::max(goal.white,
+                            white_for(goal.brightness, goal.capture, observation->highlight, observation->hdr_range));
     }
   }
   std::ranges::fill(decisions_, common);
@@ -179,7 +179,7 @@ void Policy::stitch(const SetObservations& set, std::vector<const Observation*> 
   for (std::size_t camera = 0; camera < voters.size(); ++camera) {
     if (const Observation* observation = voters[camera]) {
       const TotalExposure capture = std::clamp(captures[camera], observation->limits.least, observation->limits.most);
-      white = std::max(white, white_for(pooled.brightness, capture, observation->highlight, observation->reach));
+      white = std::max(white, white_for(pooled.brightness, capture, observation->highlight, observation->hdr_range));
     }
   }
   for (std::size_t camera = 0; camera < voters.size(); ++camera) {

@@ -78,7 +78,7 @@ void fit_to_mode(RigSpec& rig) {
   for (std::size_t camera = 0; camera < shared.size(); ++camera) {
     if (rig.cameras[camera].control->stages.full) {
       ControlSettings control = *rig.cameras[camera].control;
-      control.local_tone_weights = stitches ? freedom_beside(shared[camera]) : std::vector<float>();
+      control.local_tone_weights = stitches ? local_tone_weights_for(shared[camera]) : std::vector<float>();
       rig.cameras[camera].control = std::make_shared<const ControlSettings>(std::move(control));
     }
   }

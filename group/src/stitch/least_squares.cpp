@@ -38,19 +38,36 @@ void SparseLeastSquares::factorise(int unknowns) {
 }
 
 void SparseLeastSquares::solve(std::vector<Quad>& values) {
+  for (std::size_t i = 0; i < order_.size(); ++i) {
+    permuted_[order_[i]] = values[i];
+  }
+  substitute_forwards();
+  substitute_backwards();
+  for (std::size_t i = 0; i < order_.size(); ++i) {
+    values[i] = permuted_[order_[i]];
+  }
+}
+
+// Solves L y = b in place.
+void SparseLeastSquares::substitute_forwards() {
   const int count = static_cast<int>(order_.size());
   const int* rows = rows_.data();
   const float* factors = factors_.data();
   Quad* x = permuted_.data();
-  for (int i = 0; i < count; ++i) {
-    x[order_[i]] = values[i];
-  }
   for (int column = 0; column < count; ++column) {
     const Quad known = x[column];
     for (int entry = starts_[column], end = starts_[column + 1]; entry < end; ++entry) {
       x[rows[entry]] -= known * factors[entry];
     }
   }
+}
+
+// Solves D Lᵀ x = y in place.
+void SparseLeastSquares::substitute_backwards() {
+  const int count = static_cast<int>(order_.size());
+  const int* rows = rows_.data();
+  const float* factors = factors_.data();
+  Quad* x = permuted_.data();
   for (int column = count - 1; column >= 0; --column) {
     // Two sums, so that one addition need not wait for the last.
     Quad even = x[column] * inverse_diagonal_[column];
@@ -62,25 +79,23 @@ void SparseLeastSquares::solve(std::vector<Quad>& values) {
     }
     x[column] = entry == starts_[column] ? even + odd - x[rows[entry]] * factors[entry] : even + odd;
   }
-  for (int i = 0; i < count; ++i) {
-    values[i] = x[order_[i]];
-  }
 }
 
-std::vector<Quad> solve_ties(std::span<const Tie> ties, std::size_t cameras) {
+std::vector<Quad> solve_differences(std::span<const DifferenceConstraint> constraints, std::size_t cameras) {
+  // Differences leave a common offset open. This weak pull picks the smallest solution.
   constexpr double pull_to_zero = 1e-4;
   const auto count = static_cast<Eigen::Index>(cameras);
   Eigen::MatrixXd normal = Eigen::MatrixXd::Identity(count, count) * pull_to_zero;
   Eigen::MatrixXd targets = Eigen::MatrixXd::Zero(count, 3);
-  for (const Tie& tie : ties) {
-    const auto a = static_cast<Eigen::Index>(tie.cameras[0]);
-    const auto b = static_cast<Eigen::Index>(tie.cameras[1]);
-    normal(a, a) += tie.weight;
-    normal(b, b) += tie.weight;
-    normal(std::max(a, b), std::min(a, b)) -= tie.weight;
+  for (const DifferenceConstraint& constraint : constraints) {
+    const auto a = static_cast<Eigen::Index>(constraint.cameras[0]);
+    const auto b = static_cast<Eigen::Index>(constraint.cameras[1]);
+    normal(a, a) += constraint.weight;
+    normal(b, b) += constraint.weight;
+    normal(std::max(a, b), std::min(a, b)) -= constraint.weight;
     for (int channel = 0; channel < 3; ++channel) {
-      targets(a, channel) += tie.weight * tie.difference[channel];
-      targets(b, channel) -= tie.weight * tie.difference[channel];
+      targets(a, channel) += constraint.weight * constraint.difference[channel];
+      targets(b, channel) -= constraint.weight * constraint.difference[channel];
     }
   }
   const Eigen::MatrixXf solution = normal.llt().solve(targets).cast<float>();

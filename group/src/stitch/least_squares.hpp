@@ -14,12 +14,12 @@ struct Term {
   double factor;
 };
 
-/// A sparse linear least-squares problem whose left side stays, factorised once so that each solve is quick.
+/// A sparse linear least-squares problem whose matrix never changes. It is factorised once, so each solve is quick.
 class SparseLeastSquares {
  public:
   /// Adds weight · (Σ factor · unknown − target)² to the cost.
   void add(std::span<const Term> terms, double weight);
-  /// Call once, after the last `add`. The cost must have one least point.
+  /// Call once, after the last `add`. The cost must have a single minimum.
   void factorise(int unknowns);
 
   /// Takes Σ weight · factor · target for each unknown, and leaves the solution there. Solves four problems at once.
@@ -32,23 +32,27 @@ class SparseLeastSquares {
     double value;
   };
 
-  std::vector<Entry> entries_;
-  std::vector<int> order_;
-  std::vector<int> starts_;  ///< Of the columns of L, in LDLᵀ.
+  void substitute_forwards();
+  void substitute_backwards();
+
+  std::vector<Entry> entries_;  ///< The lower triangle of the normal matrix, until it is factorised as LDLᵀ.
+  std::vector<int> order_;      ///< The place of each unknown in the factorisation.
+  std::vector<int> starts_;     ///< Where each column of L begins in `rows_` and `factors_`.
   std::vector<int> rows_;
   std::vector<float> factors_;
   std::vector<float> inverse_diagonal_;
   std::vector<Quad> permuted_;
 };
 
-/// A wish that two cameras' values differ by `difference`, the first less the second.
-struct Tie {
+/// Asks that the first camera's value less the second's be `difference`.
+struct DifferenceConstraint {
   std::array<std::size_t, 2> cameras;
   float weight;
   Quad difference;
 };
 
-/// The smallest values that meet the ties best.
-[[nodiscard]] std::vector<Quad> solve_ties(std::span<const Tie> ties, std::size_t cameras);
+/// The smallest values that meet the constraints best.
+[[nodiscard]] std::vector<Quad> solve_differences(std::span<const DifferenceConstraint> constraints,
+                                                  std::size_t cameras);
 
 }  // namespace chorus

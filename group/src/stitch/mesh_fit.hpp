@@ -19,7 +19,7 @@ class MeshFit {
   /// There is a stiffness for each camera. `tolerance` widens the loss.
   MeshFit(const Overlaps& overlaps, Size nodes, std::span<const double> stiffness, float tolerance);
 
-  /// One step. Moves the remembered residuals along, and returns p.
+  /// One step. Updates the remembered residuals to what the new fit leaves, and returns p.
   [[nodiscard]] std::vector<LogGain> step(std::span<const Link> links, std::span<PatchEvidence> evidence);
 
   /// Whether the remembered residuals have moved by more than noise since the last step.
@@ -27,28 +27,35 @@ class MeshFit {
 
   /// The meshes' gains at both sides of each patch, as of the last `publish`.
   [[nodiscard]] std::span<const std::array<Quad, 2>> patch_gains() const { return patch_gains_; }
-  /// The mean of a camera's mesh over its patches, the same.
+  /// The mean of a camera's mesh over its patches, as of the last `publish`.
   [[nodiscard]] LogGain mean(std::size_t camera) const { return means_[camera]; }
   /// Null for a camera that overlaps none.
   [[nodiscard]] const std::shared_ptr<const GainMesh>& mesh(std::size_t camera) const { return meshes_[camera]; }
+  /// Turns the present fit into the gains that the three calls above return.
   void publish(std::span<const Link> links);
 
+  /// Starts a camera from a mesh that was learned earlier.
   void start_from(std::size_t camera, const GainMesh& mesh);
 
  private:
-  /// Nodes far from every patch are no unknowns: they stay at a gain of 1.
+  /// Marks a node far from every patch. It is not solved for, and stays at a gain of 1.
   static constexpr int fixed = -1;
 
   [[nodiscard]] int& unknown_at(std::size_t camera, int x, int y) {
     return unknowns_[camera * nodes_.area() + nodes_.index(x, y)];
   }
-  void add_nodes(std::size_t camera, const std::vector<float>& distances, double stiffness);
-  void sample();
+  void add_nodes(std::size_t camera, const std::vector<float>& distances);
+  void add_bending_penalty(std::size_t camera, double stiffness);
+  void add_patch(std::array<std::size_t, 2> cameras, const Patch& patch);
+  void gather_targets(std::span<const Link> links, std::span<PatchEvidence> evidence);
+  void sample_at_patches();
+  void add_fit_to_residuals(std::span<const Link> links, std::span<PatchEvidence> evidence);
+  [[nodiscard]] GainMesh mesh_from_values(std::size_t camera) const;
 
   Size nodes_;
   float tolerance_;
   std::size_t cameras_;
-  std::vector<int> unknowns_;                            ///< For each camera and node.
+  std::vector<int> unknowns_;  ///< For each camera and node: its place in `values_`, or `fixed`.
   std::vector<std::array<std::array<Tap, 4>, 2>> taps_;  ///< For each patch and side, into the unknowns.
   SparseLeastSquares problem_;
   std::vector<LogGain> values_;  ///< First p, then the nodes.

@@ -7,14 +7,28 @@ namespace {
 
 /// How quickly a patch's quality falls.
 struct QualityModel {
-  float noise_floor;  ///< The signal at which it is zero. It is whole at three times this.
-  float clipping;     ///< What it loses for each share of clipped pixels.
-  float texture;      ///< It is halved where the zones' relative variance is one over this.
+  float noise_floor;  ///< Quality is zero at this signal, and full from three times this.
+  float clipping;     ///< Quality falls by this times the share of clipped pixels.
+  float texture;      ///< Quality is halved where the zones' relative variance is one over this.
 };
 
-// Raw cameras agree closely, so any doubt matters. What clipped in a processed one is shown just as it was measured.
+// Raw cameras agree closely, so small errors of measurement matter. In a processed camera clipping matters little,
+// since its picture shows the clipped value just as it was measured.
 constexpr QualityModel raw_quality{0.0004F, 10, 100};
 constexpr QualityModel processed_quality{0.001F, 0.9F, 10};
+
+// `mean` and `squares` are the first two moments of a patch's zones: red, green, blue and the clipped share.
+inline float patch_quality(const QualityModel& model, Quad mean, Quad squares) {
+  // Keeps the ratio finite for a black patch.
+  constexpr float tiny = 1e-12F;
+  const float unclipped = std::max(0.F, 1 - mean[3] * model.clipping);
+  // Where the zones of a patch differ much, a small error of calibration changes its mean.
+  const float green_squared = mean[1] * mean[1];
+  const float variance = std::max(0.F, squares[1] - green_squared);
+  const float evenness = green_squared / (green_squared + model.texture * variance + tiny);
+  const float above_noise = std::min(1.F, darkest(rgb_of(mean)) / model.noise_floor / 2 - 0.5F);
+  return unclipped * evenness * above_noise;
+}
 
 }  // namespace
 
@@ -33,7 +47,7 @@ PatchMeter::PatchMeter(const Overlaps& overlaps, std::span<const ZoneLayout> lay
   }
 }
 
-void PatchMeter::shade(Side& side, const View& view) {
+void PatchMeter::update_shading_gains(Side& side, const View& view) {
   if (side.shading != view.shading || side.shading_gains.empty()) {
     side.shading = view.shading;
     side.shading_gains.clear();
@@ -54,17 +68,11 @@ inline PatchMeter::Reading PatchMeter::read(const Side& side, const View& view, 
     squares += zone * weighted;
   }
   const QualityModel& model = side.raw ? raw_quality : processed_quality;
-  const float noise_floor = model.noise_floor;
-  const float signal = darkest(rgb_of(mean));
-  if (!(signal > noise_floor)) {
+  // Written so that a NaN gives no quality either.
+  if (!(darkest(rgb_of(mean)) > model.noise_floor)) {
     return {Quad{1, 1, 1, 1}, 0};
   }
-  const float unclipped = std::max(0.F, 1 - mean[3] * model.clipping);
-  // Where the zones of a patch differ much, its mean depends on just where it lies.
-  const float green_squared = mean[1] * mean[1];
-  const float evenness =
-      green_squared / (green_squared + model.texture * std::max(0.F, squares[1] - green_squared) + 1e-12F);
-  const float quality = unclipped * evenness * std::min(1.F, signal / noise_floor / 2 - 0.5F);
+  const float quality = patch_quality(model, mean, squares);
   gain *= side.shading_gains[patch];
   if (!side.raw) {
     return {quad_of(rgb_of(mean * gain)), quality};
@@ -86,8 +94,8 @@ void PatchMeter::measure(std::span<const Link> links, std::span<const View> view
     const View& second = views[link.cameras[1]];
     const bool measured = link.state == Link::State::measured;
     if (measured) {
-      shade(sides_[index][0], first);
-      shade(sides_[index][1], second);
+      update_shading_gains(sides_[index][0], first);
+      update_shading_gains(sides_[index][1], second);
     }
     const std::array gains{gain_of(plain[link.cameras[0]]), gain_of(plain[link.cameras[1]])};
     for (std::size_t patch = 0; patch < link.count; ++patch, ++at) {

@@ -37,7 +37,7 @@ class PatchMeter {
     bool raw = false;
     std::vector<FramePoint> centres;
     std::vector<ZoneTap> taps;
-    std::vector<std::uint32_t> ends;  ///< Of each patch's taps.
+    std::vector<std::uint32_t> ends;  ///< Where each patch's taps end.
     std::shared_ptr<const GainMesh> shading;
     std::vector<Quad> shading_gains;
   };
@@ -47,7 +47,7 @@ class PatchMeter {
     float quality;
   };
 
-  static void shade(Side& side, const View& view);
+  static void update_shading_gains(Side& side, const View& view);
   [[nodiscard]] static Reading read(const Side& side, const View& view, std::size_t patch, Quad gain);
 
   std::vector<std::array<Side, 2>> sides_;

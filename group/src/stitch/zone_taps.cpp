@@ -8,8 +8,9 @@
 namespace chorus {
 namespace {
 
-// A place along one axis in zones, with whole numbers at their middles. Near a zone's middle it counts alone.
+// Converts a share of the frame along one axis, moved by `shift` pixels, to zones, with whole numbers at their middles.
 float in_zones(float share, float shift, int zones, int pixels) {
+  // Steeper than linear interpolation: a point in the middle half of a zone is measured by that zone alone.
   constexpr float steepness = 2;
   const float pixel = share * static_cast<float>(pixels) + shift;
   const auto middle = [&](int zone) {
@@ -23,22 +24,39 @@ float in_zones(float share, float shift, int zones, int pixels) {
   return static_cast<float>(zone) + std::clamp((along - 0.5F) * steepness + 0.5F, 0.F, 1.F);
 }
 
+/// In pixels.
+struct PixelShift {
+  float x = 0;
+  float y = 0;
+};
+
+// For each figure of a zone: red, green, blue and the clipped share. In a raw frame, red and blue lie half a pixel to
+// either side of the zone's middle. Across a gradient, ignoring that would show as a tint.
+std::array<PixelShift, 4> figure_shifts(const ZoneLayout& layout) {
+  if (!layout.raw()) {
+    return {};
+  }
+  // The two bits of a Bayer order are the column and the row of red.
+  const int order = static_cast<int>(layout.frame.bayer);
+  const PixelShift red{0.5F - static_cast<float>(order & 1), 0.5F - static_cast<float>(order >> 1)};
+  return {red, PixelShift{}, PixelShift{-red.x, -red.y}, PixelShift{}};
+}
+
 }  // namespace
 
 std::vector<ZoneTap> zone_taps(const Footprint& footprint, const ZoneLayout& layout) {
+  // A zone with less than this share of the heaviest one's weight is not worth the time to read it.
   constexpr float least_share = 0.08F;
   const Size grid = layout.grid;
   const Size frame = layout.frame.size;
-  // A zone's red and blue pixels lie half a pixel to either side of its middle. Across a gradient, that is a tint.
-  const int red = static_cast<int>(layout.frame.bayer);
-  const auto towards_red = [&](int odd) { return layout.raw() ? 0.5F - static_cast<float>(odd) : 0; };
+  const std::array<PixelShift, 4> shifts = figure_shifts(layout);
   std::map<std::uint32_t, Quad> weights;
   float heaviest = 0;
   for (int figure = 0; figure < 4; ++figure) {
-    const float sign = figure == 0 ? 1.F : figure == 2 ? -1.F : 0.F;
     for (const FramePoint point : footprint) {
-      for (const Tap& tap : bilinear_taps(grid, in_zones(point.u, sign * towards_red(red & 1), grid.width, frame.width),
-                                          in_zones(point.v, sign * towards_red(red >> 1), grid.height, frame.height))) {
+      const float x = in_zones(point.u, shifts[figure].x, grid.width, frame.width);
+      const float y = in_zones(point.v, shifts[figure].y, grid.height, frame.height);
+      for (const Tap& tap : bilinear_taps(grid, x, y)) {
         heaviest = std::max(heaviest, weights[tap.index][figure] += tap.weight);
       }
     }

@@ -13,7 +13,7 @@ struct ZoneLayout {
   [[nodiscard]] bool raw() const { return frame.layout == PixelLayout::bayer; }
 };
 
-/// A zone, and how much each of its four figures counts.
+/// A zone, and how much its red, green, blue and clipped share count.
 struct ZoneTap {
   Quad weights;
   std::uint32_t zone;

@@ -25,6 +25,7 @@ FrameIndex DelayedControls::request(const Registers& registers, FrameIndex frame
   return frame;
 }
 
+// Notes the frames in which the registers that the sensor holds after `written_after` take effect.
 void DelayedControls::latch(FrameIndex written_after) {
   take_shutter(held_, in_force_[slot(written_after + delays_.exposure)]);
   take_gain(held_, in_force_[slot(written_after + delays_.gain)]);
@@ -32,15 +33,19 @@ void DelayedControls::latch(FrameIndex written_after) {
 }
 
 Registers DelayedControls::begin_frame(FrameIndex frame) {
-  // The sensor went on taking over its registers during frames that never arrived.
+  // The sensor went on applying its registers during frames that never arrived.
   for (FrameIndex skipped = std::max(current_ + 1, frame - history); skipped <= frame; ++skipped) {
     latch(skipped);
   }
-  // If requests came due meanwhile, their writes are late: move them, so that time and gain still land together.
-  const FrameIndex reachable = frame + longest_delay(delays_);
-  for (Request& request : plan_) {
-    const bool unwritten = request.frame > current_ + longest_delay(delays_);
-    request.frame = frame > current_ + 1 && unwritten ? std::max(request.frame, reachable) : request.frame;
+  // The writes that were due during those frames are late. Their requests move to the first frame that all registers
+  // can still reach, so that time and gain land together.
+  if (frame > current_ + 1) {
+    const int delay = longest_delay(delays_);
+    for (Request& request : plan_) {
+      if (const bool unwritten = request.frame > current_ + delay; unwritten) {
+        request.frame = std::max(request.frame, frame + delay);
+      }
+    }
   }
   current_ = frame;
   while (plan_.size() > 1 && plan_[1].frame <= frame) {

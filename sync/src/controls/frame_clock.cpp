@@ -10,6 +10,16 @@ namespace {
 // A first timestamp further than this from its arrival is on another clock.
 constexpr Duration longest_lag = std::chrono::seconds(1);
 
+// Follows the time from timestamp to arrival. Delays only ever add to it, so it falls quickly and rises slowly.
+Duration updated_lag(Duration usual, Duration measured, Seconds period) {
+  // It rises by a sixteenth of the difference, and by at most a hundredth of a period, so a backlog hardly moves it.
+  constexpr int rise_divisor = 16;
+  constexpr int most_rise_divisor = 100;
+  return measured < usual
+             ? (usual + measured) / 2
+             : usual + std::min((measured - usual) / rise_divisor, to_duration(period / most_rise_divisor));
+}
+
 }  // namespace
 
 FrameClock::Tick FrameClock::mend(Time timestamp, Time arrival, Seconds period, int counted) {
@@ -18,21 +28,27 @@ FrameClock::Tick FrameClock::mend(Time timestamp, Time arrival, Seconds period, 
   const Time expected = last + to_duration(period * periods);
   const bool was_frozen = std::exchange(frozen_, timestamp == last_->timestamp);
   if (frozen_) {
-    // Lean on the arrival, or the sensor's drift would add up.
-    return {.time = expected + (arrival - lag_ - expected) / 8, .fault = was_frozen ? Fault::none : Fault::frozen};
+    // Counting periods alone would let the sensor's drift add up, so the time is drawn an eighth of the way to the
+    // arrival. More would pass the arrival's jitter on.
+    constexpr int pull_divisor = 8;
+    return {.time = expected + (arrival - lag_ - expected) / pull_divisor,
+            .fault = was_frozen ? Fault::none : Fault::frozen};
   }
   const auto plausible = [&](Time time) {
-    // A frame may be handed over late, but it is not older than the one before. It is early only as a backlog clears,
-    // and then it is the next frame, or the one that the counter says.
     const double steps = (time - last) / period;
-    return steps > 0.5 && (time - (arrival - lag_) < period / 2 || steps < 1.5 || std::abs(steps - counted) < 0.5);
+    const bool after_last_frame = steps > 0.5;
+    // A frame may arrive late. It arrives early only while a backlog clears, and then it is the next frame, or the one
+    // that the driver's counter says.
+    const bool not_early = time - (arrival - lag_) < period / 2;
+    const bool is_next = steps < 1.5;
+    const bool matches_counter = std::abs(steps - counted) < 0.5;
+    return after_last_frame && (not_early || is_next || matches_counter);
   };
   if (offset_ != Duration::zero() && plausible(timestamp) && arrival - lag_ - timestamp < period / 2) {
     offset_ = {};  // the driver's clock is right again
   }
   if (plausible(timestamp + offset_)) {
-    const Duration lag = arrival - timestamp - offset_;
-    lag_ = lag < lag_ ? (lag_ + lag) / 2 : lag_ + std::min((lag - lag_) / 16, to_duration(period / 100));
+    lag_ = updated_lag(lag_, arrival - timestamp - offset_, period);
     return {.time = timestamp + offset_};
   }
   offset_ = expected - timestamp;
@@ -46,7 +62,7 @@ FrameClock::Tick FrameClock::tick(std::uint32_t sequence, Time timestamp, Time a
     now = mend(timestamp, arrival, period, counted);
     const auto steps = std::max<FrameIndex>(1, std::llround((now.time - last_->tick.time) / period));
     now.index = last_->tick.index + steps;
-    // A counter that stood still means that the sensor sent nothing. One that ran ahead of time means nothing.
+    // If the counter stood still, the sensor sent nothing, so nothing was lost. If it ran ahead of time, it is wrong.
     now.lost = static_cast<int>(std::clamp<FrameIndex>(counted, 1, steps)) - 1;
   } else {
     if (std::chrono::abs(arrival - timestamp) > longest_lag) {

@@ -17,6 +17,7 @@ PhaseLock::PhaseLock(const SensorMode& mode)
     : delay_(mode.delays.frame_length), line_time_(mode.line_time), frame_lines_(mode.frame_lines) {}
 
 void PhaseLock::observe(FrameIndex frame, Time time, const DelayedControls& controls) {
+  // In frames: long enough to average jitter out, and short enough to follow a clock as it warms up.
   constexpr int memory = 100;
   if (frame_ == frame - 1) {
     // A growing-memory filter: the least-squares line through the timestamps, until it has `memory` of them.
@@ -24,8 +25,10 @@ void PhaseLock::observe(FrameIndex frame, Time time, const DelayedControls& cont
     const double n = frames_seen_;
     const Time expected = time_ + to_duration(line_time_ * current_lines_);
     const Seconds error = time - expected;
-    time_ = expected + to_duration(error * (2 * (2 * n - 1) / (n * (n + 1))));
-    line_time_ += error * (6 / (n * (n + 1))) / current_lines_;
+    const double time_gain = 2 * (2 * n - 1) / (n * (n + 1));
+    const double rate_gain = 6 / (n * (n + 1));
+    time_ = expected + to_duration(error * time_gain);
+    line_time_ += error * rate_gain / current_lines_;
   } else {
     time_ = time;
     frames_seen_ = std::max(frames_seen_, 1);
@@ -40,17 +43,18 @@ void PhaseLock::observe(FrameIndex frame, Time time, const DelayedControls& cont
 }
 
 int PhaseLock::extra_lines(const FramePhase& phase) const {
-  // Early rates are rough, and a line added on their account can never be taken back.
+  // The first estimates of the rate are rough, and a line that has been added can never be taken back.
   constexpr int frames_to_settle = 4;
-  constexpr int most_stretch = 10;
+  // A frame grows by at most a tenth, so that it still falls in its own set.
+  constexpr int most_stretch_divisor = 10;
   if (frames_seen_ < frames_to_settle) {
     return 0;
   }
-  const Time unaided = time_ + to_duration(line_time_ * (committed_lines_ + frame_lines_));
-  const double periods = (unaided - phase.at) / phase.period;
+  const Time start_without_extra = time_ + to_duration(line_time_ * (committed_lines_ + frame_lines_));
+  const double periods = (start_without_extra - phase.at) / phase.period;
   const double lines_early = (std::round(periods) - periods) * (phase.period / line_time_);
   // Rounding down never passes the common phase, which would drag every other camera after it.
-  return std::clamp(static_cast<int>(std::floor(lines_early)), 0, frame_lines_ / most_stretch);
+  return std::clamp(static_cast<int>(std::floor(lines_early)), 0, frame_lines_ / most_stretch_divisor);
 }
 
 }  // namespace chorus

@@ -13,9 +13,10 @@
 namespace chorus {
 namespace {
 
+// On the fastest clock that is tolerated.
 Seconds shortest(Seconds period) { return period * (1 - clock_tolerance); }
 
-double rate_of(const JobStream& stream) {
+double most_jobs_per_second(const JobStream& stream) {
   return std::min(1 / shortest(stream.period).count(), stream.share / shortest(stream.tick_period).count());
 }
 
@@ -27,9 +28,86 @@ Seconds earliest_arrival(const JobStream& stream, std::int64_t job) {
   if (stream.share >= 1 || job == 0) {
     return unshed;
   }
-  // A frame lies up to half a period from its set, so by sets two frames may be a tick closer than they look.
-  const double ticks = std::floor(static_cast<double>(job) / stream.share - 1e-9) - (follows_own_ticks(stream) ? 0 : 1);
+  // A quotient that is whole but for rounding must count as the tick before.
+  constexpr double rounding = 1e-9;
+  // A frame lies up to half a period from its set. So where whole sets are shed, two frames may be one tick closer
+  // together than their sets are.
+  const double ticks =
+      std::floor(static_cast<double>(job) / stream.share - rounding) - (follows_own_ticks(stream) ? 0 : 1);
   return std::max(unshed, shortest(stream.tick_period) * ticks);
+}
+
+/// A line above the demand: demand(t) stays below load · t + burst.
+struct DemandBound {
+  double load = 0;
+  Seconds burst{};
+
+  /// Past the longest deadline nothing blocks, so from `t` on the slack is at least this.
+  [[nodiscard]] Seconds least_slack_from(Seconds t) const { return t * (1 - load) - burst; }
+};
+
+DemandBound demand_bound(std::span<const JobStream> streams) {
+  DemandBound bound;
+  for (const JobStream& stream : streams) {
+    const double rate = most_jobs_per_second(stream);
+    // A stream can be one job ahead of its mean rate, and one that is shed two ticks more.
+    const double head_start = stream.share >= 1 ? 1 : 1 + 2 * stream.share;
+    bound.load += to_seconds(stream.cost) * rate;
+    if (stream.share > 0) {
+      bound.burst += Seconds{stream.cost} * (head_start - to_seconds(stream.deadline) * rate);
+    }
+  }
+  return bound;
+}
+
+// The longest job that is not due within `t`, and may have started just before.
+Duration blocking_within(std::span<const JobStream> streams, Seconds t) {
+  Duration blocking{};
+  for (const JobStream& stream : streams) {
+    if (stream.share > 0 && Seconds{stream.deadline} > t) {
+      blocking = std::max(blocking, stream.cost);
+    }
+  }
+  return blocking;
+}
+
+// For each stream, the least slack(t) from its deadline on. Nothing if the demand ever exceeds the time.
+std::optional<std::vector<Seconds>> least_slacks(std::span<const JobStream> streams, const DemandBound& bound) {
+  // Near full load the walk would take long. After this many steps the bound stands in for the rest.
+  constexpr int most_steps = 20000;
+  Seconds longest_deadline{};
+  std::vector<Seconds> next_due;
+  for (const JobStream& stream : streams) {
+    longest_deadline = std::max<Seconds>(longest_deadline, stream.deadline);
+    next_due.push_back(stream.share > 0 ? Seconds{stream.deadline} : Seconds::max());
+  }
+  std::vector<std::int64_t> jobs(streams.size());
+  std::vector<Seconds> slack(streams.size(), Seconds::max());
+  Seconds demand{};
+  for (int step = 0; !streams.empty(); ++step) {
+    const auto due = static_cast<std::size_t>(std::ranges::min_element(next_due) - next_due.begin());
+    const Seconds t = next_due[due];
+    const Seconds later_slack = bound.least_slack_from(t);
+    const bool bound_suffices = t > longest_deadline && (step > most_steps || later_slack >= std::ranges::max(slack));
+    if (t == Seconds::max() || bound_suffices) {
+      for (Seconds& least : slack) {
+        least = std::min(least, later_slack);
+      }
+      break;
+    }
+    demand += streams[due].cost;
+    next_due[due] = streams[due].deadline + earliest_arrival(streams[due], ++jobs[due]);
+    const Duration blocking = blocking_within(streams, t);
+    if (t < demand + Seconds{blocking}) {
+      return std::nullopt;
+    }
+    for (std::size_t i = 0; i < streams.size(); ++i) {
+      if (Seconds{streams[i].deadline} <= t) {
+        slack[i] = std::min<Seconds>(slack[i], t - demand - blocking);
+      }
+    }
+  }
+  return slack;
 }
 
 }  // namespace
@@ -47,57 +125,21 @@ double load_of(std::span<const JobStream> streams) {
 }
 
 std::optional<std::vector<Duration>> worst_latencies(std::span<const JobStream> streams) {
-  constexpr int most_steps = 20000;
-  // demand(t) + blocking(t) stays below load·t + burst, which bounds the slack beyond any t.
-  double load = 0;
-  Seconds burst{};
-  Seconds longest_deadline{};
-  std::vector<Seconds> next_due;
-  for (const JobStream& stream : streams) {
-    const double rate = rate_of(stream);
-    const double head_start = stream.share >= 1 ? 1 : 1 + 2 * stream.share;
-    load += to_seconds(stream.cost) * rate;
-    burst += stream.share > 0 ? Seconds{stream.cost} * (head_start - to_seconds(stream.deadline) * rate) : Seconds{};
-    longest_deadline = std::max<Seconds>(longest_deadline, stream.deadline);
-    next_due.push_back(stream.share > 0 ? Seconds{stream.deadline} : Seconds::max());
-  }
-  if (load > 1) {
+  const DemandBound bound = demand_bound(streams);
+  if (bound.load > 1) {
     return std::nullopt;
   }
-  std::vector<std::int64_t> jobs(streams.size());
-  std::vector<Seconds> slack(streams.size(), Seconds::max());
-  Seconds demand{};
-  for (int step = 0; !streams.empty(); ++step) {
-    const auto due = static_cast<std::size_t>(std::ranges::min_element(next_due) - next_due.begin());
-    const Seconds t = next_due[due];
-    const Seconds bound = t * (1 - load) - burst;
-    const bool beyond_deadlines = t > longest_deadline;
-    if (t == Seconds::max() || (beyond_deadlines && (step > most_steps || bound >= std::ranges::max(slack)))) {
-      for (Seconds& least : slack) {
-        least = std::min(least, bound);
-      }
-      break;
-    }
-    demand += streams[due].cost;
-    next_due[due] = streams[due].deadline + earliest_arrival(streams[due], ++jobs[due]);
-    Duration blocking{};
-    for (const JobStream& other : streams) {
-      blocking = other.share > 0 && Seconds{other.deadline} > t ? std::max(blocking, other.cost) : blocking;
-    }
-    if (t < demand + Seconds{blocking}) {
-      return std::nullopt;
-    }
-    for (std::size_t i = 0; i < streams.size(); ++i) {
-      slack[i] = Seconds{streams[i].deadline} <= t ? std::min<Seconds>(slack[i], t - demand - blocking) : slack[i];
-    }
+  const std::optional<std::vector<Seconds>> slacks = least_slacks(streams, bound);
+  if (!slacks) {
+    return std::nullopt;
   }
   std::vector<Duration> latencies;
   for (std::size_t i = 0; i < streams.size(); ++i) {
-    if (slack[i] < Seconds{}) {
+    const Seconds slack = (*slacks)[i];
+    if (slack < Seconds{}) {
       return std::nullopt;
     }
-    latencies.push_back(streams[i].share > 0 ? std::chrono::ceil<Duration>(streams[i].deadline - slack[i])
-                                             : Duration{});
+    latencies.push_back(streams[i].share > 0 ? std::chrono::ceil<Duration>(streams[i].deadline - slack) : Duration{});
   }
   return latencies;
 }

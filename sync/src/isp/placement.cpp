@@ -19,21 +19,23 @@ constexpr int consumer_buffers = 3;
 
 int inputs_allowed(const IspSpec& isp) { return isp.mode == IspSpec::Mode::online ? 1 : isp.max_inputs; }
 
-double megapixels_of(const CameraDemand& demand) {
+double megapixels_per_second_of(const CameraDemand& demand) {
   return static_cast<double>(demand.format.size.area()) * 1e-6 * demand.passes / demand.period.count();
 }
 
+/// Puts each camera on an ISP, or on two: pinned cameras first, and then the heaviest.
 class Placer {
  public:
-  explicit Placer(Plan& plan) : plan_(plan), all_(plan.demands.size(), 1), order_(plan.demands.size()) {
+  explicit Placer(Plan& plan) : plan_(plan), full_shares_(plan.demands.size(), 1), order_(plan.demands.size()) {
     plan_.placements.resize(plan_.demands.size());
     std::iota(order_.begin(), order_.end(), 0);
     std::ranges::stable_sort(order_, std::greater{}, [&](std::size_t camera) {
-      return std::pair{plan_.demands[camera].pinned, megapixels_of(plan_.demands[camera])};
+      return std::pair{plan_.demands[camera].pinned, megapixels_per_second_of(plan_.demands[camera])};
     });
   }
 
-  /// Looks for a placement that keeps all deadlines. Failing that it takes the most even one, to shed on or to refuse.
+  /// Looks for a placement that keeps all deadlines. If there is none it takes the most even one, which the
+  /// caller then sheds or refuses.
   void place(std::vector<std::string>& mistakes) {
     if (search(0)) {
       return;
@@ -44,18 +46,20 @@ class Placer {
         mistakes.push_back(why_no_place(camera));
         continue;
       }
-      const auto bearable = std::ranges::find_if(choices, [&](const Placement& choice) {
+      const auto acceptable = std::ranges::find_if(choices, [&](const Placement& choice) {
         plan_.placements[camera] = choice;
         return std::ranges::all_of(choice.parts, [&](const FramePart& part) {
-          return plan_.isps[part.isp].overload == IspSpec::Overload::shed || plan_.fits(part.isp, all_);
+          return plan_.isps[part.isp].overload == IspSpec::Overload::shed || plan_.fits(part.isp, full_shares_);
         });
       });
-      plan_.placements[camera] = bearable != choices.end() ? *bearable : choices.front();
+      plan_.placements[camera] = acceptable != choices.end() ? *acceptable : choices.front();
     }
   }
 
  private:
+  // Backtracks over the cameras from `depth` on.
   bool search(std::size_t depth) {
+    // The search is exponential in the cameras, so it gives up after this many placements.
     constexpr int most_tries = 2000;
     if (depth == order_.size()) {
       return true;
@@ -63,7 +67,7 @@ class Placer {
     const std::size_t camera = order_[depth];
     for (const Placement& choice : choices_for(camera)) {
       plan_.placements[camera] = choice;
-      const auto fits = [&](const FramePart& part) { return plan_.fits(part.isp, all_); };
+      const auto fits = [&](const FramePart& part) { return plan_.fits(part.isp, full_shares_); };
       if (++tries_ < most_tries && std::ranges::all_of(choice.parts, fits) && search(depth + 1)) {
         return true;
       }
@@ -73,13 +77,16 @@ class Placer {
   }
 
   [[nodiscard]] bool has_room(std::size_t isp) const {
-    return std::ssize(plan_.streams_on(isp, all_)) < inputs_allowed(plan_.isps[isp]);
+    return std::ssize(plan_.streams_on(isp, full_shares_)) < inputs_allowed(plan_.isps[isp]);
   }
 
   [[nodiscard]] std::optional<Placement> spread_over(const CameraDemand& demand, std::vector<std::size_t> isps) const {
     const Size frame = demand.format.size;
     const Size grid = plan_.isps[isps[0]].zones;
-    Placement placement{{std::clamp(frame.width / 4, 1, grid.width), std::clamp(frame.height / 4, 1, grid.height)}};
+    // A zone spans at least two Bayer cells each way, so a small frame gets fewer zones.
+    constexpr int least_zone_side = 4;
+    Placement placement{{std::clamp(frame.width / least_zone_side, 1, grid.width),
+                         std::clamp(frame.height / least_zone_side, 1, grid.height)}};
     const int count = static_cast<int>(isps.size());
     for (int i = 0; i < count; ++i) {
       FramePart part{isps[i], 0, placement.zones.width * i / count, placement.zones.width * (i + 1) / count};
@@ -99,16 +106,16 @@ class Placer {
   /// Least loaded first. A frame is split only if no ISP can take it whole.
   [[nodiscard]] std::vector<Placement> choices_for(std::size_t camera) const {
     const CameraDemand& demand = plan_.demands[camera];
-    const std::size_t firsts = demand.pinned ? 1 : demand.isps.size();
+    const std::size_t first_choices = demand.pinned ? 1 : demand.isps.size();
     std::vector<Placement> choices;
     bool too_wide = true;
-    for (std::size_t i = 0; i < firsts; ++i) {
+    for (std::size_t i = 0; i < first_choices; ++i) {
       too_wide = too_wide && demand.format.size.width > plan_.isps[demand.isps[i]].max_width;
       if (auto whole = spread_over(demand, {demand.isps[i]})) {
         choices.push_back(std::move(*whole));
       }
     }
-    for (std::size_t i = 0; too_wide && i < firsts; ++i) {
+    for (std::size_t i = 0; too_wide && i < first_choices; ++i) {
       for (std::size_t j = i + 1; j < demand.isps.size(); ++j) {
         if (auto halves = spread_over(demand, {demand.isps[i], demand.isps[j]})) {
           choices.push_back(std::move(*halves));
@@ -118,7 +125,7 @@ class Placer {
     std::ranges::stable_sort(choices, {}, [&](const Placement& choice) {
       double load = 0;
       for (const FramePart& part : choice.parts) {
-        load = std::max(load, load_of(plan_.streams_on(part.isp, all_)) + part.cost / demand.period);
+        load = std::max(load, load_of(plan_.streams_on(part.isp, full_shares_)) + part.cost / demand.period);
       }
       return load;
     });
@@ -141,31 +148,46 @@ class Placer {
   }
 
   Plan& plan_;
-  std::vector<double> all_;
+  std::vector<double> full_shares_;  ///< A share of 1 for each camera: nothing is shed.
   std::vector<std::size_t> order_;
   int tries_ = 0;
 };
 
+// An ISP whose rate the rig leaves open gets one that is enough for every camera that may come to it.
 void grow_to_fit(Plan& plan) {
+  // At half load, a job that has started and the most urgent one both fit within that one's deadline.
   constexpr double planned_load = 0.5;
   for (std::size_t index = 0; index < plan.isps.size(); ++index) {
     IspSpec& isp = plan.isps[index];
     double asked = 0;
     for (const CameraDemand& demand : plan.demands) {
       const bool may_come = demand.pinned ? demand.isps.front() == index : std::ranges::count(demand.isps, index) > 0;
-      asked += may_come ? megapixels_of(demand) * std::max(1.0, demand.period / demand.deadline) : 0;
+      asked += may_come ? megapixels_per_second_of(demand) * std::max(1.0, demand.period / demand.deadline) : 0;
     }
     // Leave time for the largest frame to get out of the way of the most urgent one.
     double urgent = 0;
     for (const CameraDemand& big : plan.demands) {
       const Duration deadline = std::ranges::min(plan.demands, {}, &CameraDemand::deadline).deadline;
-      urgent = std::max(urgent, megapixels_of(big) * (big.period / deadline));
+      urgent = std::max(urgent, megapixels_per_second_of(big) * (big.period / deadline));
     }
     if (isp.grows) {
       isp.megapixels_per_second =
           std::max(isp.megapixels_per_second, std::ceil(std::max(asked, urgent) / planned_load));
     }
   }
+}
+
+std::string camera_with_deadline(const Plan& plan, std::size_t isp, const std::vector<JobStream>& streams,
+                                 Duration deadline) {
+  std::string name;
+  for (std::size_t camera = 0; camera < plan.demands.size(); ++camera) {
+    for (const FramePart& part : plan.placements[camera].parts) {
+      if (part.isp == isp && streams[part.input].deadline == deadline) {
+        name = plan.demands[camera].name;
+      }
+    }
+  }
+  return name;
 }
 
 std::string why_overloaded(const Plan& plan, std::size_t index) {
@@ -182,12 +204,7 @@ std::string why_overloaded(const Plan& plan, std::size_t index) {
   }
   const Duration tightest = std::ranges::min(streams, {}, &JobStream::deadline).deadline;
   const Duration longest = std::ranges::max(streams, {}, &JobStream::cost).cost;
-  std::string name;
-  for (std::size_t camera = 0; camera < plan.demands.size(); ++camera) {
-    for (const FramePart& part : plan.placements[camera].parts) {
-      name = part.isp == index && streams[part.input].deadline == tightest ? plan.demands[camera].name : name;
-    }
-  }
+  const std::string name = camera_with_deadline(plan, index, streams, tightest);
   return fmt::format(
       "isp {} is {:.0f} % loaded, but jobs of up to {:.1f} ms cannot be interrupted and camera {} has a deadline of "
       "{:.1f} ms: raise deadline_ms or megapixels_per_second, or move a camera",
@@ -206,12 +223,15 @@ void number_inputs_and_count_buffers(Plan& plan) {
       online = online && plan.isps[part.isp].mode == IspSpec::Mode::online;
     }
     const auto frames_within = [&](Duration wait) {
-      return static_cast<int>(std::ceil(wait / demand.period - 1e-6)) + 1;
+      // A wait of exactly some periods must not gain one through rounding.
+      constexpr double rounding = 1e-6;
+      return static_cast<int>(std::ceil(wait / demand.period - rounding)) + 1;
     };
     // A finished picture waits for the slowest frame of its set.
     placement.frames_in_flight = frames_within(longest_wait) + 1;
     placement.picture_buffers = placement.frames_in_flight + consumer_buffers - 1;
     const int in_use = demand.keeps_inputs ? placement.picture_buffers : online ? 1 : frames_within(demand.deadline);
+    // One more is being filled by the sensor.
     placement.input_buffers = demand.needs_buffers ? in_use + 1 : 0;
   }
 }
