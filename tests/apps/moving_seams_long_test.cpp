@@ -18,11 +18,11 @@ struct Sequence {
   double most_spoiled;
 };
 
-TEST_CASE("on moving sequences the seam is at most 1.05 and 1.26 times that of OpenCV's best compensator") {
+TEST_CASE("on moving sequences the seam is at most 0.96 and 1.21 times that of OpenCV's best compensator") {
   NEEDS_DATA();
   // The ring has one side in sun and the other in shade, and misses the limit of 0.02 on the share that is spoiled.
   for (const Sequence& sequence :
-       {Sequence{"drive-pair", 24, 4.649, 1.05, 0.02}, Sequence{"drive-ring", 4, 4.049, 1.26, 0.11}}) {
+       {Sequence{"drive-pair", 24, 4.649, 0.96, 0.02}, Sequence{"drive-ring", 4, 4.049, 1.21, 0.095}}) {
     const Folder folder;
     const auto rig = data_path(fmt::format("rigs/{}.toml", sequence.name));
     REQUIRE_EQ(
