@@ -76,6 +76,10 @@ struct RigSpec : RigDescription {
   return camera.source->info().format.layout == PixelLayout::bayer;
 }
 
+[[nodiscard]] inline bool sees_raw_colour(const RigCamera& camera) {
+  return is_raw(camera) && camera.source->info().format.bayer != BayerOrder::mono;
+}
+
 /// The frame period of the fastest camera, which is that of the sets.
 [[nodiscard]] inline Seconds shortest_period(const RigSpec& rig) {
   return std::ranges::min_element(rig.cameras, {}, [](const RigCamera& camera) { return camera.spec.period; })

@@ -7,9 +7,11 @@ namespace chorus {
 void WhitePool::configure(const RigSpec& rig) {
   settings_ = rig.white;
   given_.clear();
+  sees_colour_.clear();
   for (const RigCamera& camera : rig.cameras) {
     const ControlSettings& control = *camera.control;
-    const bool manual = is_raw(camera) && control.awb.mode == ControlMode::manual;
+    sees_colour_.push_back(sees_raw_colour(camera));
+    const bool manual = sees_raw_colour(camera) && control.awb.mode == ControlMode::manual;
     given_.push_back(manual ? std::optional(manual_white(control.awb, control.tuning.colour)) : std::nullopt);
   }
 }
@@ -21,7 +23,7 @@ std::optional<std::size_t> WhitePool::given_by() const {
 
 WhitePoint WhitePool::update(Observations voters, Seconds elapsed) {
   for (std::size_t camera = 0; camera < voters.size(); ++camera) {
-    if (const Observation* observation = voters[camera]) {
+    if (const Observation* observation = voters[camera]; is_present(observation) && sees_colour_[camera]) {
       given_[camera] = observation->white_is_given ? std::optional(observation->proposal.white) : std::nullopt;
     }
   }

@@ -27,6 +27,7 @@ class WhitePool {
  private:
   GroupWhiteSettings settings_;
   std::vector<std::optional<WhitePoint>> given_;
+  std::vector<bool> sees_colour_;
   AutoWhiteBalance estimator_;
 };
 

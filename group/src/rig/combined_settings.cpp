@@ -23,46 +23,49 @@ std::vector<std::vector<FramePoint>> shared_points(const RigSpec& rig) {
   return shared;
 }
 
-bool gives_awb_speed(const RigSpec& rig, std::size_t camera) {
-  return std::ranges::any_of(awb_speed_keys, [&](const char* key) { return given_key(rig, camera, "awb", key); });
-}
-
 // Every camera's limits hold, and any camera's lock. Of speeds and of usual lights, the first that is given counts.
 GroupWhiteSettings combined_white_settings(const RigSpec& rig) {
-  std::vector<std::size_t> cameras;
-  for (std::size_t camera = 0; camera < rig.cameras.size(); ++camera) {
-    if (sees_raw_colour(rig.cameras[camera])) {
-      cameras.push_back(camera);
-    }
-  }
-  const auto control_of = [&](std::size_t camera) -> const ControlSettings& { return *rig.cameras[camera].control; };
+  const std::size_t first = first_colour_camera(rig, [](std::size_t /*camera*/) { return true; }).value_or(0);
   const auto first_that = [&](const auto& holds) -> const ControlSettings& {
-    const auto found = std::ranges::find_if(cameras, holds);
-    return control_of(found != cameras.end() ? *found : cameras.empty() ? 0 : cameras.front());
+    const auto camera = first_colour_camera(rig, [&](std::size_t index) { return holds(rig, index); });
+    return *rig.cameras[camera.value_or(first)].control;
+  };
+  const auto knows_curve = [](const RigSpec& spec, std::size_t camera) {
+    return spec.cameras[camera].control->tuning.colour.curve_known;
   };
 
-  GroupWhiteSettings white{
-      first_that([&](std::size_t camera) { return gives_awb_speed(rig, camera); }).awb,
-      first_that([&](std::size_t camera) { return control_of(camera).tuning.colour.curve_known; }).tuning.colour};
-  white.colour.usual_light = first_that([&](std::size_t camera) {
-                               return control_of(camera).tuning.colour.usual_light.has_value();
-                             }).tuning.colour.usual_light;
+  GroupWhiteSettings white{first_that(gives_awb_speed).awb, first_that(knows_curve).tuning.colour};
+  white.colour.usual_light = first_that(gives_usual_light).tuning.colour.usual_light;
   white.awb.mode = ControlMode::automatic;
   Range& range = white.awb.kelvin_range = AwbSettings{}.kelvin_range;
-  for (const std::size_t camera : cameras) {
-    const AwbSettings& own = control_of(camera).awb;
-    white.awb.mode = own.mode == ControlMode::locked ? own.mode : white.awb.mode;
-    const Range common{std::max(range.low, own.kelvin_range.low), std::min(range.high, own.kelvin_range.high)};
-    range = common.low <= common.high ? common : range;
+  for (const RigCamera& camera : rig.cameras) {
+    if (const AwbSettings& own = camera.control->awb; sees_raw_colour(camera)) {
+      white.awb.mode = own.mode == ControlMode::locked ? own.mode : white.awb.mode;
+      const Range common{std::max(range.low, own.kelvin_range.low), std::min(range.high, own.kelvin_range.high)};
+      range = common.low <= common.high ? common : range;
+    }
   }
   return white;
 }
 
 }  // namespace
 
-const SettingValue* given_key(const RigSpec& rig, std::size_t camera, std::string_view table, std::string_view key) {
-  const SettingValue* keys = rig.resolved.find("camera")->items[camera].find(table);
-  return keys != nullptr ? keys->find(key) : nullptr;
+std::optional<std::size_t> first_colour_camera(const RigSpec& rig, const std::function<bool(std::size_t)>& holds) {
+  for (std::size_t camera = 0; camera < rig.cameras.size(); ++camera) {
+    if (sees_raw_colour(rig.cameras[camera]) && holds(camera)) {
+      return camera;
+    }
+  }
+  return std::nullopt;
+}
+
+bool gives_awb_speed(const RigSpec& rig, std::size_t camera) {
+  const SettingValue& table = camera_table(rig, camera);
+  return find_dotted(table, "awb.speed") != nullptr || find_dotted(table, "awb.time_constant_s") != nullptr;
+}
+
+bool gives_usual_light(const RigSpec& rig, std::size_t camera) {
+  return rig.cameras[camera].control->tuning.colour.usual_light.has_value();
 }
 
 void fit_to_mode(RigSpec& rig) {
@@ -88,7 +91,8 @@ void combine_camera_settings(RigSpec& rig) {
   rig.white = combined_white_settings(rig);
   rig.night_mode_given.clear();
   for (std::size_t camera = 0; camera < rig.cameras.size(); ++camera) {
-    rig.night_mode_given.push_back(is_raw(rig.cameras[camera]) && given_key(rig, camera, "night", "mode") != nullptr);
+    rig.night_mode_given.push_back(is_raw(rig.cameras[camera]) &&
+                                   find_dotted(camera_table(rig, camera), "night.mode") != nullptr);
   }
   rig.warnings = find_warnings(rig);
 }

@@ -7,13 +7,6 @@ namespace chorus {
 
 inline constexpr Range frame_rate{0.1, 1000};
 
-/// The keys of `awb` that say how quickly it follows the light.
-inline constexpr std::array awb_speed_keys{"speed", "time_constant_s"};
-
-[[nodiscard]] inline bool sees_raw_colour(const RigCamera& camera) {
-  return is_raw(camera) && camera.source->info().format.bayer != BayerOrder::mono;
-}
-
 /// Reads `name`, which must be able to name a file.
 bool read_name(Section& section, const Key& key, std::string& name);
 
@@ -36,9 +29,11 @@ void fit_to_mode(RigSpec& rig);
 /// Works out what follows from all cameras' settings together, the warnings included. Call it last.
 void combine_camera_settings(RigSpec& rig);
 
-/// A key as it stands in one of a camera's tables, with defaults filled in. Null if it is not given.
-[[nodiscard]] const SettingValue* given_key(const RigSpec& rig, std::size_t camera, std::string_view table,
-                                            std::string_view key);
+/// The first raw colour camera for which something holds. Where a group needs one value, it takes that camera's.
+[[nodiscard]] std::optional<std::size_t> first_colour_camera(const RigSpec& rig,
+                                                             const std::function<bool(std::size_t)>& holds);
+[[nodiscard]] bool gives_awb_speed(const RigSpec& rig, std::size_t camera);
+[[nodiscard]] bool gives_usual_light(const RigSpec& rig, std::size_t camera);
 
 /// Overlaps that a rig gives outright. They are read with `[group]`, and laid out once the cameras are known.
 struct GivenOverlaps {

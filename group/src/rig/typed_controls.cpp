@@ -6,6 +6,7 @@
 #include "chorus/group/rig.hpp"
 #include "core/internal/settings/toml.hpp"
 #include "group/internal/changes.hpp"
+#include "group/src/rig/inactive_keys.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
 namespace chorus {
@@ -39,10 +40,11 @@ class KeyWriter {
     }
   }
 
+  // What is set by hand holds still already.
   void write_lock(const char* table, ControlMode mode, std::optional<bool> locked) {
-    if (locked.value_or(false)) {
+    if (locked.value_or(false) && mode != ControlMode::manual) {
       set(table, "mode", SettingValue::of(std::string("locked")));
-    } else if (locked && mode == ControlMode::locked) {
+    } else if (locked == false && mode == ControlMode::locked) {
       erase(table, "mode");
     }
   }
@@ -62,11 +64,14 @@ class KeyWriter {
     if (changes.bias_ev) {
       set("ae", "bias_ev", SettingValue::of(*changes.bias_ev));
     }
-    write_lock("ae", present_.ae.mode, changes.exposure_locked);
+    const bool released = find_dotted(keys_, "ae.mode") != nullptr;
+    write_lock("ae", released ? ControlMode::automatic : present_.ae.mode, changes.exposure_locked);
   }
 
   void write_white_balance(const ControlChanges& changes) {
+    ControlMode mode = present_.awb.mode;
     if (const auto& white = changes.white_balance) {
+      mode = std::holds_alternative<Automatic>(*white) ? ControlMode::automatic : ControlMode::manual;
       for (const char* key : {"mode", "kelvin", "gains", "preset"}) {
         erase("awb", key);
       }
@@ -76,7 +81,7 @@ class KeyWriter {
         set("awb", "gains", SettingValue::of(std::vector{gains->red, gains->blue}));
       }
     }
-    write_lock("awb", present_.awb.mode, changes.white_balance_locked);
+    write_lock("awb", mode, changes.white_balance_locked);
   }
 
   const ControlSettings& present_;

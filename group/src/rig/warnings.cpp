@@ -7,32 +7,85 @@
 #include "core/internal/base/text.hpp"
 
 namespace chorus {
+namespace {
+
+bool controls_exposure(const RigCamera& camera) { return camera.source->info().mode.has_value(); }
+
+bool is_external(const RigSpec& rig, std::size_t camera) {
+  return camera_table(rig, camera).find("source")->text_of("type") == "external";
+}
+
+void find_inactive_group_keys(const RigSpec& rig, InactiveKeys& keys) {
+  const std::string in_mode = fmt::format("is in {} mode", to_string(rig.mode));
+  const bool any_raw = std::ranges::any_of(rig.cameras, is_raw);
+  const bool pools = rig.mode == GroupMode::shared || rig.mode == GroupMode::follow;
+  keys.when(rig.mode != GroupMode::follow, in_mode, {"group.leader"});
+  keys.when(rig.mode != GroupMode::stitch, in_mode, {"group.stitch"});
+  keys.when(pools && !any_raw, "has only processed cameras, which stitch mode alone corrects", {"group.mode"});
+  keys.when(!is_raw(rig.cameras[rig.leader]), "cannot follow a processed camera", {"group.leader"});
+  keys.when(std::ranges::none_of(rig.cameras, controls_exposure), "controls no sensor's exposure",
+            {"group.stitch.max_spread_ev"});
+  keys.when(!rig.surface, "has no surface to show a view on", {"group.blend"});
+  keys.when(!rig.policy.factory, "has no policy of the user's", {"group.policy.plugin_options"});
+  keys.when(std::ranges::all_of(rig.resolved.find("camera")->items,
+                                [](const SettingValue& camera) { return camera.find("fps") != nullptr; }),
+            "has an fps for each camera", {"group.fps"});
+  keys.when(is_external(rig, 0), "is run by the caller of a Stepper", {"group.strict", "sink"});
+}
+
+void find_inactive_scheduling_keys(const RigSpec& rig, std::size_t camera, InactiveKeys& keys) {
+  const bool may_be_shed = std::ranges::any_of(rig.isps, [&](const IspSpec& isp) {
+    const std::string& pinned_to = rig.cameras[camera].isp;
+    return isp.overload == IspSpec::Overload::shed && (pinned_to.empty() || pinned_to == isp.name);
+  });
+  keys.when(is_external(rig, camera), "is run by the caller of a Stepper", {"priority", "deadline_ms", "joined"});
+  keys.when(!may_be_shed, "has no ISP with overload = \"shed\"", {"priority"});
+  keys.when(rig.sync == Synchronisation::trigger, "starts on the group's trigger",
+            {"source.truth.phase_us", "source.truth.clock_ppm"});
+}
+
+// What the group's and the ISPs' keys cannot do for one camera.
+std::vector<std::string> exceptions_for(const RigSpec& rig, std::size_t index, std::span<const std::size_t> pieces) {
+  const RigCamera& camera = rig.cameras[index];
+  const bool pools = rig.mode == GroupMode::shared || rig.mode == GroupMode::follow;
+  std::vector<std::string> texts;
+  if (rig.mode == GroupMode::stitch && std::ranges::count(pieces, pieces[index]) == 1) {
+    texts.emplace_back("shares no overlap with any other, so it is not matched");
+  }
+  if (pools && !is_raw(camera) && std::ranges::any_of(rig.cameras, is_raw)) {
+    texts.push_back(fmt::format("delivers processed pictures, which {} mode leaves as they are", to_string(rig.mode)));
+  }
+  if (rig.sync == Synchronisation::lock && !controls_exposure(camera)) {
+    texts.emplace_back("has no control of its frame length, so group.sync = \"lock\" does not hold it in phase");
+  }
+  if (!is_raw(camera) && camera.control->stages.full) {
+    texts.emplace_back("delivers processed pictures, which skip the stages of pipeline = \"full\"");
+  }
+  return texts;
+}
+
+}  // namespace
 
 std::vector<std::string> find_warnings(const RigSpec& rig) {
-  std::vector<std::string> warnings;
-  const std::vector<std::size_t> pieces = pieces_of(*rig.overlaps, rig.names.size());
-  for (std::size_t index = 0; index < rig.cameras.size(); ++index) {
-    const RigCamera& camera = rig.cameras[index];
-    const SettingValue& table = rig.resolved.find("camera")->items[index];
-    const auto warn = [&](std::string_view text) {
-      warnings.push_back(fmt::format("{}: camera {} {}", rig.label, in_quotes(camera.spec.name), text));
-    };
-    std::ranges::for_each(camera.source->info().warnings, warn);
-    if (table.find("af") != nullptr && !camera.spec.motors->focus && !camera.spec.motors->zoom) {
-      warn("has no motors.focus or motors.zoom, so af does nothing");
-    }
-    if (!is_raw(camera)) {
-      for (const char* key : {"ae", "awb", "af", "night", "stages"}) {
-        if (table.find(key) != nullptr) {
-          warn(fmt::format("delivers processed pictures, so {} does nothing", key));
-        }
+  InactiveKeys group_keys(rig, rig.resolved, "the group");
+  find_inactive_group_keys(rig, group_keys);
+  std::vector<std::string> warnings = group_keys.warnings();
+
+  const std::vector<std::size_t> pieces = pieces_of(*rig.overlaps, rig.cameras.size());
+  for (std::size_t camera = 0; camera < rig.cameras.size(); ++camera) {
+    const std::string subject = "camera " + in_quotes(rig.names[camera]);
+    for (const auto& texts : {rig.cameras[camera].source->info().warnings, exceptions_for(rig, camera, pieces)}) {
+      for (const std::string& text : texts) {
+        warnings.push_back(fmt::format("{}: {} {}", rig.label, subject, text));
       }
-    } else if (!camera.control->stages.full && camera.control->needs_full_pipeline) {
-      warn("has stages that do nothing until its ISP has pipeline = \"full\"");
     }
-    if (rig.mode == GroupMode::stitch && std::ranges::count(pieces, pieces[index]) == 1) {
-      warn("shares no overlap with any other, so it is not matched");
+    InactiveKeys keys(rig, camera_table(rig, camera), subject);
+    find_inactive_scheduling_keys(rig, camera, keys);
+    find_inactive_camera_keys(rig, camera, keys);
+    if (is_raw(rig.cameras[camera])) {
+      find_keys_overruled_by_group(rig, camera, keys);
     }
+    warnings.insert(warnings.end(), keys.warnings().begin(), keys.warnings().end());
   }
   return warnings;
 }
