@@ -62,7 +62,11 @@ TEST_CASE("each fault costs only its own camera's frames, and each is accounted 
     const Aftermath after = suffer(expected.fault);
     CHECK_EQ(after.status.cameras[1].delivered, expected.delivered);
     CHECK(after.status.cameras[1].dropped == expected.dropped);
-    CHECK_HAS(after.notices, expected.notice);
+    if (*expected.notice == '\0') {
+      CHECK_EQ(after.notices, "");
+    } else {
+      CHECK_HAS(after.notices, expected.notice);
+    }
   }
 }
 

@@ -25,17 +25,21 @@ TEST_CASE("settings take effect whole, in the set that is reported, on sensors w
       Changes{"defaults.ae={mode='manual', exposure_us=777, analog_gain=2}", "defaults.awb.gains=[1.25,1.5]"});
   const std::int64_t landing = engine.group().wait_for(revision).value();
   CHECK_LE(landing, 15);
+  std::array<int, 2> pictures{};  // before it, and from it on
   while (const auto set = engine.next_set()) {
     const bool after = set->number >= landing;
     CHECK_EQ(set->revision == revision, after);
     for (const CameraFrame& frame : set->cameras) {
       if (frame.picture) {
+        ++pictures.at(after ? 1 : 0);
         CHECK_EQ(std::abs(frame.exposure.time.count() - 777e-6) < 25e-6, after);
         CHECK_EQ(std::abs(frame.exposure.analog_gain - 2) < 0.02, after);
         CHECK_EQ(std::abs(frame.wb_gains.r - 1.25) < 0.01, after);
       }
     }
   }
+  CHECK_GT(pictures[0], 0);
+  CHECK_GT(pictures[1], 0);
 }
 
 TEST_CASE("a change with one bad part changes nothing, and a fixed key is refused") {

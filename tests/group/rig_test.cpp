@@ -60,7 +60,7 @@ TEST_CASE("defaults apply table by table, and a change beats both") {
 TEST_CASE("cameras are found by name, and list their abilities") {
   const Rig rig = rig_of(car_rig());
   const CameraInfo& camera = rig.cameras()[rig.find_camera("back")];
-  CHECK_EQ(camera.name, "back");
+  CHECK_EQ(rig.find_camera("back"), 2);
   CHECK_EQ(camera.sensor, "imx290");
   CHECK((camera.controls_exposure && camera.calibrated));
   CHECK_NEAR(camera.most_exposure.time.count(), 1.0 / 30, 1e-4);

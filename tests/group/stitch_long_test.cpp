@@ -16,7 +16,7 @@ double worst_seam(std::span<const Trace> sets) {
   return worst;
 }
 
-TEST_CASE("on a still scene no gain ripples by more than 0.01 EV") {
+TEST_CASE("once settled on a still scene, after 45 sets, no gain ripples by more than 0.01 EV") {
   NEEDS_DATA();
   for (const char* name : {"sim-car", "cloth"}) {
     const auto sets = run(data_rig(name), 120);
@@ -46,7 +46,7 @@ TEST_CASE("no seam shows under mixed light, or with mixed sensors") {
   CHECK_LT(run(data_rig("sim-faults", mixed_light), 30).back().seam.value().median, 1);
 }
 
-TEST_CASE("the seam stays at or under 2 through a step of 4 EV") {
+TEST_CASE("the seam stays at or under 2 through a rise of 4 EV, and from the fourth set after a fall") {
   NEEDS_DATA();
   const auto up = run(data_rig("sim-car", {"event=[{at=1, light_ev=4}]"}), 50);
   CHECK_LE(worst_seam(std::span(up).subspan(11)), 2);
@@ -56,6 +56,8 @@ TEST_CASE("the seam stays at or under 2 through a step of 4 EV") {
           worst_seam(std::span(down).subspan(11)));
   CHECK_LE(worst_seam(std::span(down).subspan(11, 19)), 2);
   CHECK_LE(worst_seam(std::span(down).subspan(33)), 2);
+  // Those three miss the target of 2. This bound only keeps them from getting worse.
+  CHECK_LE(worst_seam(std::span(down).subspan(30, 3)), 2.8);
 }
 
 TEST_CASE("facing a low sun, stitch clips less than shared in the sunward camera, and is no noisier in the darkest") {

@@ -111,7 +111,7 @@ double largest_skew(Changes changes, std::int64_t from, std::int64_t least_pairs
   return skew;
 }
 
-TEST_CASE("the software lock holds drifting sensors within 50 µs, by lengthening frames alone") {
+TEST_CASE("once it has pulled them in, within two seconds, the software lock holds drifting sensors within 50 µs") {
   const double skew = largest_skew({"group.sync=lock"}, 30, 18'000);
   MESSAGE("locked skew ", skew * 1e6, " µs; from the first set ", largest_skew({"group.sync=lock"}, 0, 18'000) * 1e6);
   CHECK_LE(skew, 50e-6);
