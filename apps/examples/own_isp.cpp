@@ -39,7 +39,7 @@ using Pixels = std::vector<Rgb>;
 
 // Stands for your sensor. It looks at a tiled grey wall, and the right one is a third more sensitive, and bluer.
 Pixels capture(std::size_t camera, const chorus::Exposure& exposure) {
-  const Rgb response = camera == 0 ? Rgb{0.5F, 1, 0.62F} : Rgb{0.62F, 1.33F, 0.9F};
+  const Rgb response = camera == 0 ? Rgb{0.44F, 1, 0.48F} : Rgb{0.56F, 1.33F, 0.69F};
   Pixels raw;
   for (int y = 0; y < frame_size.height; ++y) {
     for (int x = 0; x < frame_size.width; ++x) {

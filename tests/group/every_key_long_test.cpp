@@ -1,5 +1,6 @@
 #include <map>
 #include <set>
+#include <sstream>
 
 #include <fmt/format.h>
 
@@ -220,15 +221,16 @@ std::string output_of(const Rig& rig) {
   return output;
 }
 
-// The warning that names a key or its table, and that the rig did not have without it.
-std::string warning_about(const std::string& key, const Rig& with, const Rig& without) {
-  const std::string table = key.substr(0, key.find('.'));
+// The warning that names a table around the sample's key, or that names the key and is new with it.
+std::string warning_about(const Sample& sample, const Rig& with, const Rig& without) {
   for (const std::string& warning : with.warnings()) {
-    const std::string keys = warning.substr(std::min(warning.find(", so "), warning.size()));
-    const bool names_table =
-        keys.find(" " + table + " ") != std::string::npos || keys.find(" " + table + ",") != std::string::npos;
-    if (names_table || (keys.find(key) != std::string::npos && std::ranges::count(without.warnings(), warning) == 0)) {
-      return warning;
+    std::istringstream words(warning.substr(std::min(warning.find(", so "), warning.size())));
+    for (std::string word; words >> word;) {
+      std::erase(word, ',');
+      const bool is_new = std::ranges::count(without.warnings(), warning) == 0;
+      if (sample.assignment.starts_with(word + ".") || (is_new && sample.assignment.starts_with(word + "="))) {
+        return warning;
+      }
     }
   }
   return {};
@@ -285,7 +287,7 @@ TEST_CASE(
           baselines[sample.context] = output_of(without);
         }
         const bool acts = output_of(with) != baselines[sample.context];
-        const std::string warning = warning_about(key, with, without);
+        const std::string warning = warning_about(sample, with, without);
         const std::string where = fmt::format("{}, {}, {}: {}; {}", mode, raw ? "raw" : "processed", pipeline,
                                               fmt::join(changes, " "), warning);
         CHECK_MESSAGE((acts || !warning.empty()), "silently ignored: ", where);

@@ -48,14 +48,15 @@ TEST_CASE("a failed write is reported once, made up for by digital gain, and sen
     const Registers wanted = stepper.step(std::array{&statistics})[0].registers;
     const CameraControls& controls = stepper.report_write(0, step < 12 ? first : wanted);
     notices += std::ranges::count(controls.notices, "lost a control write; it is sent again");
-    CHECK_EQ(controls.exposure.total() == opening.total(), step <= 12);
-    CHECK_NEAR(rendered(100, controls), 0.16, 0.012);
+    CHECK_EQ(controls.exposure.time == opening.time, step <= 12);
+    // Darkening waits out the sensor's delay, whether the write reaches it or not.
+    CHECK((step < 2 || std::abs(rendered(100, controls) - 0.16) < 0.012));
   }
   CHECK_EQ(notices, 1);
 }
 
 TEST_CASE("a gap in the sequence or in the timestamps counts as the time that has passed") {
-  // Exposure starts to rise a second after the light falls: 30 frames, or 6 if four of five never reach the stepper.
+  // Exposure starts to rise a second after the light falls: 30 frames, or 15 if every other one never reaches the stepper.
   const auto steps_to_react = [](const auto& describe) {
     Stepper stepper(external_rig(1, {"defaults.ae.delay_up_s=1"}));
     for (std::uint32_t step = 0;; ++step) {
@@ -69,11 +70,11 @@ TEST_CASE("a gap in the sequence or in the timestamps counts as the time that ha
     }
   };
   CHECK_NEAR(steps_to_react([](CameraInput& /*input*/, std::uint32_t /*step*/) {}), 30, 1);
-  CHECK_NEAR(steps_to_react([](CameraInput& input, std::uint32_t step) { input.sequence = 5 * step - 20; }), 6, 1);
+  CHECK_NEAR(steps_to_react([](CameraInput& input, std::uint32_t step) { input.sequence = 2 * step - 20; }), 15, 1);
   CHECK_NEAR(steps_to_react([](CameraInput& input, std::uint32_t step) {
-               input.timestamp = Time{to_duration(Seconds{1000 + step / 6.0})};
+               input.timestamp = Time{to_duration(Seconds{1000 + step / 15.0})};
              }),
-             6, 1);
+             15, 1);
 }
 
 TEST_CASE("with the time of arrival, a stepper notices timestamps that stand still") {
@@ -127,7 +128,7 @@ TEST_CASE("processed cameras are matched, a covered one is reported, and what wa
     overlaps += fmt::format("{{cameras=['c{}', 'c{}'], rectangles=[[48, 0, 16, 48], [0, 0, 16, 48]]}},", camera,
                             (camera + 1) % 4);
   }
-  const Changes ring{"group.mode=stitch", "defaults.sensor=", "defaults.source.processed=true", overlaps + "]"};
+  const Changes processed_ring{"group.mode=stitch", "defaults.sensor=", "defaults.source.processed=true", overlaps + "]"};
   // Means of 8-bit sRGB codes. In linear light, code 118 is 0.1812 and code 140 is 0.2623.
   const auto grey = [](double code) {
     return to_statistics({{.size = {16, 12},
@@ -146,7 +147,7 @@ TEST_CASE("processed cameras are matched, a covered one is reported, and what wa
     return gain(0, 0.875F) / gain(1, 0.125F);
   };
 
-  Stepper stepper(external_rig(4, ring));
+  Stepper stepper(external_rig(4, processed_ring));
   for (int step = 0; step < 40; ++step) {
     stepper.step(std::array{&usual, &bright, &usual, &usual});
   }
@@ -161,7 +162,7 @@ TEST_CASE("processed cameras are matched, a covered one is reported, and what wa
 
   const Folder folder;
   stepper.save_learned(folder / "learned.toml");
-  Changes learned = ring;
+  Changes learned = processed_ring;
   learned.push_back("group.stitch.learned=" + (folder / "learned.toml").string());
   CHECK_NEAR(correction(Stepper(external_rig(4, learned))), 0.2623 / 0.1812, 0.01);
   CHECK_HAS(thrown_by<Error>([&] { Stepper(external_rig(1)).save_learned(folder / "none.toml"); }),

@@ -85,7 +85,11 @@ SetRendering GroupLoop::rendering_for(SetIndex set) {
   const std::vector<Decision>& latest = revisions_.decisions_for(set, decisions());
   SetRendering rendering{revisions_.in_force(), latest};
   for (std::size_t camera = 0; camera < latest.size(); ++camera) {
-    rendering.decisions[camera].exposure = rendering_delays_[camera].rendering(set, latest[camera].exposure);
+    const ExposureGoal delayed = rendering_delays_[camera].rendering(set, latest[camera].exposure);
+    // A processed camera takes no exposure from the group, so nobody waits for it.
+    if (is_raw(rig_.spec().cameras[camera])) {
+      rendering.decisions[camera].exposure = delayed;
+    }
   }
   if (rig_.spec().mode != GroupMode::independent) {
     delay_alike(rendering.decisions, latest);

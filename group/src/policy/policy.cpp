@@ -58,6 +58,7 @@ Policy::Policy(Rig rig, std::span<const Size> grids, std::vector<Decision> openi
     layouts_.push_back({camera.format, grids.empty() ? placeholder_grid : grids[layouts_.size()]});
   }
   configure(rig_);
+  begin_with(decisions_);
 }
 
 void Policy::configure(Rig rig) {
@@ -78,6 +79,11 @@ void Policy::configure(Rig rig) {
 
 void Policy::begin_with(std::vector<Decision> proposals) {
   decisions_ = std::move(proposals);
+  const RigSpec& rig = rig_.spec();
+  if (rig.mode == GroupMode::follow && is_raw(rig.cameras[rig.leader])) {
+    std::ranges::fill(decisions_, Decision(decisions_[rig.leader]));
+    decide_night(std::vector<const Observation*>(decisions_.size()));
+  }
   take_corrections();
 }
 

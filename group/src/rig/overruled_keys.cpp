@@ -31,15 +31,13 @@ void check_follower(const RigSpec& rig, std::size_t camera, InactiveKeys& keys) 
   KeyList copied = metering_keys();
   std::ranges::move(keys_in("ae", {"digital_gain", "plugin", "plugin_options"}), std::back_inserter(copied));
   std::ranges::move(white_point_keys(keys), std::back_inserter(copied));
-  if (!leading.ae.min_fps) {
-    copied.emplace_back("ae.min_fps");
-  }
   if (leading.night.mode == NightSettings::Mode::automatic) {
     copied.insert(copied.end(), {"night.lux", "night.delay_s"});
   }
   const std::string reason = fmt::format("follows {} for as long as that runs", quoted_camera(rig, leader));
   const bool manual = rig.cameras[camera].control->ae.mode == ControlMode::manual;
   keys.limited_when(manual, reason, keys.unlike(leader, {"ae.mode"}), "fixes its sensor, but not its brightness");
+  keys.limited_when(!leading.ae.min_fps, reason, {"ae.min_fps"}, "cannot slow its frames");
   copied.emplace_back("ae.mode");
   keys.when(true, reason, keys.unlike(leader, copied));
 }
