@@ -19,7 +19,6 @@ struct ControlSettings {
   AfSettings af;
   NightSettings night;
   StageSettings stages;
-  bool needs_full_pipeline = false;       ///< `stages` has a key that only the full pipeline obeys.
   std::vector<float> local_tone_weights;  ///< Scales local tone mapping at each node of its mesh; empty for all 1.
 };
 

@@ -5,8 +5,7 @@
 #pragma GCC visibility push(default)
 namespace chorus {
 
-/// Returns whether a key was given that only the full pipeline has.
-bool read_stages(Section& section, StageSettings& stages);
+void read_stages(Section& section, StageSettings& stages);
 
 /// Refuses stages that cannot work on frames of `format`.
 void check_stages(Section& camera, const StageSettings& stages, const ImageFormat& format);

@@ -38,7 +38,7 @@ void read_control_tables(Section& section, ControlSettings& control, const Contr
   section.table({"night", "The day and night switch of a raw camera."},
                 [&](Section& s) { read_night(s, control.night); });
   section.table({"stages", "The stages of the ISP; see docs/isp.md."},
-                [&](Section& s) { control.needs_full_pipeline = read_stages(s, control.stages); });
+                [&](Section& s) { read_stages(s, control.stages); });
 }
 
 }  // namespace chorus

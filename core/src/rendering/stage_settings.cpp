@@ -26,12 +26,7 @@ void read_strength(Section& section, double most, Strength& strength) {
   }
 }
 
-// The reference says which stages the basic pipeline has, and this goes by the same words.
-bool is_in_basic_pipeline(const Key& stage) { return stage.meaning.find("`basic`") != std::string_view::npos; }
-
-// Returns whether a stage of the full pipeline was named.
-bool read_strengths(Section& section, StageSettings& stages) {
-  bool needs_full = false;
+void read_strengths(Section& section, StageSettings& stages) {
   struct Entry {
     Key key;
     Strength& strength;
@@ -65,7 +60,6 @@ bool read_strengths(Section& section, StageSettings& stages) {
       if (!s.describing()) {
         entry.strength = entry.strength.by_gain.empty() ? entry.once_named : entry.strength;
         read_strength(s, entry.most, entry.strength);
-        needs_full = needs_full || !is_in_basic_pipeline(entry.key);
       }
     });
   }
@@ -75,7 +69,6 @@ bool read_strengths(Section& section, StageSettings& stages) {
       read_strength(s, 2, any);
     });
   }
-  return needs_full;
 }
 
 void read_crop(Section& section, StageSettings& stages) {
@@ -93,21 +86,17 @@ void read_crop(Section& section, StageSettings& stages) {
   }
 }
 
-// Returns whether any key was given.
-bool read_picture_keys(Section& section, StageSettings& stages) {
-  const std::array given{
-      section.number({"brightness", "Added to luma, where 1 is white."}, stages.brightness, {-1, 1}),
-      section.number({"contrast", "A factor about the middle of luma."}, stages.contrast, {0, 4}),
-      section.number({"saturation", "A factor on chroma."}, stages.saturation, {0, 4}),
-      section.number({"hue_deg", "Turns all hues."}, stages.hue_deg, {-180, 180}),
-      section.flag({"monochrome", "Takes all colour away."}, stages.monochrome),
-      section.choice({"yuv_matrix", "Of the NV12 pictures."}, stages.encoding.bt601,
-                     {{"bt709", false}, {"bt601", true}}),
-      section.choice({"yuv_range", "The same."}, stages.encoding.limited, {{"full", false}, {"limited", true}}),
-      section.flag({"flip_horizontal", "Mirrors the picture."}, stages.flip_horizontal),
-      section.flag({"flip_vertical", "Turns it upside down."}, stages.flip_vertical)};
+void read_picture_keys(Section& section, StageSettings& stages) {
+  section.number({"brightness", "Added to luma, where 1 is white."}, stages.brightness, {-1, 1});
+  section.number({"contrast", "A factor about the middle of luma."}, stages.contrast, {0, 4});
+  section.number({"saturation", "A factor on chroma."}, stages.saturation, {0, 4});
+  section.number({"hue_deg", "Turns all hues."}, stages.hue_deg, {-180, 180});
+  section.flag({"monochrome", "Takes all colour away."}, stages.monochrome);
+  section.choice({"yuv_matrix", "Of the NV12 pictures."}, stages.encoding.bt601, {{"bt709", false}, {"bt601", true}});
+  section.choice({"yuv_range", "The same."}, stages.encoding.limited, {{"full", false}, {"limited", true}});
+  section.flag({"flip_horizontal", "Mirrors the picture."}, stages.flip_horizontal);
+  section.flag({"flip_vertical", "Turns it upside down."}, stages.flip_vertical);
   read_crop(section, stages);
-  return stages.crop || std::ranges::count(given, true) > 0;
 }
 
 void read_decompanding(Section& section, StageSettings& stages) {
@@ -142,14 +131,14 @@ ImageFormat StageSettings::picture_format(const ImageFormat& input) const {
   return format;
 }
 
-bool read_stages(Section& section, StageSettings& stages) {
+void read_stages(Section& section, StageSettings& stages) {
   read_decompanding(section, stages);
   read_cube_file(section, stages);
-  const bool full_stage_named = read_strengths(section, stages);
+  read_strengths(section, stages);
   if (stages.cube.at(1) > 0 && !section.has("cube_file")) {
     section.refuse("cube", "needs cube_file");
   }
-  return read_picture_keys(section, stages) || full_stage_named || stages.cube_table || !stages.decompand.empty();
+  read_picture_keys(section, stages);
 }
 
 void check_stages(Section& camera, const StageSettings& stages, const ImageFormat& format) {
