@@ -56,14 +56,14 @@ TEST_CASE("a group's change lands in one set on sensors with different delays") 
                  {"group.mode=shared", "camera.c1.sensor=imx219", "camera.c2.sensor=" + slow.string(),
                   "camera.c1.source.truth.phase_us=9000", "scene.luminance=30", "event=[{at=2, light_ev=-4}]"}),
           75);
-  std::vector<std::int64_t> landings;
+  std::vector<std::int64_t> first_sets;
   for (std::size_t camera = 0; camera < 3; ++camera) {
     const auto changed = [&](const Trace& set) {
       return set.cameras[camera].exposure.total() > 1.2 * sets[55].cameras[camera].exposure.total();
     };
-    landings.push_back(std::find_if(sets.begin() + 55, sets.end(), changed) - sets.begin());
+    first_sets.push_back(std::find_if(sets.begin() + 55, sets.end(), changed) - sets.begin());
   }
-  CHECK(landings == std::vector<std::int64_t>{65, 65, 65});
+  CHECK(first_sets == std::vector<std::int64_t>{65, 65, 65});
 }
 
 TEST_CASE("whole lines and gain codes never show in the picture") {

@@ -23,11 +23,11 @@ TEST_CASE("settings take effect whole, in the set that is reported, on sensors w
   }
   const std::int64_t revision = engine.group().set(
       Changes{"defaults.ae={mode='manual', exposure_us=777, analog_gain=2}", "defaults.awb.gains=[1.25,1.5]"});
-  const std::int64_t landing = engine.group().wait_for(revision).value();
-  CHECK_LE(landing, 15);
+  const std::int64_t first_set = engine.group().wait_for(revision).value();
+  CHECK_LE(first_set, 15);
   std::array<int, 2> pictures{};  // before it, and from it on
   while (const auto set = engine.next_set()) {
-    const bool after = set->number >= landing;
+    const bool after = set->number >= first_set;
     CHECK_EQ(set->revision == revision, after);
     for (const CameraFrame& frame : set->cameras) {
       if (frame.picture) {

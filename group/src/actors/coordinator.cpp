@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "chorus/core/error.hpp"
+#include "core/internal/base/notices.hpp"
 
 namespace chorus {
 namespace {
@@ -192,7 +193,7 @@ void Coordinator::change_membership(std::size_t camera, bool joined) {
     return;
   }
   engine_.isps.set_active(engine_.first_camera, joined_);
-  notices_.push_back({camera, joined ? "has joined" : "has left"});
+  notices_.push_back({camera, std::string(joined ? joined_notice : left_notice)});
   if (joined) {
     const auto warm_up_sets = static_cast<SetIndex>(std::ceil(warm_up_of(camera) / run_->assembler.period()));
     const SetIndex first = run_->assembler.begun() + warm_up_sets + 1;

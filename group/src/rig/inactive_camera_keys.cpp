@@ -141,7 +141,7 @@ void check_pipeline(const RigCamera& camera, InactiveKeys& keys) {
 
 void check_geometry(const RigSpec& rig, std::size_t index, InactiveKeys& keys) {
   // The simulator, a stepper and a third party's source may all use a lens or a pose for themselves.
-  const std::string type = camera_table(rig, index).find("source")->text_of("type");
+  const std::string type = lower_case(camera_table(rig, index).find("source")->text_of("type"));
   const bool unused = !rig.surface && (type == "files" || type == "v4l2" || type == "gstreamer");
   const RigCamera& camera = rig.cameras[index];
   const bool undistorts =

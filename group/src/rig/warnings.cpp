@@ -11,8 +11,8 @@ namespace {
 
 bool controls_exposure(const RigCamera& camera) { return camera.source->info().mode.has_value(); }
 
-bool is_external(const RigSpec& rig, std::size_t camera) {
-  return camera_table(rig, camera).find("source")->text_of("type") == "external";
+bool has_source_type(const RigSpec& rig, std::size_t camera, std::string_view type) {
+  return lower_case(camera_table(rig, camera).find("source")->text_of("type")) == type;
 }
 
 void find_inactive_group_keys(const RigSpec& rig, InactiveKeys& keys) {
@@ -30,7 +30,7 @@ void find_inactive_group_keys(const RigSpec& rig, InactiveKeys& keys) {
   keys.when(std::ranges::all_of(rig.resolved.find("camera")->items,
                                 [](const SettingValue& camera) { return camera.find("fps") != nullptr; }),
             "has an fps for each camera", {"group.fps"});
-  keys.when(is_external(rig, 0), "is run by the caller of a Stepper", {"group.strict", "sink"});
+  keys.when(has_source_type(rig, 0, "external"), "is run by the caller of a Stepper", {"group.strict", "sink"});
 }
 
 void find_inactive_scheduling_keys(const RigSpec& rig, std::size_t camera, InactiveKeys& keys) {
@@ -38,8 +38,11 @@ void find_inactive_scheduling_keys(const RigSpec& rig, std::size_t camera, Inact
     const std::string& pinned_to = rig.cameras[camera].isp;
     return isp.overload == IspSpec::Overload::shed && (pinned_to.empty() || pinned_to == isp.name);
   });
-  keys.when(is_external(rig, camera), "is run by the caller of a Stepper", {"priority", "deadline_ms", "joined"});
-  keys.when(!may_be_shed, "has no ISP with overload = \"shed\"", {"priority"});
+  keys.when(has_source_type(rig, camera, "external"), "is run by the caller of a Stepper",
+            {"priority", "deadline_ms", "joined"});
+  // A recording keeps its cameras' priorities, so that it can be replayed on an ISP that sheds.
+  keys.when(!may_be_shed && !has_source_type(rig, camera, "recording"), "has no ISP with overload = \"shed\"",
+            {"priority"});
   keys.when(rig.sync == Synchronisation::trigger, "starts on the group's trigger",
             {"source.truth.phase_us", "source.truth.clock_ppm"});
 }

@@ -1,14 +1,12 @@
 #include "hw/src/recording/rig_output.hpp"
 
+#include "core/internal/base/notices.hpp"
+
 namespace chorus {
 namespace {
 
 // Every camera of the largest rig can leave in one set, beside many changes of settings.
 constexpr std::size_t changes_in_queue = 256;
-
-// The group's own words.
-constexpr std::string_view left_notice = "has left";
-constexpr std::string_view joined_notice = "has joined";
 
 }  // namespace
 

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+
+#pragma GCC visibility push(default)
+namespace chorus {
+
+// The notices of a group that a recorder reads: a camera that leaves and joins between two sets shows nowhere else.
+inline constexpr std::string_view left_notice = "has left";
+inline constexpr std::string_view joined_notice = "has joined";
+
+}  // namespace chorus
+#pragma GCC visibility pop
