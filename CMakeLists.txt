@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(chorus VERSION 0.1.0 DESCRIPTION "Several cameras that behave as one" LANGUAGES C CXX)
+project(chorus VERSION 0.2.0 DESCRIPTION "Several cameras that behave as one" LANGUAGES C CXX)
 
 option(CHORUS_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CHORUS_BENCHMARKS "Build the benchmarks, which need OpenCV" OFF)

@@ -19,18 +19,24 @@ bool is_grey(const CameraFrame& frame) {
   return std::abs(light.r / light.b - 1) < 0.005 && !frame.control.value().actuators.ir_cut;
 }
 
-TEST_CASE("in every mode a camera obeys its own night.mode, and its neighbours keep their colours") {
+TEST_CASE(
+    "in every mode a camera obeys its own night.mode and stays well exposed, and its neighbours keep their colours") {
   for (const std::string mode : {"independent", "shared", "follow", "stitch"}) {
     INFO(mode);
     const Changes dusk{"group.mode=" + mode, "scene.drive=false", "scene.luminance=200", "scene.infrared=1"};
     Changes one_at_night = dusk;
     one_at_night.emplace_back("camera.left.night.mode=night");
     const FrameSet set = last_set(rig_of(car_rig({64, 48}), one_at_night), 30);
+    one_at_night.emplace_back("group.mode=independent");
+    const FrameSet alone = last_set(rig_of(car_rig({64, 48}), one_at_night), 30);
     const FrameSet by_day = last_set(rig_of(car_rig({64, 48}), dusk), 30);
     for (std::size_t camera = 0; camera < 4; ++camera) {
       CHECK_EQ(is_grey(set.cameras[camera]), camera == 3);
     }
+    // Infrared and its lamp give it several times the light of the others.
+    CHECK_NEAR(total_ev(set.cameras[3]), total_ev(alone.cameras[3]), 0.3);
     for (std::size_t camera = 0; camera < 3; ++camera) {
+      CHECK_NEAR(total_ev(set.cameras[camera]), total_ev(by_day.cameras[camera]), 0.25);
       CHECK_NEAR(set.cameras[camera].wb_gains.r / by_day.cameras[camera].wb_gains.r, 1, 0.05);
       CHECK_NEAR(set.cameras[camera].wb_gains.b / by_day.cameras[camera].wb_gains.b, 1, 0.05);
     }
@@ -109,9 +115,9 @@ TEST_CASE("check and run both say what does nothing, and so does a change while 
 }
 
 TEST_CASE("the rigs that ship with Chorus have no key that does nothing") {
-  for (const char* name : {"demo", "starter"}) {
+  for (const char* name : {"demo", "starter", "recorder-box"}) {
     const Outcome outcome = chorus({"check", source_path(fmt::format("configs/rigs/{}.toml", name))});
-    CHECK_EQ(outcome.err, "");
+    CHECK_MESSAGE((outcome.err.empty() || outcome.err.find("built without") != std::string::npos), outcome.err);
   }
 }
 

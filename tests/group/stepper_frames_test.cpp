@@ -56,7 +56,8 @@ TEST_CASE("a failed write is reported once, made up for by digital gain, and sen
 }
 
 TEST_CASE("a gap in the sequence or in the timestamps counts as the time that has passed") {
-  // Exposure starts to rise a second after the light falls: 30 frames, or 15 if every other one never reaches the stepper.
+  // Exposure starts to rise a second after the light falls: 30 frames, or 15 if every other one never reaches the
+  // stepper.
   const auto steps_to_react = [](const auto& describe) {
     Stepper stepper(external_rig(1, {"defaults.ae.delay_up_s=1"}));
     for (std::uint32_t step = 0;; ++step) {
@@ -128,7 +129,8 @@ TEST_CASE("processed cameras are matched, a covered one is reported, and what wa
     overlaps += fmt::format("{{cameras=['c{}', 'c{}'], rectangles=[[48, 0, 16, 48], [0, 0, 16, 48]]}},", camera,
                             (camera + 1) % 4);
   }
-  const Changes processed_ring{"group.mode=stitch", "defaults.sensor=", "defaults.source.processed=true", overlaps + "]"};
+  const Changes processed_ring{"group.mode=stitch", "defaults.sensor=", "defaults.source.processed=true",
+                               overlaps + "]"};
   // Means of 8-bit sRGB codes. In linear light, code 118 is 0.1812 and code 140 is 0.2623.
   const auto grey = [](double code) {
     return to_statistics({{.size = {16, 12},

@@ -10,10 +10,9 @@
 namespace chorus {
 namespace {
 
-std::string explain_mode(const RigSpec& rig, const SetObservations& set, const DecisionSources& sources,
+std::string explain_mode(const RigSpec& rig, Observations voters, const DecisionSources& sources,
                          const Decision& common) {
-  const auto raw_cameras = std::ranges::count_if(
-      set.latest, [](const Observation* observation) { return is_present(observation) && observation->raw; });
+  const auto raw_cameras = std::ranges::count_if(voters, is_present);
   if (rig.mode == GroupMode::independent) {
     return "each camera keeps its own proposal";
   }
@@ -25,7 +24,7 @@ std::string explain_mode(const RigSpec& rig, const SetObservations& set, const D
     const std::size_t followed = sources.followed.value_or(rig.leader);
     return fmt::format("all copy camera {} at {:.0f} K{}{}", in_quotes(rig.names[followed]), kelvin,
                        followed == rig.leader ? "" : ", which stands in for the leader",
-                       is_present(set.latest[followed]) ? "" : "; it is missing, so its last decision is kept for now");
+                       is_present(voters[followed]) ? "" : "; it is missing, so its last decision is kept for now");
   }
   return fmt::format("brightness {:.0f} µs pooled from {} raw cameras; white {:.0f} K {}",
                      common.exposure.brightness.count() * 1e6, raw_cameras, kelvin,
@@ -35,9 +34,9 @@ std::string explain_mode(const RigSpec& rig, const SetObservations& set, const D
 
 }  // namespace
 
-std::string explain_group(const RigSpec& rig, const SetObservations& set, const DecisionSources& sources,
+std::string explain_group(const RigSpec& rig, Observations voters, const DecisionSources& sources,
                           const Decision& common) {
-  return fmt::format("{}: {}{}", to_string(rig.mode), explain_mode(rig, set, sources, common),
+  return fmt::format("{}: {}{}", to_string(rig.mode), explain_mode(rig, voters, sources, common),
                      sources.user_policy ? "; the user's policy overrules this" : "");
 }
 

@@ -16,7 +16,7 @@ struct DecisionSources {
 };
 
 /// The policy's lines for the log hook: one for what the cameras have in common, and one for each camera.
-[[nodiscard]] std::string explain_group(const RigSpec& rig, const SetObservations& set, const DecisionSources& sources,
+[[nodiscard]] std::string explain_group(const RigSpec& rig, Observations voters, const DecisionSources& sources,
                                         const Decision& common);
 [[nodiscard]] std::string explain_camera(const SetObservations& set, std::size_t camera, const Decision& decision,
                                          bool dissents);

@@ -36,6 +36,12 @@ Conditions pooled_conditions(Observations voters) {
   return pooled;
 }
 
+// All voters are rendered alike, so the first one's decision has the group's brightness and white.
+std::size_t reference_camera(Observations voters) {
+  const auto first = std::ranges::find_if(voters, is_present);
+  return first != voters.end() ? static_cast<std::size_t>(first - voters.begin()) : 0;
+}
+
 bool needs_new_matcher(const StitchSettings& was, const StitchSettings& is) {
   const auto same = [](const Correction& a, const Correction& b) {
     return a.gain == b.gain && (a.mesh && b.mesh ? a.mesh->gains == b.mesh->gains : a.mesh == b.mesh);
@@ -89,9 +95,10 @@ void Policy::begin_with(std::vector<Decision> proposals) {
 
 void Policy::decide(const SetObservations& set) {
   // Processed cameras run their own exposure and white balance, so only raw ones have a vote.
-  std::vector<const Observation*> voters = set.latest;
+  std::vector<const Observation*> raw = set.latest;
   std::ranges::replace_if(
-      voters, [](const Observation* observation) { return is_present(observation) && !observation->raw; }, nullptr);
+      raw, [](const Observation* observation) { return is_present(observation) && !observation->raw; }, nullptr);
+  const std::vector<const Observation*> voters = those_in_the_same_light(raw);
 
   switch (rig_.spec().mode) {
     case GroupMode::independent:
@@ -112,13 +119,39 @@ void Policy::decide(const SetObservations& set) {
       break;
   }
   if (rig_.spec().mode != GroupMode::independent) {
-    decide_night(voters);
+    for (std::size_t camera = 0; camera < decisions_.size(); ++camera) {
+      if (is_present(raw[camera]) && !is_present(voters[camera])) {
+        const Decision& own = raw[camera]->proposal;
+        decisions_[camera].exposure = own.exposure;
+        decisions_[camera].white = own.white;
+        decisions_[camera].conditions.gain = own.conditions.gain;
+      }
+    }
+    decide_night(raw);
   }
   take_corrections();
   run_user_policy(set.latest);
   if (explaining_) {
-    explain(set);
+    explain(set, voters);
   }
+}
+
+// A camera whose IR-cut filter is out while the group's is in, or the other way round, sees another light. It has no
+// vote, and exposes for itself.
+std::vector<const Observation*> Policy::those_in_the_same_light(Observations raw) const {
+  const RigSpec& rig = rig_.spec();
+  const bool has_leader = rig.mode == GroupMode::follow && is_raw(rig.cameras[rig.leader]);
+  int night_majority = 0;
+  for (std::size_t camera = 0; camera < raw.size(); ++camera) {
+    if (is_raw(rig.cameras[camera]) && (!has_leader || camera == rig.leader)) {
+      night_majority += decisions_[camera].conditions.night ? 1 : -1;
+    }
+  }
+  std::vector<const Observation*> voters(raw.size());
+  for (std::size_t camera = 0; camera < raw.size(); ++camera) {
+    voters[camera] = decisions_[camera].conditions.night == (night_majority > 0) ? raw[camera] : nullptr;
+  }
+  return voters;
 }
 
 // While the leader is missing, the next camera in the rig stands in.
@@ -169,7 +202,7 @@ void Policy::pool(Observations voters, Seconds elapsed) {
 void Policy::stitch(const SetObservations& set, std::vector<const Observation*> voters) {
   fit_matcher_to_grids(set.latest);
   if (matcher_) {
-    matcher_->update(views_.update(set, decisions_.front()), set.elapsed);
+    matcher_->update(views_.update(set, decisions_[reference_camera(voters)]), set.elapsed);
     for (std::size_t camera = 0; camera < voters.size(); ++camera) {
       voters[camera] = matcher_->dissent().dissents(camera) ? nullptr : voters[camera];
     }
@@ -272,15 +305,14 @@ void Policy::run_user_policy(Observations cameras) {
   }
 }
 
-void Policy::explain(const SetObservations& set) {
+void Policy::explain(const SetObservations& set, Observations voters) {
   const RigSpec& rig = rig_.spec();
   const bool overruled = !overruled_.empty();
-  const bool any_raw = std::ranges::any_of(
-      set.latest, [](const Observation* observation) { return is_present(observation) && observation->raw; });
-  if (any_raw && (rig.mode == GroupMode::shared || stitches()) && !white_.given_by()) {
+  if (std::ranges::any_of(voters, is_present) && (rig.mode == GroupMode::shared || stitches()) && !white_.given_by()) {
     log_.push_back({LogTopic::awb, white_.explain()});
   }
-  log_.push_back({LogTopic::policy, explain_group(rig, set, {followed_, white_.given_by(), overruled}, decisions_[0])});
+  log_.push_back({LogTopic::policy, explain_group(rig, voters, {followed_, white_.given_by(), overruled},
+                                                  decisions_[reference_camera(voters)])});
   for (std::size_t camera = 0; camera < decisions_.size(); ++camera) {
     const bool left_out = stitches() && matcher_ && matcher_->dissent().dissents(camera);
     log_.push_back({.topic = LogTopic::policy,

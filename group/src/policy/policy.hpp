@@ -43,6 +43,7 @@ class Policy {
 
  private:
   [[nodiscard]] bool stitches() const { return rig_.spec().mode == GroupMode::stitch; }
+  [[nodiscard]] std::vector<const Observation*> those_in_the_same_light(Observations raw) const;
   void follow(Observations voters, Seconds elapsed);
   void pool(Observations voters, Seconds elapsed);
   void stitch(const SetObservations& set, std::vector<const Observation*> voters);
@@ -50,7 +51,7 @@ class Policy {
   void decide_night(Observations voters);
   void take_corrections();
   void run_user_policy(Observations cameras);
-  void explain(const SetObservations& set);
+  void explain(const SetObservations& set, Observations voters);
 
   Rig rig_;
   std::vector<Decision> decisions_;

@@ -24,10 +24,12 @@ void check_follower(const RigSpec& rig, std::size_t camera, InactiveKeys& keys) 
   while (!is_raw(rig.cameras[leader])) {
     leader = (leader + 1) % rig.cameras.size();
   }
-  if (camera == leader) {
+  const ControlSettings& leading = *rig.cameras[leader].control;
+  // While only one of the two is at night, the follower exposes for itself.
+  const bool may_part = rig.night_mode_given[camera] && rig.cameras[camera].control->night.mode != leading.night.mode;
+  if (camera == leader || may_part) {
     return;
   }
-  const ControlSettings& leading = *rig.cameras[leader].control;
   KeyList copied = metering_keys();
   std::ranges::move(keys_in("ae", {"digital_gain", "plugin", "plugin_options"}), std::back_inserter(copied));
   std::ranges::move(white_point_keys(keys), std::back_inserter(copied));
