@@ -42,6 +42,12 @@ void bench_orchestration() {
     at_most(fmt::format("{}: per camera, 64 cameras over 4", mode), times[1] / 16 / times[0], 2, "×");
   }
 
+  const Rig rig = rig_of(car_rig({1920, 1080}));
+  const auto changes = race(40, {[&] { static_cast<void>(rig.adjusted({.bias_ev = 1})); },
+                                 [&] { static_cast<void>(rig.with(Changes{"defaults.ae.bias_ev=1"})); }});
+  show("a typed change of four cameras", changes[0] * 1000, "µs");
+  show("  times as fast as the same change as text", changes[1] / changes[0], "×");
+
   Engine engine({rig_of(car_rig({640, 480}))}, {.realtime = true});
   start_all(engine, 300);
   while (engine.next_set()) {

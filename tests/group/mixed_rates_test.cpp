@@ -149,7 +149,8 @@ rectangles = [[0, 0, 64, 48], [0, 0, 64, 48]]
 
 TEST_CASE("a covered camera is reported after half a second, at any rate, and does not move its neighbours") {
   for (const auto& [rates, fps] : {std::pair{"group.fps=30", 30}, {"group.fps=10", 10}, {"camera.right.fps=10", 30}}) {
-    INFO(std::string(rates));
+    const std::string name = rates;
+    INFO(name);
     const auto sets =
         run(still_car({rates, "scene.luminance=300", "event=[{at=2, camera='left', fault='cover', duration=9}]"}),
             3 * fps + 1);

@@ -8,14 +8,15 @@ namespace {
 
 constexpr Range coefficient{-1e7, 1e7};
 constexpr Range focal_length{1e-3, 1e6};
-constexpr Range pixel{-1e5, 1e5};
+constexpr Range pixel_range{-1e5, 1e5};
 
 void read_intrinsics(Section& section, Lens& lens) {
   section.size({"size", "The size of the frames that the lens was calibrated on.", true}, lens.size, frame_side);
   std::optional<double> cx;
   std::optional<double> cy;
-  section.number({"cx", "The principal point; pixel centres are whole numbers. By default the middle."}, cx, pixel);
-  section.number({"cy", "The same, downwards."}, cy, pixel);
+  section.number({"cx", "The principal point; pixel centres are whole numbers. By default the middle."}, cx,
+                 pixel_range);
+  section.number({"cy", "The same, downwards."}, cy, pixel_range);
   lens.cx = cx.value_or((lens.size.width - 1) / 2.0);
   lens.cy = cy.value_or((lens.size.height - 1) / 2.0);
 

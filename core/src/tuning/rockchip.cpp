@@ -127,7 +127,7 @@ void import_rk_gamma(const VendorJson& block, TuningWriter& writer) {
 }
 
 void import_rk_exposure(const VendorJson& block, TuningWriter& writer) {
-  constexpr double microseconds_per_second = 1e6;
+  constexpr double seconds_to_microseconds = 1e6;
   // Targets are 8-bit luma.
   constexpr double full_luma = 255;
   // The weights come on either of two square grids.
@@ -135,7 +135,7 @@ void import_rk_exposure(const VendorJson& block, TuningWriter& writer) {
   constexpr std::size_t large_side = 15;
   const VendorJson& linear = block.at("LinearAeCtrl");
   const VendorJson& route = linear.at("Route");
-  set_route(writer, numbers_of(route.at("TimeDot")), microseconds_per_second, numbers_of(route.at("GainDot")));
+  set_route(writer, numbers_of(route.at("TimeDot")), seconds_to_microseconds, numbers_of(route.at("GainDot")));
   const Numbers targets = numbers_of(linear.at("DySetpoint").at("DySetpoint"));
   const double mean_target = std::accumulate(targets.begin(), targets.end(), 0.0) / static_cast<double>(targets.size());
   writer.set("ae", "target", mean_target / full_luma);

@@ -10,7 +10,7 @@
 namespace chorus {
 namespace {
 
-constexpr int tile = 16;
+constexpr int tile_side = 16;
 
 // Mixed light changes over within two metres of the vehicle's axis, and within a few degrees of it far away.
 float share_of_right_light(Vector3 origin, Vector3 direction) {
@@ -49,12 +49,12 @@ void IrradianceMap::aim_row(int y, double zoom) {
 }
 
 void IrradianceMap::trace_tile(int left, int top, double progress) {
-  constexpr std::size_t most = std::size_t{tile} * tile;
+  constexpr std::size_t most = std::size_t{tile_side} * tile_side;
   std::array<Vector3, most> rays;
   std::array<std::pair<int, int>, most> places;
   std::size_t count = 0;
-  for (int y = top; y < std::min(top + tile, rays_.height); ++y) {
-    for (int x = left; x < std::min(left + tile, rays_.width); ++x) {
+  for (int y = top; y < std::min(top + tile_side, rays_.height); ++y) {
+    for (int x = left; x < std::min(left + tile_side, rays_.width); ++x) {
       const auto& [forward, sideways, up] = directions_[rays_.index(x, y)];
       rays[count] = {forward, sideways, up};
       places[count] = {x, y};
@@ -126,9 +126,9 @@ const std::vector<float>& IrradianceMap::light(const Conditions& conditions) {
     in_stripes(rays_.height, [&](int y) { aim_row(y, conditions.zoom); });
   }
   if (zoomed || last->progress != conditions.progress) {
-    in_stripes((rays_.height + tile - 1) / tile, [&](int row) {
-      for (int left = 0; left < rays_.width; left += tile) {
-        trace_tile(left, row * tile, conditions.progress);
+    in_stripes((rays_.height + tile_side - 1) / tile_side, [&](int row) {
+      for (int left = 0; left < rays_.width; left += tile_side) {
+        trace_tile(left, row * tile_side, conditions.progress);
       }
     });
   }

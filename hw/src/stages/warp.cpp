@@ -41,7 +41,8 @@ struct PictureChannel {
     const auto width = static_cast<std::uint32_t>(size.width);
     float sum = 0;
     for (const Tap& tap : cell_taps(size, point.u, point.v)) {
-      sum += static_cast<float>(first[tap.index / width * stride + tap.index % width * step]) * tap.weight;
+      const auto row = tap.index / width;
+      sum += static_cast<float>(first[row * stride + tap.index % width * step]) * tap.weight;
     }
     return byte_of(sum);
   }

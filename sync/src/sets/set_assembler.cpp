@@ -83,9 +83,12 @@ std::optional<std::size_t> SetAssembler::better_reference() const {
     return std::nullopt;
   }
   std::ranges::sort(clocks, {}, &Stream::true_period);
-  const Stream& median = *std::ranges::min(
-      {clocks[(clocks.size() - 1) / 2], clocks[clocks.size() / 2]}, {},
-      [](const Stream* stream) { return std::chrono::abs(stream->true_period() - stream->camera.period); });
+  const auto off_nominal = [](const Stream& stream) {
+    return std::chrono::abs(stream.true_period() - stream.camera.period);
+  };
+  const Stream& faster = *clocks[(clocks.size() - 1) / 2];
+  const Stream& slower = *clocks[clocks.size() / 2];
+  const Stream& median = off_nominal(slower) < off_nominal(faster) ? slower : faster;
 
   // Crystals within their usual tolerance are not worth a change. Jitter needs some frames to show.
   constexpr double crystal_tolerance = 20e-6;

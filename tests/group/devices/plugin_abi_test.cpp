@@ -12,7 +12,7 @@ constexpr const char* present_header = "core/include";
 
 /// Compiles a C file of the project against one of the two headers, as its author would.
 std::string compiled(const Folder& folder, const char* file, const char* headers, bool library) {
-  const std::string out = folder / source_path(file).stem().string();
+  std::string out = folder / source_path(file).stem().string();
   std::vector<std::string> words{"cc", "-std=c99",           "-Wall",           "-Wextra", "-Wpedantic", "-Werror",
                                  "-I", source_path(headers), source_path(file), "-o",      out};
   const std::vector<std::string> kind =

@@ -98,7 +98,7 @@ TEST_CASE("impossible geometry is refused with its rule, and the buffer is relea
   const std::span<std::uint8_t> all = memory;
   const auto refusal = [](const ImageFormat& format, const std::vector<ImagePlane>& planes) {
     int releases = 0;
-    const std::string message = thrown_by([&] { return Image::wrap(format, planes, [&] { ++releases; }); });
+    std::string message = thrown_by([&] { return Image::wrap(format, planes, [&] { ++releases; }); });
     CHECK_EQ(releases, 1);
     return message;
   };

@@ -42,7 +42,8 @@ TEST_CASE("keys of a source that make no difference to its frames are warned of,
            {v4l2, ""},
            {v4l2 + ", align='high'", "source.align "},
            {"type='sim', size=[16,16], truth.defocus_px=3", "source.truth.defocus_px "}}) {
-    INFO(source);
+    const std::string& name = source;
+    INFO(name);
     CHECK_EQ(idle_keys(folder, "[[camera]]\nname='a'\nfps=25\nsource={" + source + "}"), keys);
   }
 }
