@@ -72,6 +72,7 @@ TEST_CASE("an abort that throws, and a throw of any type, cost one frame too") {
 TEST_CASE("pictures that the CPU cannot reach go to a consumer of native buffers, and any other is refused") {
   const auto unmapped = [](const BufferRequest& request) {
     std::vector<Image> buffers;
+    buffers.reserve(static_cast<std::size_t>(request.count));
     for (int i = 0; i < request.count; ++i) {
       buffers.push_back(Image::wrap_contiguous(request.format, {.stride = 64, .dmabuf = 100 + i}));
     }
