@@ -137,5 +137,17 @@ TEST_CASE("a recording of version 1 opens whole") {
   }
 }
 
+TEST_CASE("a recording with tracks of version 2 opens whole, with its changes") {
+  const auto sets = run(Rig::load(source_path("tests/fixtures/v2/recording/rig.toml"), builtin_devices(1)), 8);
+  for (const Trace& set : sets) {
+    CHECK_FALSE(set.cameras[0].loss);
+    CHECK_EQ(set.cameras[1].loss.has_value(), set.number == 7);
+    CHECK_EQ(set.cameras[1].joined, set.number < 7);
+    CHECK_EQ(set.revision, set.number < 4 ? 0 : 1);
+  }
+  // The manual gain is 1.25, and matching takes a little off it.
+  CHECK_NEAR(sets.at(7).cameras[0].wb_gains.r, 1.25, 0.1);
+}
+
 }  // namespace
 }  // namespace chorus::test
