@@ -134,6 +134,16 @@ TEST_CASE("an engine's threads run with the affinity and priority that they are 
   CHECK_HAS(refusal({.cpus = {CPU_SETSIZE - 1}}), "cannot run on the CPUs");
 }
 
+TEST_CASE("a real-time priority is given where the system allows it, and otherwise the refusal says what is needed") {
+  std::jthread([] {
+    const std::string refusal = thrown_by<Error>([] { apply_to_this_thread({.realtime_priority = 3}); });
+    sched_param parameters{};
+    sched_getparam(0, &parameters);
+    CHECK_EQ(sched_getscheduler(0) == SCHED_FIFO && parameters.sched_priority == 3, refusal.empty());
+    CHECK((refusal.empty() || refusal.find("CAP_SYS_NICE") != std::string::npos));
+  }).join();
+}
+
 TEST_CASE("a device's failure reaches the consumer, while another thread keeps waiting for revisions") {
   std::atomic<int> writes = 0;
   const auto devices =

@@ -74,7 +74,8 @@ TEST_CASE("a follower is steady while its leader is slower, is shed, or loses a 
   const Levels equal = levels_from(30, bright_and_dark_sides(folder, 2, {"group.mode=follow"}), 60);
   for (Changes changes : {Changes{"camera.c0.fps=15"},
                           {"isp.isp0.megapixels_per_second=0.14", "isp.isp0.overload=shed", "camera.c1.priority=1"},
-                          {"event=[{at=1.2, camera='c0', fault='corrupt', duration=0.1}]"}}) {
+                          {"event=[{at=1.2, camera='c0', fault='corrupt', duration=0.1}]"},
+                          {"change=[{set=37}]", "event=[{at=1.2, camera='c0', fault='corrupt', duration=0.1}]"}}) {
     INFO(changes.front());
     changes.emplace_back("group.mode=follow");
     const Levels levels = levels_from(30, bright_and_dark_sides(folder, 2, changes), 60);

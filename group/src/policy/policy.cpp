@@ -71,6 +71,9 @@ void Policy::configure(Rig rig) {
   if (needs_new_matcher(rig_.spec().stitch, rig.spec().stitch)) {
     matcher_.reset();
   }
+  if (std::pair(rig_.spec().mode, rig_.spec().leader) != std::pair(rig.spec().mode, rig.spec().leader)) {
+    followed_.reset();
+  }
   rig_ = std::move(rig);
   const RigSpec& spec = rig_.spec();
   if (stitches() && !matcher_) {
@@ -79,7 +82,6 @@ void Policy::configure(Rig rig) {
   white_.configure(spec);
   user_policy_.choose(spec.policy);
   overruled_.clear();
-  followed_.reset();
   take_corrections();
 }
 
@@ -119,14 +121,7 @@ void Policy::decide(const SetObservations& set) {
       break;
   }
   if (rig_.spec().mode != GroupMode::independent) {
-    for (std::size_t camera = 0; camera < decisions_.size(); ++camera) {
-      if (is_present(raw[camera]) && !is_present(voters[camera])) {
-        const Decision& own = raw[camera]->proposal;
-        decisions_[camera].exposure = own.exposure;
-        decisions_[camera].white = own.white;
-        decisions_[camera].conditions.gain = own.conditions.gain;
-      }
-    }
+    keep_own_proposals(raw, voters);
     decide_night(raw);
   }
   take_corrections();
@@ -152,6 +147,17 @@ std::vector<const Observation*> Policy::those_in_the_same_light(Observations raw
     voters[camera] = decisions_[camera].conditions.night == (night_majority > 0) ? raw[camera] : nullptr;
   }
   return voters;
+}
+
+void Policy::keep_own_proposals(Observations raw, Observations voters) {
+  for (std::size_t camera = 0; camera < decisions_.size(); ++camera) {
+    if (is_present(raw[camera]) && !is_present(voters[camera])) {
+      const Decision& own = raw[camera]->proposal;
+      decisions_[camera].exposure = own.exposure;
+      decisions_[camera].white = own.white;
+      decisions_[camera].conditions.gain = own.conditions.gain;
+    }
+  }
 }
 
 // While the leader is missing, the next camera in the rig stands in.

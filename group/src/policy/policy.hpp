@@ -44,6 +44,8 @@ class Policy {
  private:
   [[nodiscard]] bool stitches() const { return rig_.spec().mode == GroupMode::stitch; }
   [[nodiscard]] std::vector<const Observation*> those_in_the_same_light(Observations raw) const;
+  /// Gives the raw cameras that have no vote their own exposure and white point.
+  void keep_own_proposals(Observations raw, Observations voters);
   void follow(Observations voters, Seconds elapsed);
   void pool(Observations voters, Seconds elapsed);
   void stitch(const SetObservations& set, std::vector<const Observation*> voters);
