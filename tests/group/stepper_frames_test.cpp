@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "chorus/group/stepper.hpp"
+#include "core/internal/sensor/description.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/rigs.hpp"
@@ -56,26 +57,33 @@ TEST_CASE("a failed write is reported once, made up for by digital gain, and sen
 }
 
 TEST_CASE("a gap in the sequence or in the timestamps counts as the time that has passed") {
-  // Exposure starts to rise a second after the light falls: 30 frames, or 15 if every other one never reaches the
-  // stepper.
-  const auto steps_to_react = [](const auto& describe) {
-    Stepper stepper(external_rig(1, {"defaults.ae.delay_up_s=1"}));
+  // Exposure starts to rise a second after the light falls: after 30 frames, or fewer if only some reach the stepper.
+  const auto steps_to_react = [](std::uint32_t gap, bool by_timestamp) {
+    const Rig rig = external_rig(1, {"defaults.ae.delay_up_s=1"});
+    const SensorMode mode = shipped_sensor("imx219").mode(Seconds{1.0 / 30});
+    Stepper stepper(rig);
     for (std::uint32_t step = 0;; ++step) {
-      const Statistics statistics = flat_wall(step < 10 ? 100 : 25, stepper.controls()[0].exposure);
+      // A gap outlasts the sensor's delays, so the last write has taken effect.
+      const CameraControls& controls = stepper.controls()[0];
+      const Statistics statistics =
+          flat_wall(step < 10 ? 100 : 25, gap > 1 ? mode.exposure(controls.registers) : controls.exposure);
       CameraInput input{.statistics = &statistics};
-      describe(input, step);
-      if (const double level = rendered(25, stepper.advance(std::array{input})[0]);
-          (step >= 10 && level > 0.05) || step > 99) {
+      if (by_timestamp) {
+        input.timestamp = Time{to_duration(Seconds{1000 + gap * step / 30.0})};
+      } else if (gap > 1) {
+        input.sequence = gap * step - 20;
+      }
+      const double level = rendered(25, stepper.advance(std::array{input})[0]);
+      if ((step >= 10 && level > 0.05) || step > 99) {
         return static_cast<int>(step) - 10;
       }
     }
   };
-  CHECK_NEAR(steps_to_react([](CameraInput& /*input*/, std::uint32_t /*step*/) {}), 30, 1);
-  CHECK_NEAR(steps_to_react([](CameraInput& input, std::uint32_t step) { input.sequence = 2 * step - 20; }), 15, 1);
-  CHECK_NEAR(steps_to_react([](CameraInput& input, std::uint32_t step) {
-               input.timestamp = Time{to_duration(Seconds{1000 + step / 15.0})};
-             }),
-             15, 1);
+  CHECK_NEAR(steps_to_react(1, false), 30, 1);
+  for (const bool by_timestamp : {false, true}) {
+    CHECK_NEAR(steps_to_react(2, by_timestamp), 15, 1);
+    CHECK_NEAR(steps_to_react(5, by_timestamp), 6, 1);
+  }
 }
 
 TEST_CASE("with the time of arrival, a stepper notices timestamps that stand still") {
