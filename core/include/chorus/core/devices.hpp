@@ -59,6 +59,9 @@ class Source {
   [[nodiscard]] virtual std::unique_ptr<Sensor> open_sensor() const = 0;
   /// Opens this camera's context on the ISP of that name.
   [[nodiscard]] virtual std::unique_ptr<Isp> open_isp(const std::string& isp) const = 0;
+  /// Null if the frames cannot be measured ahead of the ISP, as with an online one. Its statistics then serve the next
+  /// set. This is also called to check a rig, so it must open no device.
+  [[nodiscard]] virtual std::unique_ptr<Meter> open_meter() const { return nullptr; }
 };
 
 /// Gives a group its sensors and ISPs. Called on the thread that loads a rig.

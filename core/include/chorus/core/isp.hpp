@@ -57,6 +57,8 @@ struct IspJob {
   std::shared_ptr<Statistics> statistics;  ///< Comes sized and zeroed. The job fills its own columns.
   int first_zone_column = 0;               ///< The job covers these columns of zones, and the pixels under them.
   int end_zone_column = 0;
+  /// False if a `Meter` has measured the frame. Then `statistics` only gives the grid, and nobody reads its figures.
+  bool statistics_wanted = true;
 };
 
 /// The format of the pictures made from frames of a format: NV12 from Bayer, and otherwise the frames' own.
@@ -92,6 +94,17 @@ class Isp {
   /// The ISP is asked first for pictures, and after the sensor for frames. If both decline, Chorus allocates packed
   /// ones. The images may outlive the ISP.
   [[nodiscard]] virtual std::vector<Image> allocate_buffers(const BufferRequest& /*request*/) { return {}; }
+};
+
+/// Measures one camera's frames where they lie in memory, before its ISP takes them. With it, a set is rendered from
+/// its own statistics. Calls come from one thread at a time.
+class Meter {
+ public:
+  virtual ~Meter() = default;
+
+  /// Fills all of `statistics`, whose grids come sized. Of `parameters`, only what describes the frame counts: its
+  /// levels, its HDR ratios and its companding. If this throws, the frame is lost as `Loss::isp_failed`.
+  virtual void measure(const Image& frame, const IspParameters& parameters, Statistics& statistics) = 0;
 };
 
 }  // namespace chorus
