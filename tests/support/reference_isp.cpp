@@ -4,6 +4,7 @@
 
 #include "core/internal/base/grid.hpp"
 #include "core/internal/colour/highlights.hpp"
+#include "core/internal/colour/yuv_row.hpp"
 #include "core/internal/geometry/vector.hpp"
 
 namespace chorus::test {
@@ -35,9 +36,40 @@ float signal_at(const Image& frame, const IspParameters& parameters, int x, int 
          (parameters.white_level - parameters.black_level);
 }
 
+/// The constants of BT.601 and BT.709, as the standards give them.
+struct YuvStandard {
+  explicit YuvStandard(YuvEncoding encoding)
+      : red(encoding.bt601 ? 0.299F : 0.2126F),
+        blue(encoding.bt601 ? 0.114F : 0.0722F),
+        black(encoding.limited ? 16 : 0),
+        luma_range(encoding.limited ? 219 : 255),
+        chroma_range(encoding.limited ? 224 : 255) {}
+
+  float red;
+  float blue;
+  float black;
+  float luma_range;
+  float chroma_range;
+};
+
+/// From 0 to 1. YUV is cut to RGB's gamut, and a pixel takes the chroma sample that covers it.
+Rgb encoded_pixel(const Image& frame, int x, int y) {
+  if (!frame.format().is_yuv()) {
+    const std::uint8_t* codes = frame.row(y) + 3 * x;
+    return Rgb::of(codes[0], codes[1], codes[2]) / 255;
+  }
+  const YuvStandard standard(frame.format().encoding);
+  const auto row = yuv_row(frame, y);
+  const float grey = (static_cast<float>(row.luma(x)) - standard.black) / standard.luma_range;
+  const float r = grey + 2 * (1 - standard.red) * static_cast<float>(row.cr(x / 2) - 128) / standard.chroma_range;
+  const float b = grey + 2 * (1 - standard.blue) * static_cast<float>(row.cb(x / 2) - 128) / standard.chroma_range;
+  const float g = (grey - standard.red * r - standard.blue * b) / (1 - standard.red - standard.blue);
+  return {std::clamp(r, 0.F, 1.F), std::clamp(g, 0.F, 1.F), std::clamp(b, 0.F, 1.F)};
+}
+
 Rgb linear_pixel(const Image& frame, int x, int y) {
-  const auto light = [&](int channel) { return srgb_decode(static_cast<float>(frame.row(y)[3 * x + channel]) / 255); };
-  return {light(0), light(1), light(2)};
+  const Rgb encoded = encoded_pixel(frame, x, y);
+  return {srgb_decode(encoded.r), srgb_decode(encoded.g), srgb_decode(encoded.b)};
 }
 
 Rgb gain_at(const IspParameters& parameters, Size size, int x, int y) {
@@ -97,11 +129,47 @@ Image develop_raw(const Image& frame, const IspParameters& parameters) {
   return picture;
 }
 
+/// What the correction adds to a pixel's codes of luma, Cb and Cr.
+std::array<float, 3> yuv_change(const Image& frame, const IspParameters& parameters, int x, int y) {
+  const YuvStandard standard(frame.format().encoding);
+  const Rgb light = corrected(linear_pixel(frame, x, y), gain_at(parameters, frame.size(), x, y));
+  const Rgb step = Rgb{srgb_encode(light.r), srgb_encode(light.g), srgb_encode(light.b)} - encoded_pixel(frame, x, y);
+  const float grey = standard.red * step.r + (1 - standard.red - standard.blue) * step.g + standard.blue * step.b;
+  return {grey * standard.luma_range, (step.b - grey) / (2 * (1 - standard.blue)) * standard.chroma_range,
+          (step.r - grey) / (2 * (1 - standard.red)) * standard.chroma_range};
+}
+
+/// The picture is the frame plus the change. Chroma takes the mean change of the pixels that share it.
+Image correct_yuv(const Image& frame, const IspParameters& parameters) {
+  Image picture(frame.format());
+  const int rows = rows_per_chroma(frame.format().layout);
+  for (int top = 0; top < frame.size().height; top += rows) {
+    for (int pair = 0; pair < frame.size().width / 2; ++pair) {
+      auto cb = static_cast<float>(yuv_row(frame, top).cb(pair));
+      auto cr = static_cast<float>(yuv_row(frame, top).cr(pair));
+      for (int corner = 0; corner < 2 * rows; ++corner) {
+        const int x = 2 * pair + corner % 2;
+        const int y = top + corner / 2;
+        const auto [more_luma, more_cb, more_cr] = yuv_change(frame, parameters, x, y);
+        yuv_row(picture, y).luma(x) = code_of(static_cast<float>(yuv_row(frame, y).luma(x)) + more_luma);
+        cb += more_cb / static_cast<float>(2 * rows);
+        cr += more_cr / static_cast<float>(2 * rows);
+      }
+      yuv_row(picture, top).cb(pair) = code_of(cb);
+      yuv_row(picture, top).cr(pair) = code_of(cr);
+    }
+  }
+  return picture;
+}
+
 }  // namespace
 
 Image reference_picture(const Image& frame, const IspParameters& parameters) {
   if (frame.format().layout == PixelLayout::bayer) {
     return develop_raw(frame, parameters);
+  }
+  if (frame.format().is_yuv()) {
+    return correct_yuv(frame, parameters);
   }
   Image picture(frame.format());
   for (int y = 0; y < frame.size().height; ++y) {
@@ -129,7 +197,7 @@ std::vector<Zone> reference_zones(const Image& frame, const IspParameters& param
         } else {
           const Rgb light = linear_pixel(frame, x, y);
           sums = {sums[0] + light.r, sums[1] + light.g, sums[2] + light.b,
-                  sums[3] + (brightest(light) > 0.98F ? 1 : 0)};
+                  sums[3] + (srgb_code(brightest(light)) >= 253 ? 1 : 0)};
         }
       }
     }

@@ -4,6 +4,7 @@
 
 #include "hw/src/isp/raw_code.hpp"
 #include "hw/src/isp/stripe.hpp"
+#include "hw/src/isp/zone_sampling.hpp"
 
 namespace chorus {
 namespace {
@@ -53,10 +54,8 @@ void measure_focus(const Image& frame, const IspParameters& parameters, int firs
   GreenPatch fine;
   GreenPatch coarse;
   for (int index = first_row * grid.width; index < end_row * grid.width; ++index) {
-    const int left = zone_edge(index % grid.width, grid.width, format.size.width);
-    const int right = zone_edge(index % grid.width + 1, grid.width, format.size.width);
-    const int top = zone_edge(index / grid.width, grid.height, format.size.height);
-    const int bottom = zone_edge(index / grid.width + 1, grid.height, format.size.height);
+    const auto [left, right] = zone_range(index % grid.width, grid.width, format.size.width);
+    const auto [top, bottom] = zone_range(index / grid.width, grid.height, format.size.height);
     fine.size = {(right - left) / 2, (bottom - top) / 2};
     fine.levels.clear();
     float sum = 0;

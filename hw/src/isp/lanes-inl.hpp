@@ -1,4 +1,4 @@
-// The 16-bit vectors of the raw kernel. Like every -inl header, Highway compiles it once for each target.
+// The 16-bit vectors of the kernels. Like every -inl header, Highway compiles it once for each target.
 #if defined(CHORUS_LANES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef CHORUS_LANES_INL
 #undef CHORUS_LANES_INL
@@ -44,6 +44,14 @@ HWY_INLINE Levels times(Levels level, Levels factor) {
   return hn::MulFixedPoint15(level, factor);
 #endif
 }
+
+/// How far `level` lies above `threshold`, or 0. Neither may be negative.
+HWY_INLINE Levels excess(Levels level, Levels threshold) {
+  return as_levels(hn::SaturatedSub(as_words(level), as_words(threshold)));
+}
+
+HWY_INLINE Levels brightest(const Pixels& in) { return hn::Max(in.r, hn::Max(in.g, in.b)); }
+HWY_INLINE Levels darkest(const Pixels& in) { return hn::Min(in.r, hn::Min(in.g, in.b)); }
 
 /// `level` plus a step, held between 0 and white.
 HWY_INLINE Levels stepped(Levels level, Levels step) { return hn::Max(hn::SaturatedAdd(level, step), levels(0)); }

@@ -1,7 +1,5 @@
 #include "hw/src/isp/pipeline.hpp"
 
-#include <cmath>
-
 #include "hw/src/isp/stripe.hpp"
 #include "hw/src/stages/hdr_merge.hpp"
 #include "hw/src/stages/mosaic_chain.hpp"
@@ -38,6 +36,9 @@ const std::shared_ptr<Image>& ensure_format(std::shared_ptr<Image>& image, const
 void run_kernel(const Workers& workers, const IspJob& job, int exposure) {
   // Below this, waking a thread costs more than it saves.
   constexpr std::size_t least_shared_pixels = 50'000;
+  if (!job.picture && !job.statistics_wanted) {
+    return;
+  }
   const auto kernel = job.input->format().layout == PixelLayout::bayer ? develop_raw : correct_processed;
   const int zone_rows = job.statistics->grid.height;
   if (job.input->size().area() < least_shared_pixels) {
@@ -49,22 +50,15 @@ void run_kernel(const Workers& workers, const IspJob& job, int exposure) {
 
 void Pipeline::clean(IspJob& job, const Stages& stages) {
   const Image& frame = *job.input;
-  IspParameters& parameters = job.parameters;
-  const auto full_scale =
-      static_cast<float>(std::ldexp((1 << frame.format().bits) - 1, working_bits - frame.format().bits));
-  MosaicLevels levels{parameters.black_level * full_scale,
-                      (parameters.white_level - parameters.black_level) * full_scale, stages.noise};
+  MosaicLevels levels = working_levels(job.parameters, frame.format().bits);
   const PointCurve& companding = stages.settings->decompand;
   const float temporal_strength = stages.of(&StageSettings::temporal_denoise);
-  ImageFormat format = frame.format();
+  const ImageFormat format = working_format(frame.format(), *stages.settings);
   if (companding.empty() && temporal_strength == 0 && mosaic_stages(stages, levels, format.bayer).empty()) {
     cleaned_exposure_ = 0;
     return;
   }
-  // A companded frame becomes a long and a short exposure, which are then merged like any others.
   const double reach = stages.settings->companded_reach();
-  format.bits = working_bits;
-  format.exposures = reach > 1 ? 2 : format.exposures;
   const bool has_history = temporal_strength > 0 && cleaned_exposure_ > 0 && cleaned_->format() == format;
   Image& cleaned = *ensure_format(cleaned_, format);
   for (int exposure = 0; exposure < format.exposures; ++exposure) {
@@ -88,8 +82,7 @@ void Pipeline::clean(IspJob& job, const Stages& stages) {
     });
   }
   cleaned_exposure_ = stages.exposure;
-  parameters.black_level *= full_scale / largest_working_code;
-  parameters.white_level = std::min(1.F, parameters.white_level * full_scale / largest_working_code);
+  job.parameters = with_working_levels(job.parameters, frame.format().bits);
   job.input = cleaned_;
 }
 
@@ -112,14 +105,16 @@ void Pipeline::measure_exposures(const IspJob& job) {
 
 void Pipeline::merge(IspJob& job) {
   const ImageFormat format = job.input->format();
-  measure_exposures(job);
+  if (job.statistics_wanted) {
+    measure_exposures(job);
+  }
   Image& merged = *ensure_format(merged_, {PixelLayout::bayer, format.size, 16, format.bayer});
   if (job.picture) {
     workers_.for_stripes(format.size.height / 2,
                          [&](int first, int end) { merge_exposures(*job.input, job.parameters, first, end, merged); });
   }
   job.input = merged_;
-  job.statistics = spare_statistics_;
+  job.statistics_wanted = false;
   // The merge has applied black level and gains already.
   job.parameters = {
       .colour_matrix = job.parameters.colour_matrix, .tone = job.parameters.tone, .stages = job.parameters.stages};

@@ -96,7 +96,9 @@ class ProcessedPass {
       for (int y = stripe_.row_of(zone_row); y < stripe_.row_of(zone_row + 1); ++y) {
         run_row(y);
       }
-      fold_columns(zone_row);
+      if (stripe_.job.statistics_wanted) {
+        fold_columns(zone_row);
+      }
     }
   }
 

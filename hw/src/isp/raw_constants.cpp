@@ -23,18 +23,19 @@ float largest_gain(const IspParameters& parameters) {
 
 }  // namespace
 
-RawConstants::RawConstants(const IspParameters& parameters, int bits)
-    : alignment(16 - bits),
-      largest_code(static_cast<std::uint16_t>((1 << bits) - 1)),
-      clip(rounded(std::min(32767.F, parameters.clip * 32768))) {
+AlignedLevels::AlignedLevels(const IspParameters& parameters, int bits)
+    : alignment(16 - bits), largest_code(static_cast<std::uint16_t>((1 << bits) - 1)) {
   // Real sensors clip a little below their nominal white.
   constexpr double clipping_share = 0.98;
-  constexpr int largest_shift = 14;
   const double full_scale = largest_code << alignment;
   black = rounded(parameters.black_level * full_scale);
   range = static_cast<float>(parameters.white_level * full_scale - black);
   clipping = rounded(black + clipping_share * range);
+}
 
+RawConstants::RawConstants(const IspParameters& parameters, int bits)
+    : AlignedLevels(parameters, bits), clip(rounded(std::min(32767.F, parameters.clip * 32768))) {
+  constexpr int largest_shift = 14;
   const float stretch = 65536 / range;
   const float largest = largest_gain(parameters) * stretch;
   while (gain_shift < largest_shift && largest * 1.001F >= std::ldexp(1.F, gain_shift)) {

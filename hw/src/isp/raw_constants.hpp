@@ -6,17 +6,22 @@
 
 namespace chorus {
 
-/// A frame's parameters in the fixed point of the raw kernel, which works in 16-bit lanes throughout.
-///
-/// Sensor codes are aligned to 16 bits. After the gains, 32768 is white. After the tone curve, 255·128 is.
-struct RawConstants {
-  RawConstants(const IspParameters& parameters, int bits);
+/// What a sensor's codes mean, once they are aligned to 16 bits.
+struct AlignedLevels {
+  AlignedLevels(const IspParameters& parameters, int bits);
 
   int alignment;  ///< The left shift from a sensor's code to 16 bits.
   std::uint16_t largest_code;
   std::uint16_t black;
   std::uint16_t clipping;  ///< Aligned codes from here on count as clipped.
   float range;             ///< From black to where the sensor clips, in aligned codes.
+};
+
+/// A frame's parameters in the fixed point of the raw kernel, which works in 16-bit lanes throughout.
+///
+/// Sensor codes are aligned to 16 bits. After the gains, 32768 is white. After the tone curve, 255·128 is.
+struct RawConstants : AlignedLevels {
+  RawConstants(const IspParameters& parameters, int bits);
 
   int gain_shift = 1;  ///< Gains are below 2^gain_shift, and stored with 15 − gain_shift fraction bits.
   float gain_scale;    ///< From a gain to its stored form.

@@ -44,11 +44,11 @@ class RawPass {
     const int bottom = stripe_.bottom();
     const int reach = stripe_.job.picture ? 2 : 0;
     for (int y = top - reach; y < bottom + reach; ++y) {
-      const bool own = y >= top && y < bottom;
+      const bool measured = stripe_.job.statistics_wanted && y >= top && y < bottom;
       if (input_.format().bits > 8) {
-        own ? load_row<true, true>(y) : load_row<true, false>(y);
+        measured ? load_row<true, true>(y) : load_row<true, false>(y);
       } else {
-        own ? load_row<false, true>(y) : load_row<false, false>(y);
+        measured ? load_row<false, true>(y) : load_row<false, false>(y);
       }
       if (stripe_.job.picture && y >= top + 3 && y % 2 == 1) {
         render_rows(y - 3);

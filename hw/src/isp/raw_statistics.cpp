@@ -2,27 +2,12 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cstring>
 #include <numeric>
 #include <utility>
 
 #include "hw/src/stages/vectorised.hpp"
 
 namespace chorus {
-namespace {
-
-constexpr Size histogram_samples{80, 50};
-
-template <typename Code>
-int brightest_in_quad(const Stripe& stripe, int quad, int y) {
-  std::array<Code, 4> codes{};
-  const std::size_t offset = 2 * sizeof(Code) * static_cast<std::size_t>(quad);
-  std::memcpy(codes.data(), stripe.input_row(y - 1) + offset, 2 * sizeof(Code));
-  std::memcpy(codes.data() + 2, stripe.input_row(y) + offset, 2 * sizeof(Code));
-  return std::max(std::max(codes[0], codes[1]), std::max(codes[2], codes[3]));
-}
-
-}  // namespace
 
 RawStatistics::RawStatistics(const Stripe& stripe, const RawConstants& constants, int first_quad, int quads)
     : stripe_(stripe),
@@ -52,20 +37,10 @@ void RawStatistics::end_row(int y) {
 }
 
 void RawStatistics::sample_histogram(int y) {
-  const Image& image = *stripe_.job.input;
-  const int down = std::max(1, image.size().height / 2 / histogram_samples.height);
-  const int across = std::max(1, image.size().width / 2 / histogram_samples.width);
-  if (y / 2 % down != down / 2) {
-    return;
-  }
-  const float bins_per_code = Statistics::histogram_bins / constants_.range;
-  const int end = stripe_.right() / 2;
-  for (int quad = (stripe_.left() / 2 + across - 1) / across * across; quad < end; quad += across) {
-    const int code = image.format().bits > 8 ? brightest_in_quad<std::uint16_t>(stripe_, quad, y)
-                                             : brightest_in_quad<std::uint8_t>(stripe_, quad, y);
-    const auto bin =
-        static_cast<int>(static_cast<float>((code << constants_.alignment) - constants_.black) * bins_per_code);
-    ++histogram_[static_cast<std::size_t>(std::clamp(bin, 0, Statistics::histogram_bins - 1))];
+  const Image& frame = *stripe_.job.input;
+  const int down = histogram_spacing(frame.size()).height;
+  if (y / 2 % down == down / 2) {
+    count_quads(frame, stripe_.exposure, constants_, y - 1, {stripe_.left() / 2, stripe_.right() / 2}, histogram_);
   }
 }
 
@@ -96,10 +71,15 @@ void RawStatistics::end_zone_row() {
   const Quad offset = Quad{1, 1, 1, 0} * ((mean_dropped - static_cast<float>(constants_.black)) / constants_.range);
   const float step = (1 << dropped_bits) / constants_.range;
   const Quad scale = Quad{step, step / 2, step, 0.25F} / static_cast<float>(quad_rows);
+  const bool mono = stripe_.job.input->format().bayer == BayerOrder::mono;
   Zone* zones = &statistics.zones[statistics.grid.index(stripe_.job.first_zone_column, zone_row_)];
   for (std::size_t zone = 0; zone < totals_.size(); ++zone) {
     const auto width = static_cast<float>(edges_[zone + 1] - edges_[zone]);
     zones[zone] = std::bit_cast<Zone>(std::exchange(totals_[zone], Quad{}) * scale / width + offset);
+    if (mono) {
+      const Rgb mean = zones[zone].mean;
+      zones[zone].mean = Rgb::all((mean.r + 2 * mean.g + mean.b) / 4);
+    }
   }
   if (++zone_row_ < stripe_.end_zone_row) {
     zone_bottom_ = stripe_.row_of(zone_row_ + 1);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/internal/base/fast_math.hpp"
-#include "hw/src/isp/raw_constants.hpp"
+#include "hw/src/isp/histogram.hpp"
 #include "hw/src/isp/row_buffer.hpp"
 #include "hw/src/isp/stripe.hpp"
 
@@ -36,7 +36,7 @@ class RawStatistics {
   std::vector<int> edges_;    ///< Of the zones, within the sums.
   std::vector<Quad> totals_;  ///< For each zone: red, both greens, blue and clipped pixels.
   std::vector<Quad> quads_;   ///< The same for each column of quads.
-  std::array<std::uint32_t, Statistics::histogram_bins> histogram_{};
+  HistogramBins histogram_{};
   int zone_row_;
   int zone_bottom_;
   int rows_summed_ = 0;

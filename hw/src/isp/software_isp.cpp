@@ -48,13 +48,13 @@ void SoftwareIsp::run_on_part(const IspJob& job) {
   whole_statistics_->histogram.fill(0);
   pipeline_.run({job.input, job.parameters,
                  job.picture ? ensure_format(whole_picture_, job.picture->format()) : nullptr, whole_statistics_, 0,
-                 grid.width});
-  for (int y = 0; y < grid.height; ++y) {
+                 grid.width, job.statistics_wanted});
+  for (int y = 0; job.statistics_wanted && y < grid.height; ++y) {
     const std::size_t first = grid.index(job.first_zone_column, y);
     std::copy_n(&whole_statistics_->zones[first], job.end_zone_column - job.first_zone_column,
                 &statistics.zones[first]);
   }
-  if (job.first_zone_column == 0) {
+  if (job.statistics_wanted && job.first_zone_column == 0) {
     statistics.histogram = whole_statistics_->histogram;
   }
   for (int y = 0; job.picture && y < job.picture->format().rows(); ++y) {
@@ -75,7 +75,7 @@ void SoftwareIsp::process(const IspJob& job, std::function<void()> done) {
   } else {
     run_on_part(job);
   }
-  if (raw && job.first_zone_column == 0 && !job.statistics->focus.empty()) {
+  if (raw && job.statistics_wanted && job.first_zone_column == 0 && !job.statistics->focus.empty()) {
     workers_->for_stripes(job.statistics->focus_grid.height, [&](int first, int end) {
       measure_focus(*job.input, job.parameters, first, end, *job.statistics);
     });
@@ -93,7 +93,8 @@ Image develop(const Image& frame, const IspParameters& parameters) {
                    std::make_shared<Image>(picture_format_for(frame, parameters)),
                    std::make_shared<Statistics>(Statistics{{1, 1}, {Zone{}}}),
                    0,
-                   1};
+                   1,
+                   false};
   SoftwareIsp(std::make_shared<const Workers>(1)).process(job, [] {});
   return std::move(*job.picture);
 }

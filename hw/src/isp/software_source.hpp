@@ -2,6 +2,7 @@
 
 #include "chorus/core/devices.hpp"
 #include "hw/src/isp/software_isp.hpp"
+#include "hw/src/isp/software_meter.hpp"
 
 namespace chorus {
 
@@ -20,6 +21,7 @@ class SoftwareSource final : public Source {
   [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& /*isp*/) const override {
     return std::make_unique<SoftwareIsp>(workers_);
   }
+  [[nodiscard]] std::unique_ptr<Meter> open_meter() const override { return std::make_unique<SoftwareMeter>(workers_); }
 
  private:
   SourceInfo info_;

@@ -16,4 +16,12 @@ std::vector<Short> decompanding_table(const PointCurve& curve, const MosaicLevel
   return table;
 }
 
+void decompand_row(const std::uint8_t* row, int bits, int width, const Short* table, Short* out) {
+  const auto* words = reinterpret_cast<const std::uint16_t*>(row);
+  const auto largest = static_cast<std::uint16_t>((1 << bits) - 1);
+  for (int x = 0; x < width; ++x) {
+    out[x] = table[bits > 8 ? std::min(words[x], largest) : row[x]];
+  }
+}
+
 }  // namespace chorus

@@ -21,9 +21,7 @@ void MosaicChain::widen(int y, Short* out) const {
   const auto* words = reinterpret_cast<const std::uint16_t*>(bytes);
   const auto largest = static_cast<std::uint16_t>((1 << bits) - 1);
   if (!table_.empty()) {
-    for (int x = 0; x < width; ++x) {
-      out[x] = table_[bits > 8 ? std::min(words[x], largest) : bytes[x]];
-    }
+    decompand_row(bytes, bits, width, table_.data(), out);
   } else if (bits == 8) {
     for_each_column(0, width, [=](int x) { out[x] = static_cast<Short>(bytes[x] << (working_bits - 8)); });
   } else {

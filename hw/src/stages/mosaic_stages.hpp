@@ -3,7 +3,7 @@
 #include <functional>
 #include <span>
 
-#include "chorus/core/stages.hpp"
+#include "chorus/core/isp.hpp"
 #include "hw/src/stages/vectorised.hpp"
 
 namespace chorus {
@@ -19,6 +19,13 @@ struct MosaicLevels {
   float range = largest_working_code;  ///< From black to where the sensor clips.
   NoiseModel noise;
 };
+
+/// Those of a frame with so many bits. The parameters must have `stages`.
+[[nodiscard]] MosaicLevels working_levels(const IspParameters& parameters, int bits);
+/// The parameters of a frame with so many bits, for when it has become working codes.
+[[nodiscard]] IspParameters with_working_levels(IspParameters parameters, int bits);
+/// The format of a frame in working codes. One that is companded beyond white becomes a long and a short exposure.
+[[nodiscard]] ImageFormat working_format(ImageFormat frame, const StageSettings& settings);
 
 /// Five rows around one that is being made. Each can be read two pixels beyond both ends.
 struct MosaicWindow {
@@ -42,6 +49,8 @@ void denoise_over_time(const MosaicLevels& levels, float strength, float exposur
 /// Takes each code of a companding sensor to the working code that it would have at 1/`shorter` of the exposure.
 [[nodiscard]] std::vector<Short> decompanding_table(const PointCurve& curve, const MosaicLevels& levels, int bits,
                                                     double shorter);
+/// Takes a row of a frame through that table.
+void decompand_row(const std::uint8_t* row, int bits, int width, const Short* table, Short* out);
 
 /// Calls `visit` with each of the eight nearest pixels of the same colour.
 template <typename Visit>

@@ -1,0 +1,137 @@
+// Reads and writes RGB and YUV. A lane stands for two neighbouring pixels, so it lines up with their chroma.
+#if defined(CHORUS_PIXEL_PAIRS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef CHORUS_PIXEL_PAIRS_INL
+#undef CHORUS_PIXEL_PAIRS_INL
+#else
+#define CHORUS_PIXEL_PAIRS_INL
+#endif
+
+#include <bit>
+
+#include "hw/src/isp/encoded_levels.hpp"
+#include "hw/src/isp/lanes-inl.hpp"
+#include "hw/src/isp/pair_rows.hpp"
+
+static_assert(std::endian::native == std::endian::little, "pairs of bytes are handled as words");
+
+HWY_BEFORE_NAMESPACE();
+namespace chorus::HWY_NAMESPACE {
+
+/// 8-bit codes.
+struct YuvPairs {
+  Levels even;
+  Levels odd;
+  Levels cb;
+  Levels cr;
+};
+
+struct RgbPairs {
+  Pixels even;
+  Pixels odd;
+};
+
+HWY_INLINE Levels low_bytes(Words both) { return as_levels(both & words(0xFF)); }
+HWY_INLINE Levels high_bytes(Words both) { return as_levels(hn::ShiftRight<8>(both)); }
+HWY_INLINE Words joined_bytes(Levels low, Levels high) { return as_words(low | hn::ShiftLeft<8>(high)); }
+
+// Rows may begin at odd addresses. Highway's unaligned loads and stores allow that.
+HWY_INLINE const std::uint16_t* words_at(const std::uint8_t* bytes) {
+  return reinterpret_cast<const std::uint16_t*>(bytes);
+}
+HWY_INLINE std::uint16_t* words_at(std::uint8_t* bytes) { return reinterpret_cast<std::uint16_t*>(bytes); }
+
+/// Asks for the memory of one vector of pairs, from the pair `at` on. `steps` are the bytes of a pair in each plane.
+template <typename Byte>
+HWY_INLINE void prefetch_pairs(const PlaneRows<Byte>& row, const std::array<std::ptrdiff_t, 3>& steps,
+                               std::ptrdiff_t at) {
+  constexpr std::ptrdiff_t cache_line = 64;
+  for (std::size_t plane = 0; plane < row.size(); ++plane) {
+    for (std::ptrdiff_t byte = 0; byte < steps[plane] * lanes; byte += cache_line) {
+      __builtin_prefetch(row[plane] + steps[plane] * at + byte);
+    }
+  }
+}
+
+/// The codes from the pair `at` on.
+HWY_INLINE RgbPairs load_rgb(const std::uint8_t* row, std::ptrdiff_t at) {
+  Words rg;
+  Words br;
+  Words gb;
+  hn::LoadInterleaved3(unsigned_lanes, words_at(row + 6 * at), rg, br, gb);
+  return {{low_bytes(rg), high_bytes(rg), low_bytes(br)}, {high_bytes(br), low_bytes(gb), high_bytes(gb)}};
+}
+
+HWY_INLINE void store_rgb(const RgbPairs& codes, std::uint8_t* row, std::ptrdiff_t at) {
+  hn::StoreInterleaved3(joined_bytes(codes.even.r, codes.even.g), joined_bytes(codes.even.b, codes.odd.r),
+                        joined_bytes(codes.odd.g, codes.odd.b), unsigned_lanes, words_at(row + 6 * at));
+}
+
+template <PixelLayout layout>
+HWY_INLINE YuvPairs load_yuv(const PlaneRows<const std::uint8_t>& row, std::ptrdiff_t at) {
+  if constexpr (layout == PixelLayout::nv12) {
+    const Words luma = hn::LoadU(unsigned_lanes, words_at(row[0] + 2 * at));
+    const Words chroma = hn::LoadU(unsigned_lanes, words_at(row[1] + 2 * at));
+    return {low_bytes(luma), high_bytes(luma), low_bytes(chroma), high_bytes(chroma)};
+  } else if constexpr (layout == PixelLayout::i420) {
+    const hn::Rebind<std::uint8_t, hn::ScalableTag<std::int16_t>> byte_lanes;
+    const Words luma = hn::LoadU(unsigned_lanes, words_at(row[0] + 2 * at));
+    return {low_bytes(luma), high_bytes(luma), hn::PromoteTo(signed_lanes, hn::LoadU(byte_lanes, row[1] + at)),
+            hn::PromoteTo(signed_lanes, hn::LoadU(byte_lanes, row[2] + at))};
+  } else {
+    Words first;
+    Words second;
+    hn::LoadInterleaved2(unsigned_lanes, words_at(row[0] + 4 * at), first, second);
+    if constexpr (layout == PixelLayout::yuyv) {
+      return {low_bytes(first), low_bytes(second), high_bytes(first), high_bytes(second)};
+    } else {
+      return {high_bytes(first), high_bytes(second), low_bytes(first), low_bytes(second)};
+    }
+  }
+}
+
+template <PixelLayout layout>
+HWY_INLINE void store_yuv(const YuvPairs& codes, const PlaneRows<std::uint8_t>& row, std::ptrdiff_t at) {
+  if constexpr (layout == PixelLayout::nv12) {
+    hn::StoreU(joined_bytes(codes.even, codes.odd), unsigned_lanes, words_at(row[0] + 2 * at));
+    hn::StoreU(joined_bytes(codes.cb, codes.cr), unsigned_lanes, words_at(row[1] + 2 * at));
+  } else if constexpr (layout == PixelLayout::i420) {
+    const hn::Rebind<std::uint8_t, hn::ScalableTag<std::int16_t>> byte_lanes;
+    hn::StoreU(joined_bytes(codes.even, codes.odd), unsigned_lanes, words_at(row[0] + 2 * at));
+    hn::StoreU(hn::DemoteTo(byte_lanes, codes.cb), byte_lanes, row[1] + at);
+    hn::StoreU(hn::DemoteTo(byte_lanes, codes.cr), byte_lanes, row[2] + at);
+  } else if constexpr (layout == PixelLayout::yuyv) {
+    hn::StoreInterleaved2(joined_bytes(codes.even, codes.cb), joined_bytes(codes.odd, codes.cr), unsigned_lanes,
+                          words_at(row[0] + 4 * at));
+  } else {
+    hn::StoreInterleaved2(joined_bytes(codes.cb, codes.even), joined_bytes(codes.cr, codes.odd), unsigned_lanes,
+                          words_at(row[0] + 4 * at));
+  }
+}
+
+HWY_INLINE Pixels levels_of(const Pixels& codes) {
+  const Levels scale = levels(levels_per_code);
+  return {codes.r * scale, codes.g * scale, codes.b * scale};
+}
+
+/// What chroma adds to luma in each channel, for `levels_of`.
+HWY_INLINE Pixels chroma_offsets(const YuvToLevels& to_levels, const YuvPairs& codes) {
+  const Levels cb = hn::ShiftLeft<8>(codes.cb) ^ hn::SignBit(signed_lanes);
+  const Levels cr = hn::ShiftLeft<8>(codes.cr) ^ hn::SignBit(signed_lanes);
+  const Levels offset = levels(to_levels.offset);
+  return {offset + times(cr, levels(to_levels.red_per_cr)),
+          offset + times(cr, levels(to_levels.green_per_cr)) + times(cb, levels(to_levels.green_per_cb)),
+          offset + times(cb, levels(to_levels.blue_per_cb))};
+}
+
+/// The levels of pixels with these codes of luma, held between black and white.
+HWY_INLINE Pixels levels_of(const YuvToLevels& to_levels, Levels luma, const Pixels& offsets) {
+  const Levels grey = as_levels(hn::MulHigh(as_words(hn::ShiftLeft<8>(luma)), words(to_levels.per_luma)));
+  const auto channel = [&](Levels offset)
+                           HWY_ATTR { return excess(hn::SaturatedAdd(grey, offset), levels(YuvToLevels::lift)); };
+  return {channel(offsets.r), channel(offsets.g), channel(offsets.b)};
+}
+
+}  // namespace chorus::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
