@@ -11,28 +11,27 @@
 #pragma GCC visibility push(default)
 namespace chorus {
 
-/// How the pixels of a frame without a header are stored.
+/// What most cameras deliver, and what V4L2 and ffmpeg assume of YUV that says nothing else.
+inline constexpr YuvEncoding usual_camera_encoding{.bt601 = true, .limited = true};
+
+/// How the pixels of a Bayer or YUV frame without a header are stored.
 struct RawLayout {
   enum class Packing { none, mipi, rockchip };
-  enum class Samples { bayer, nv12, yuyv, uyvy };
 
-  ImageFormat format{PixelLayout::bayer, {}, 0};  ///< Of the frame once it is read, which is RGB for YUV.
+  ImageFormat format{PixelLayout::bayer, {}, 0};  ///< Of the frame once it is read.
   Packing packing = Packing::none;
-  int stride = 0;  ///< 0 if rows are not padded.
+  int stride = 0;  ///< Of the first plane; 0 if rows are not padded.
   bool aligned_high = false;
   bool big_endian = false;
-  Samples samples = Samples::bayer;
-  YuvEncoding encoding{true, true};
 
   [[nodiscard]] std::size_t used_row_bytes() const;
   [[nodiscard]] std::size_t row_bytes() const {
     return stride > 0 ? static_cast<std::size_t>(stride) : used_row_bytes();
   }
   /// Of one exposure.
-  [[nodiscard]] std::size_t bytes() const {
-    return row_bytes() *
-           static_cast<std::size_t>(samples == Samples::nv12 ? format.size.height * 3 / 2 : format.size.height);
-  }
+  [[nodiscard]] std::size_t bytes() const;
+  /// Whether the stored bytes are those of a packed `Image`.
+  [[nodiscard]] bool verbatim() const;
 };
 
 /// Where a frame lies in a file.
@@ -44,6 +43,8 @@ struct StoredFrame {
 
 /// Reads `size` and `bayer`, which every raw source has.
 void read_mosaic(Section& section, ImageFormat& format, bool required);
+/// Reads `format`: Bayer, or one of the YUV layouts.
+void read_pixel_layout(Section& section, std::string_view meaning, PixelLayout& layout);
 /// Reads `yuv_matrix` and `yuv_range`.
 void read_yuv_encoding(Section& section, YuvEncoding& encoding);
 /// Reads all keys of a layout. Those without a default are `required` or else left zero.

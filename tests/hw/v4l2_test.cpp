@@ -5,6 +5,7 @@
 #include "hw/src/devices/builtin_devices.hpp"
 #include "sync/internal/delayed_controls.hpp"
 #include "tests/support/checks.hpp"
+#include "tests/support/colour_bars.hpp"
 #include "tests/support/fake_kernel.hpp"
 #include "tests/support/rigs.hpp"
 
@@ -57,9 +58,11 @@ class FakeHost final : public SensorHost {
     return controls.latest();
   }
   void on_frame(Frame frame) override {
-    believed.push_back(mode.exposure(controls.begin_frame(std::ssize(frames))).total() / mode.line_time);
+    if (source->info().mode) {
+      believed.push_back(mode.exposure(controls.begin_frame(std::ssize(frames))).total() / mode.line_time);
+      controls.written(sensor->write(controls.next_write()));
+    }
     frames.push_back(std::move(frame));
-    controls.written(sensor->write(controls.next_write()));
   }
 
   std::shared_ptr<FakeKernel> kernel;
@@ -154,6 +157,40 @@ TEST_CASE("a flagged buffer, EIO and a replug each cost frames, and the stream c
   CHECK_GE(frames_in(20), 12);
   CHECK_EQ(host.notices, "was unplugged; restarted; ");
   CHECK_EQ(last_code(host.frames.back()), 100);
+}
+
+TEST_CASE("YUV frames stay YUV, with the matrix and range that the driver states or implies") {
+  struct Case {
+    std::uint32_t fourcc;
+    v4l2_colorspace colour_space;
+    v4l2_quantization range;
+    PixelLayout layout;
+    YuvEncoding encoding;
+  };
+  for (const Case& given :
+       {Case{V4L2_PIX_FMT_YUYV, V4L2_COLORSPACE_SRGB, V4L2_QUANTIZATION_DEFAULT, PixelLayout::yuyv, {true, true}},
+        Case{V4L2_PIX_FMT_UYVY, V4L2_COLORSPACE_JPEG, V4L2_QUANTIZATION_DEFAULT, PixelLayout::uyvy, {true, false}},
+        Case{V4L2_PIX_FMT_NV12, V4L2_COLORSPACE_REC709, V4L2_QUANTIZATION_DEFAULT, PixelLayout::nv12, {false, true}},
+        Case{V4L2_PIX_FMT_NV12, V4L2_COLORSPACE_REC709, V4L2_QUANTIZATION_FULL_RANGE, PixelLayout::nv12, {}}}) {
+    constexpr std::uint32_t padding = 32;
+    const ImageFormat format{.layout = given.layout, .size = {64, 48}, .encoding = given.encoding};
+    INFO(to_string(format));
+    const std::string frame = stored_bars(format, padding);
+    const auto kernel = std::make_shared<FakeKernel>();
+    kernel->processed = {{.width = 64,
+                          .height = 48,
+                          .pixelformat = given.fourcc,
+                          .bytesperline = static_cast<std::uint32_t>(format.row_bytes()) + padding,
+                          .sizeimage = static_cast<std::uint32_t>(frame.size()),
+                          .colorspace = given.colour_space,
+                          .quantization = given.range},
+                         frame};
+    FakeHost host(kernel);
+    host.run_frame();
+    REQUIRE_EQ(host.frames.size(), 1);
+    CHECK(host.frames[0].image->format() == format);
+    CHECK_LE(error_in_bars(*host.frames[0].image), 2);
+  }
 }
 
 TEST_CASE("the survey of devices is a rig that loads") {

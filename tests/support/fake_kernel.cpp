@@ -86,6 +86,11 @@ int FakeKernel::control_ioctl(unsigned long request, void* argument) {
   return 0;
 }
 
+v4l2_pix_format FakeKernel::format() const {
+  return processed ? processed->format
+                   : v4l2_pix_format{width, height, V4L2_PIX_FMT_SRGGB10P, V4L2_FIELD_NONE, stride, stride * height};
+}
+
 int FakeKernel::video_ioctl(unsigned long request, void* argument) {
   switch (request) {
     case VIDIOC_QUERYCAP:
@@ -93,19 +98,18 @@ int FakeKernel::video_ioctl(unsigned long request, void* argument) {
                                        .capabilities = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING};
       return 0;
     case VIDIOC_ENUM_FMT:
-      as<v4l2_fmtdesc>(argument).pixelformat = V4L2_PIX_FMT_SRGGB10P;
+      as<v4l2_fmtdesc>(argument).pixelformat = format().pixelformat;
       return as<v4l2_fmtdesc>(argument).index == 0 ? 0 : EINVAL;
     case VIDIOC_G_FMT:
     case VIDIOC_TRY_FMT:
     case VIDIOC_S_FMT:
-      as<v4l2_format>(argument).fmt.pix = {width,           height, V4L2_PIX_FMT_SRGGB10P,
-                                           V4L2_FIELD_NONE, stride, stride * height};
+      as<v4l2_format>(argument).fmt.pix = format();
       return 0;
     case VIDIOC_REQBUFS:
-      buffers_.assign(as<v4l2_requestbuffers>(argument).count, std::vector<std::uint8_t>(std::size_t{stride} * height));
+      buffers_.assign(as<v4l2_requestbuffers>(argument).count, std::vector<std::uint8_t>(format().sizeimage));
       return 0;
     case VIDIOC_QUERYBUF:
-      as<v4l2_buffer>(argument).length = stride * height;
+      as<v4l2_buffer>(argument).length = format().sizeimage;
       as<v4l2_buffer>(argument).m.offset = as<v4l2_buffer>(argument).index;
       return 0;
     case VIDIOC_QBUF:
@@ -150,18 +154,22 @@ void FakeKernel::end_frame(std::int64_t microseconds, std::uint32_t flags) {
     return;
   }
   v4l2_buffer buffer{.index = queued_.front(),
-                     .bytesused = stride * height,
+                     .bytesused = format().sizeimage,
                      .flags = flags | V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC,
                      .timestamp = {microseconds / 1'000'000, microseconds % 1'000'000},
                      .sequence = sequence_++};
   queued_.pop_front();
+  done_.push_back(buffer);
+  if (processed) {
+    std::ranges::copy(processed->frame, buffers_[buffer.index].begin());
+    return;
+  }
   const int code = std::min(1023, static_cast<int>(light * signal_));
   for (int at = 0; at < stride * height; ++at) {
     buffers_[buffer.index][at] = static_cast<std::uint8_t>(at % stride >= 80      ? 0xAA
                                                            : at % stride % 5 == 4 ? code % 4 * 0x55
                                                                                   : code / 4);
   }
-  done_.push_back(buffer);
 }
 
 }  // namespace chorus::test

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <optional>
 
 #include <linux/videodev2.h>
 
@@ -35,6 +36,13 @@ class FakeKernel final : public Kernel {
   /// Fills a buffer with 10-bit pixels: the exposure's lines times its gain, times `light`.
   void end_frame(std::int64_t microseconds, std::uint32_t flags = 0);
 
+  /// Makes it a processed camera, whose buffers all hold one frame.
+  struct Processed {
+    v4l2_pix_format format;
+    std::string frame;
+  };
+  std::optional<Processed> processed;
+
   bool has_events = true;
   bool plugged = true;
   bool interrupts = false;  ///< Every other ioctl fails with EINTR.
@@ -49,6 +57,7 @@ class FakeKernel final : public Kernel {
                                                 {V4L2_CID_FOCUS_ABSOLUTE, {0, 1023, 0}}};
 
  private:
+  [[nodiscard]] v4l2_pix_format format() const;
   int video_ioctl(unsigned long request, void* argument);
   int control_ioctl(unsigned long request, void* argument);
 

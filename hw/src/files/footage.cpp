@@ -1,8 +1,10 @@
 #include "hw/src/files/footage.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include "chorus/core/error.hpp"
+#include "core/internal/base/files.hpp"
 #include "core/internal/base/mapped_file.hpp"
 #include "core/internal/base/text.hpp"
 #include "core/internal/settings/value.hpp"
@@ -21,6 +23,19 @@ std::string extension_of(const std::filesystem::path& path) { return lower_case(
 bool names_a_picture(const std::filesystem::path& path) {
   const std::string extension = extension_of(path);
   return extension == ".png" || extension == ".jpg" || extension == ".jpeg";
+}
+
+PixelLayout layout_named_by(const std::filesystem::path& path) {
+  const std::string extension = extension_of(path);
+  for (const auto& [name, layout] : {std::pair{".nv12", PixelLayout::nv12},
+                                     {".yuyv", PixelLayout::yuyv},
+                                     {".uyvy", PixelLayout::uyvy},
+                                     {".i420", PixelLayout::i420}}) {
+    if (extension == name) {
+      return layout;
+    }
+  }
+  return PixelLayout::bayer;
 }
 
 bool is_tiff(std::string_view bytes) {
@@ -53,10 +68,47 @@ bool describes_itself(const std::filesystem::path& path) {
 
 void check_same_format(const ImageFormat& format, const ImageFormat& first) {
   if (format != first) {
-    throw InputError(fmt::format(
-        "has a frame of {}×{} at {} bits, but its sequence began with {}×{} at {} bits, or with another kind",
-        format.size.width, format.size.height, format.bits, first.size.width, first.size.height, first.bits));
+    throw InputError(
+        fmt::format("has a frame of {}, but its sequence began with {}", to_string(format), to_string(first)));
   }
+}
+
+/// Reads a frame that needs no unpacking straight into a packed image. That costs half as much as mapping its file.
+void read_verbatim(const std::filesystem::path& path, const StoredFrame& stored, Image& frame) {
+  const File file = open_input(path);
+  const auto bytes = static_cast<ssize_t>(stored.layout.bytes());
+  for (int exposure = 0; exposure < std::ssize(stored.offsets); ++exposure) {
+    const auto offset = static_cast<off_t>(stored.offsets[exposure]);
+    if (pread(fileno(file.get()), frame.plane_row(exposure, 0), stored.layout.bytes(), offset) != bytes) {
+      throw InputError(printable(path.string()) + ": has become shorter since it was opened, or cannot be read");
+    }
+  }
+}
+
+void read_stored(const std::filesystem::path& path, const StoredFrame& stored, Image& frame) {
+  const RawLayout& layout = stored.layout;
+  if (layout.verbatim() && frame.packed()) {
+    return read_verbatim(path, stored, frame);
+  }
+  with_file_bytes(path, [&](std::string_view bytes) {
+    for (int exposure = 0; exposure < std::ssize(stored.offsets); ++exposure) {
+      if (stored.offsets[exposure] + layout.bytes() > bytes.size()) {
+        throw InputError("has become shorter since it was opened");
+      }
+      unpack(layout, reinterpret_cast<const std::uint8_t*>(&bytes[stored.offsets[exposure]]), frame, exposure);
+    }
+  });
+}
+
+/// Reads the exposure that is assumed for files that do not state theirs.
+void read_assumed_exposure(Section& section, Exposure& exposure) {
+  double microseconds = to_seconds(exposure.time) * 1e6;
+  section.number({"exposure_us", "The shutter time that took the frames, unless they say."}, microseconds, {1, 1e7});
+  section.number({"analog_gain", "The same for the gain."}, exposure.analog_gain, {0.1, 1e5});
+  double ratio = 16;
+  section.number({"hdr_ratio", "The same for the step between the exposures of an HDR frame."}, ratio, {1, 256});
+  exposure.time = Seconds{microseconds * 1e-6};
+  exposure.short_times = {exposure.time / ratio, exposure.time / (ratio * ratio)};
 }
 
 void refuse_contradictions(Section& source, const ImageFormat& given, const ImageFormat& found) {
@@ -107,25 +159,18 @@ Exposure Footage::read(std::size_t index, Image& frame) const {
     return frame.format() == format ? frame : frame = Image(format);
   };
   Exposure exposure = entry.stored.exposure.value_or(info_.fixed_exposure);
+  const std::filesystem::path& path = files_[entry.file];
   if (entry.kind == Kind::picture) {
-    decode_picture(files_[entry.file], [&](Size size) -> Image& { return shaped({PixelLayout::rgb, size}); });
-    return exposure;
-  }
-  with_file_bytes(files_[entry.file], [&](std::string_view bytes) {
-    if (entry.kind == Kind::dng) {
+    decode_picture(path, [&](Size size) -> Image& { return shaped({PixelLayout::rgb, size}); });
+  } else if (entry.kind == Kind::dng) {
+    with_file_bytes(path, [&](std::string_view bytes) {
       const RawFrame decoded = decode_dng(bytes);
       convert_pixels(decoded.image, shaped(decoded.image.format()));
       exposure = decoded.exposure;
-    }
-    const RawLayout& layout = entry.stored.layout;
-    for (int plane = 0; plane < std::ssize(entry.stored.offsets); ++plane) {
-      if (entry.stored.offsets[plane] + layout.bytes() > bytes.size()) {
-        throw InputError("has become shorter since it was opened");
-      }
-      unpack(layout, reinterpret_cast<const std::uint8_t*>(&bytes[entry.stored.offsets[plane]]), shaped(layout.format),
-             plane);
-    }
-  });
+    });
+  } else {
+    read_stored(path, entry.stored, shaped(entry.stored.layout.format));
+  }
   return exposure;
 }
 
@@ -165,27 +210,17 @@ void Footage::warn_of_unused_keys(const Section& source, const RawLayout& given)
 }
 
 std::shared_ptr<const Footage> Footage::open(Section& source, const std::filesystem::path& path, int exposures) {
-  using Samples = RawLayout::Samples;
   const auto footage = std::make_shared<Footage>();
   SourceInfo& info = footage->info_;
-  const std::string extension = extension_of(path);
-  RawLayout given{.samples = extension == ".nv12"   ? Samples::nv12
-                             : extension == ".yuyv" ? Samples::yuyv
-                             : extension == ".uyvy" ? Samples::uyvy
-                                                    : Samples::bayer};
+  RawLayout given;
+  given.format.layout = layout_named_by(path);
   // A picture may have these keys from `[defaults]`, so they are warned of and not refused.
   const bool picture = names_a_picture(path);
   source.when(true, "raw and YUV files", [&](Section& s) {
     read_raw_layout(s, given, !s.describing() && !picture && !describes_itself(path));
-    double microseconds = to_seconds(info.fixed_exposure.time) * 1e6;
-    s.number({"exposure_us", "The shutter time that took the frames, unless they say."}, microseconds, {1, 1e7});
-    s.number({"analog_gain", "The same for the gain."}, info.fixed_exposure.analog_gain, {0.1, 1e5});
-    double ratio = 16;
-    s.number({"hdr_ratio", "The same for the step between the exposures of an HDR frame."}, ratio, {1, 256});
-    const Seconds time = info.fixed_exposure.time = Seconds{microseconds * 1e-6};
-    info.fixed_exposure.short_times = {time / ratio, time / (ratio * ratio)};
+    read_assumed_exposure(s, info.fixed_exposure);
   });
-  given.format.exposures = given.samples == Samples::bayer ? exposures : 1;
+  given.format.exposures = given.format.is_yuv() ? 1 : exposures;
   const auto load = [&] {
     footage->files_ = list_sequence(path);
     for (std::size_t file = 0; file < footage->files_.size(); ++file) {

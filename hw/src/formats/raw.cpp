@@ -4,14 +4,12 @@
 
 #include <fmt/format.h>
 
-#include "core/internal/colour/yuv.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
 
 namespace chorus {
 namespace {
 
 using Packing = RawLayout::Packing;
-using Samples = RawLayout::Samples;
 
 /// The pixels whose low bits together fill whole bytes.
 constexpr std::size_t mipi_group(int bits) { return bits == 12 ? 2 : 4; }
@@ -45,27 +43,52 @@ void unpack_stream(const std::uint8_t* stored, int bits, std::span<std::uint16_t
   }
 }
 
-void convert_yuv_row(const RawLayout& layout, const std::uint8_t* stored, int y, std::uint8_t* out) {
-  const YuvDecoder decode = decoder_for(layout.encoding);
-  const Size size = layout.format.size;
-  const bool planar = layout.samples == Samples::nv12;
-  const std::size_t step = planar ? 1 : 2;
-  const std::uint8_t* row = stored + layout.row_bytes() * y;
-  const std::uint8_t* lumas = row + (layout.samples == Samples::uyvy ? 1 : 0);
-  const std::uint8_t* chromas =
-      planar ? stored + layout.row_bytes() * (size.height + y / 2) : row + (layout.samples == Samples::yuyv ? 1 : 0);
-  for (int x = 0; x < size.width; ++x) {
-    out = std::ranges::copy(decode(lumas[step * x], chromas[step * (x & ~1)], chromas[step * (x | 1)]), out).out;
+void copy_yuv_planes(const RawLayout& layout, const std::uint8_t* stored, Image& frame) {
+  const ImageFormat& format = layout.format;
+  for (int plane = 0; plane < format.plane_count(); ++plane) {
+    const std::size_t stride = layout.row_bytes() / (format.layout == PixelLayout::i420 && plane > 0 ? 2 : 1);
+    for (int y = 0; y < format.plane_rows(plane); ++y, stored += stride) {
+      std::copy_n(stored, format.plane_row_bytes(plane), frame.plane_row(plane, y));
+    }
+  }
+}
+
+void read_word_keys(Section& section, RawLayout& layout) {
+  section.choice({"packing", "Unpacked pixels of over 8 bits are 16-bit words."}, layout.packing,
+                 {{"none", Packing::none}, {"mipi", Packing::mipi}, {"rockchip", Packing::rockchip}});
+  section.choice({"align", "Where a pixel lies in its word."}, layout.aligned_high, {{"low", false}, {"high", true}});
+  section.choice({"endian", "The order of a word's bytes."}, layout.big_endian, {{"little", false}, {"big", true}});
+}
+
+void read_stride(Section& section, RawLayout& layout) {
+  if (!section.integer({"stride", "Bytes from one row to the next, if rows are padded."}, layout.stride,
+                       {8, 1 << 20})) {
+    return;
+  }
+  if (layout.row_bytes() < layout.used_row_bytes()) {
+    section.refuse("stride", fmt::format("must be at least the {} bytes that a row takes", layout.used_row_bytes()));
+  } else if (layout.format.layout == PixelLayout::i420 && layout.stride % 2 != 0) {
+    section.refuse("stride", "must be even, since the chroma rows of I420 have half of it");
   }
 }
 
 }  // namespace
 
+std::size_t RawLayout::bytes() const {
+  const std::size_t first_plane = row_bytes() * static_cast<std::size_t>(format.size.height);
+  return format.is_yuv() && format.plane_count() > 1 ? first_plane * 3 / 2 : first_plane;
+}
+
+bool RawLayout::verbatim() const {
+  const bool plain_words = packing == Packing::none && !aligned_high && !big_endian;
+  return row_bytes() == format.row_bytes() && (format.bits == 8 || plain_words);
+}
+
 std::size_t RawLayout::used_row_bytes() const {
-  const auto width = static_cast<std::size_t>(format.size.width);
-  if (samples != Samples::bayer) {
-    return samples == Samples::nv12 ? width : 2 * width;
+  if (format.is_yuv()) {
+    return format.row_bytes();
   }
+  const auto width = static_cast<std::size_t>(format.size.width);
   const std::size_t group = packing == Packing::mipi ? mipi_group(format.bits) : 1;
   const std::size_t pixels = (width + group - 1) / group * group;
   return packing == Packing::none ? format.row_bytes() : (pixels * static_cast<std::size_t>(format.bits) + 7) / 8;
@@ -74,7 +97,7 @@ std::size_t RawLayout::used_row_bytes() const {
 void read_mosaic(Section& section, ImageFormat& format, bool required) {
   if (section.size({"size", "The frame's size in pixels; both even.", required}, format.size, frame_side) &&
       (format.size.width % 2 != 0 || format.size.height % 2 != 0)) {
-    section.refuse("size", "must be even both ways, since a Bayer frame is made of two by two pixels");
+    section.refuse("size", "must be even both ways, since Bayer and YUV frames are made of two by two pixels");
   }
   section.choice({"bayer", "The colours of the top left two by two pixels.", required}, format.bayer,
                  {{"RGGB", BayerOrder::rggb},
@@ -84,39 +107,42 @@ void read_mosaic(Section& section, ImageFormat& format, bool required) {
                   {"mono", BayerOrder::mono}});
 }
 
+void read_pixel_layout(Section& section, std::string_view meaning, PixelLayout& layout) {
+  section.choice({"format", meaning}, layout,
+                 {{"bayer", PixelLayout::bayer},
+                  {"nv12", PixelLayout::nv12},
+                  {"yuyv", PixelLayout::yuyv},
+                  {"uyvy", PixelLayout::uyvy},
+                  {"i420", PixelLayout::i420}});
+}
+
 void read_yuv_encoding(Section& section, YuvEncoding& encoding) {
   section.choice({"yuv_matrix", "Of YUV frames."}, encoding.bt601, {{"bt601", true}, {"bt709", false}});
-  section.choice({"yuv_range", "The same."}, encoding.limited, {{"limited", true}, {"full", false}});
+  section.choice({"yuv_range", "Of YUV frames. Limited luma runs from 16 to 235."}, encoding.limited,
+                 {{"limited", true}, {"full", false}});
 }
 
 void read_raw_layout(Section& section, RawLayout& layout, bool required) {
-  section.choice(
-      {"format", "What a file without a header holds. By default as its extension says, or else Bayer."},
-      layout.samples,
-      {{"bayer", Samples::bayer}, {"nv12", Samples::nv12}, {"yuyv", Samples::yuyv}, {"uyvy", Samples::uyvy}});
-  const bool bayer = layout.samples == Samples::bayer;
-  read_mosaic(section, layout.format, required && bayer);
+  ImageFormat& format = layout.format;
+  read_pixel_layout(section, "What a file without a header holds. By default as its extension says, or else Bayer.",
+                    format.layout);
+  const bool bayer = format.layout == PixelLayout::bayer;
+  read_mosaic(section, format, required && bayer);
   if (required && !bayer && !section.has("size")) {
     section.refuse("size", "is required");
   }
-  section.integer({"bits", "Bits per pixel.", required && bayer}, layout.format.bits, {8, 16});
-  section.choice({"packing", "Unpacked pixels of over 8 bits are 16-bit words."}, layout.packing,
-                 {{"none", Packing::none}, {"mipi", Packing::mipi}, {"rockchip", Packing::rockchip}});
-  section.choice({"align", "Where a pixel lies in its word."}, layout.aligned_high, {{"low", false}, {"high", true}});
-  section.choice({"endian", "The order of a word's bytes."}, layout.big_endian, {{"little", false}, {"big", true}});
-  read_yuv_encoding(section, layout.encoding);
-  const int bits = layout.format.bits;
+  section.integer({"bits", "Bits per pixel.", required && bayer}, format.bits, {8, 16});
+  read_word_keys(section, layout);
+  YuvEncoding encoding = usual_camera_encoding;
+  read_yuv_encoding(section, encoding);
   if (!bayer) {
-    layout.format = {PixelLayout::rgb, layout.format.size};
-  } else if (bits == 8 || bits == 16) {
+    format = {.layout = format.layout, .size = format.size, .encoding = encoding};
+  } else if (format.bits == 8 || format.bits == 16) {
     layout.packing = Packing::none;  // every packing leaves whole bytes as they are
-  } else if (layout.packing != Packing::none && bits % 2 != 0) {
+  } else if (layout.packing != Packing::none && format.bits % 2 != 0) {
     section.refuse("packing", "needs 10, 12 or 14 bits");
   }
-  if (section.integer({"stride", "Bytes from one row to the next, if rows are padded."}, layout.stride, {8, 1 << 20}) &&
-      layout.row_bytes() < layout.used_row_bytes()) {
-    section.refuse("stride", fmt::format("must be at least the {} bytes that a row takes", layout.used_row_bytes()));
-  }
+  read_stride(section, layout);
 }
 
 void unpack_row(const RawLayout& layout, const std::uint8_t* stored, std::span<std::uint16_t> codes) {
@@ -137,12 +163,13 @@ void unpack_row(const RawLayout& layout, const std::uint8_t* stored, std::span<s
 }
 
 void unpack(const RawLayout& layout, const std::uint8_t* stored, Image& frame, int exposure) {
+  if (layout.format.is_yuv()) {
+    return copy_yuv_planes(layout, stored, frame);
+  }
   const Size size = layout.format.size;
   for (int y = 0; y < size.height; ++y) {
     std::uint8_t* out = frame.plane_row(exposure, y);
-    if (layout.samples != Samples::bayer) {
-      convert_yuv_row(layout, stored, y, out);
-    } else if (layout.format.bits == 8) {
+    if (layout.format.bits == 8) {
       std::copy_n(stored + layout.row_bytes() * y, size.width, out);
     } else {
       unpack_row(layout, stored + layout.row_bytes() * y,

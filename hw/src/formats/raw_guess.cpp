@@ -124,7 +124,12 @@ std::vector<StoredFrame> index_headerless(std::string_view bytes, const RawLayou
   constexpr std::size_t most_frames = 1'000'000;
   const Size size = layout.format.size;
   const std::size_t each = layout.bytes() * layout.format.exposures;
-  if (bytes.empty() || bytes.size() % each != 0) {
+  const bool whole_frames = !bytes.empty() && bytes.size() % each == 0;
+  if (!whole_frames && layout.format.is_yuv()) {
+    throw InputError(fmt::format("has {} bytes, but a frame of {} takes {}; check size, format and stride",
+                                 bytes.size(), to_string(layout.format), each));
+  }
+  if (!whole_frames) {
     const std::optional<LayoutGuess> guess = best_guess(bytes, layout);
     const std::string yuv = bytes.size() == size.area() * 3 / 2 ? ", or format = \"nv12\""
                             : bytes.size() == size.area() * 2   ? ", or format = \"yuyv\""
@@ -147,7 +152,7 @@ std::vector<StoredFrame> index_headerless(std::string_view bytes, const RawLayou
 void check_content(std::string_view bytes, const RawLayout& layout) {
   // Noise has a roughness of about 2.3, and pictures less than 1.
   constexpr double like_noise = 1.2;
-  if (layout.samples != RawLayout::Samples::bayer) {
+  if (layout.format.is_yuv()) {
     return;
   }
   const CodeSample given = sample_codes(bytes, layout);

@@ -144,7 +144,7 @@ StoredFrame read_version_2_frame(std::string_view bytes, std::size_t& at, const 
   if (!block(format_tag).empty()) {
     frame.layout = layout_at(block(format_tag), 76, 83);
     frame.layout.big_endian = number_at<U8>(block(format_tag), 88) == 0;
-  } else if (given.format.bits == 0 || given.format.size.area() == 0 || given.samples != RawLayout::Samples::bayer) {
+  } else if (given.format.bits == 0 || given.format.size.area() == 0 || given.format.is_yuv()) {
     throw InputError("has no format block; give size, bits, bayer and packing");
   }
   std::vector<Tag> tags = block(linear_tag).empty() ? tags_for(3) : tags_for(1);

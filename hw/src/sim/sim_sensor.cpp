@@ -8,7 +8,12 @@
 namespace chorus {
 
 SimSensor::SimSensor(std::shared_ptr<const SimulatedUnit> unit, std::shared_ptr<std::atomic<bool>> hang_next_job)
-    : unit_(std::move(unit)), hang_next_job_(std::move(hang_next_job)), imager_(*unit_) {}
+    : unit_(std::move(unit)), hang_next_job_(std::move(hang_next_job)), imager_(*unit_) {
+  if (unit_->processed) {
+    onboard_isp_ = std::make_unique<OnboardIsp>(*unit_);
+    onboard_isp_->settle(imager_, {});
+  }
+}
 
 void SimSensor::start(SensorHost& host, const StreamStart& start) {
   const Seconds phase{start.triggered ? 0 : unit_->truth.phase_us * 1e-6};
@@ -21,7 +26,7 @@ void SimSensor::start(SensorHost& host, const StreamStart& start) {
 void SimSensor::reset(Run& run, const Registers& registers) const {
   // More than the longest delay that a description can name.
   constexpr std::size_t history = 16;
-  run.held.assign(history, registers);
+  run.held.assign(history, onboard_isp_ ? onboard_isp_->registers() : registers);
   run.bad_frames_left = unit_->mode.bad_first_frames;
 }
 
@@ -86,8 +91,12 @@ void SimSensor::deliver(Run& run, const Registers& registers) {
   const bool warming_up = run.bad_frames_left > 0;
   const bool corrupt = schedule.has_fault(Fault::corrupt, run.clock) || (run.resetting && !warming_up);
   const std::shared_ptr<Image> image = run.host.buffer();
-  if (image) {
-    imager_.expose({registers, run.clock, scramble(unit_->seed + run.frames), warming_up || corrupt}, *image);
+  const Imager::Shot shot{registers, run.clock, scramble(unit_->seed + run.frames), warming_up || corrupt};
+  if (onboard_isp_) {
+    onboard_isp_->capture(imager_, shot, image.get());
+    write(onboard_isp_->registers());
+  } else if (image) {
+    imager_.expose(shot, *image);
   }
   if (!schedule.has_fault(Fault::freeze_clock, run.clock)) {
     const Seconds jitter{unit_->truth.jitter_us * 1e-6 * (2 * unit_interval(scramble(~unit_->seed + run.frames)) - 1)};

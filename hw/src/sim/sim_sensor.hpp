@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "hw/src/sim/imager.hpp"
+#include "hw/src/sim/onboard_isp.hpp"
 
 namespace chorus {
 
@@ -44,6 +45,7 @@ class SimSensor final : public Sensor {
   std::shared_ptr<const SimulatedUnit> unit_;
   std::shared_ptr<std::atomic<bool>> hang_next_job_;
   Imager imager_;
+  std::unique_ptr<OnboardIsp> onboard_isp_;  ///< Null in a raw camera.
   std::unique_ptr<Run> run_;
 };
 

@@ -3,6 +3,7 @@
 #include "core/internal/base/hash.hpp"
 #include "core/internal/sensor/external.hpp"
 #include "hw/internal/raw.hpp"
+#include "hw/src/devices/unused_keys.hpp"
 #include "hw/src/isp/software_isp.hpp"
 #include "hw/src/sim/sim_sensor.hpp"
 
@@ -31,7 +32,10 @@ class SimSource final : public Source {
  public:
   SimSource(SimulatedUnit unit, std::vector<std::string> warnings)
       : unit_(std::make_shared<const SimulatedUnit>(std::move(unit))),
-        info_{.format = unit_->format, .mode = unit_->mode, .warnings = std::move(warnings), .native_buffers = true} {}
+        info_{.format = unit_->processed.value_or(unit_->format),
+              .mode = unit_->processed ? std::nullopt : std::optional(unit_->mode),
+              .warnings = std::move(warnings),
+              .native_buffers = true} {}
 
   [[nodiscard]] const SourceInfo& info() const override { return info_; }
   [[nodiscard]] std::unique_ptr<Sensor> open_sensor() const override {
@@ -74,6 +78,47 @@ Optics optics_of(const CameraSpec& camera, Size size) {
           camera.pose ? *camera.pose : Pose{{1, 0, 1.4}, Pose::from_yaw_pitch_roll(0, 10, 0)}};
 }
 
+/// Reads what a camera with an ISP of its own delivers. Nothing for a raw camera.
+std::optional<ImageFormat> read_processed_format(Section& section, const ImageFormat& raw,
+                                                 std::vector<std::string>& warnings) {
+  ImageFormat format{.layout = PixelLayout::bayer, .size = raw.size, .encoding = usual_camera_encoding};
+  read_pixel_layout(section, "With YUV the camera has an ISP of its own, and runs its own exposure and white balance.",
+                    format.layout);
+  read_yuv_encoding(section, format.encoding);
+  if (!format.is_yuv()) {
+    warn_of_unused(section, {"yuv_matrix", "yuv_range"}, "delivers raw frames", warnings);
+    return std::nullopt;
+  }
+  if (raw.exposures > 1) {
+    section.refuse("format", "must be \"bayer\" for a camera with hdr_exposures");
+  }
+  return format;
+}
+
+/// A camera's own ISP holds back its sensor's bad first frames, and times its writes to act on one frame.
+void hide_sensor_quirks(SimulatedUnit& unit) {
+  unit.mode.bad_first_frames = 0;
+  ControlDelays& delays = unit.truth.delays;
+  delays.exposure = delays.gain = std::max(delays.exposure, delays.gain);
+}
+
+/// A small frame with the whole field of view is binned, so each of its pixels gathers the light of several.
+void bin_pixels(SensorDescription& sensor, Size frame) {
+  constexpr int most_binning = 4;
+  const int binning =
+      std::clamp(std::min(sensor.size.width / frame.width, sensor.size.height / frame.height), 1, most_binning);
+  sensor.full_well *= binning * binning;
+  sensor.read_noise *= binning;
+}
+
+std::uint32_t noise_seed(std::uint32_t scene_seed, const std::string& camera) {
+  std::uint32_t seed = scramble(scene_seed);
+  for (const char letter : camera) {
+    seed = scramble(seed + static_cast<unsigned char>(letter));
+  }
+  return seed;
+}
+
 }  // namespace
 
 std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec& camera,
@@ -86,6 +131,7 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
   read_mosaic(section, format, false);
   section.integer({"bits", "Bits per pixel. By default the sensor's."}, format.bits, {8, 16});
   std::vector<std::string> warnings;
+  const std::optional<ImageFormat> processed = read_processed_format(section, format, warnings);
   Truth truth{.delays = sensor.delays};
   section.table({"truth", "How this unit differs from its data sheet. Only the simulator reads it."}, [&](Section& s) {
     read_truth(s, truth);
@@ -96,18 +142,21 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
   if (!section.sound()) {
     return nullptr;
   }
-  std::uint32_t seed = scramble(scene_settings.seed);
-  for (const char letter : camera.name) {
-    seed = scramble(seed + static_cast<unsigned char>(letter));
+  SimulatedUnit unit{.format = format,
+                     .sensor = sensor,
+                     .mode = mode_of(camera),
+                     .motors = *camera.motors,
+                     .optics = optics_of(camera, format.size),
+                     .truth = truth,
+                     .scene_settings = scene_settings,
+                     .schedule = std::move(schedule),
+                     .seed = noise_seed(scene_settings.seed, camera.name),
+                     .workers = std::move(workers),
+                     .processed = processed};
+  bin_pixels(unit.sensor, format.size);
+  if (processed) {
+    hide_sensor_quirks(unit);
   }
-  SimulatedUnit unit{format, sensor,         mode_of(camera),     *camera.motors, optics_of(camera, format.size),
-                     truth,  scene_settings, std::move(schedule), seed,           std::move(workers)};
-  // A small frame with the whole field of view is binned, so each of its pixels gathers the light of several.
-  constexpr int most_binning = 4;
-  const int binning = std::clamp(
-      std::min(sensor.size.width / format.size.width, sensor.size.height / format.size.height), 1, most_binning);
-  unit.sensor.full_well *= binning * binning;
-  unit.sensor.read_noise *= binning;
   // A rig that names no sensor is tuned for a black level of zero, so the unit must have none.
   unit.sensor.black_level = camera.sensor ? sensor.black_level : 0;
   return std::make_shared<const SimSource>(std::move(unit), std::move(warnings));

@@ -25,7 +25,7 @@ struct Truth {
 
 /// All that makes up one simulated camera.
 struct SimulatedUnit {
-  ImageFormat format;
+  ImageFormat format;  ///< Of its sensor.
   SensorDescription sensor;
   SensorMode mode;
   Motors motors;
@@ -35,6 +35,7 @@ struct SimulatedUnit {
   EventSchedule schedule;
   std::uint32_t seed = 0;
   std::shared_ptr<const Workers> workers;
+  std::optional<ImageFormat> processed;  ///< What it delivers, if it has an ISP of its own.
 };
 
 }  // namespace chorus

@@ -107,6 +107,9 @@ RawFrame read_raw(const std::filesystem::path& path, const std::vector<std::stri
   }
   RawFrame frame{.levels = footage->info().levels};
   frame.exposure = footage->read(index, frame.image);
+  if (frame.image.format().is_yuv()) {
+    frame.image = to_rgb(frame.image);
+  }
   return frame;
 }
 

@@ -18,8 +18,8 @@ constexpr PixelFormat packed(std::uint32_t fourcc, BayerOrder order, int bits, s
   return {fourcc, {{PixelLayout::bayer, {}, bits, order}, RawLayout::Packing::mipi}, code};
 }
 
-constexpr PixelFormat yuv(std::uint32_t fourcc, RawLayout::Samples samples, std::uint32_t code, std::string_view name) {
-  return {fourcc, {.format = {PixelLayout::rgb}, .samples = samples}, code, name};
+constexpr PixelFormat yuv(std::uint32_t fourcc, PixelLayout layout, std::uint32_t code, std::string_view name) {
+  return {fourcc, {.format = {layout}}, code, name};
 }
 
 }  // namespace
@@ -62,11 +62,11 @@ std::span<const PixelFormat> pixel_formats() {
       bayer(V4L2_PIX_FMT_Y10, BayerOrder::mono, 10, MEDIA_BUS_FMT_Y10_1X10, "Y10_1X10"),
       bayer(V4L2_PIX_FMT_Y12, BayerOrder::mono, 12, MEDIA_BUS_FMT_Y12_1X12, "Y12_1X12"),
       packed(V4L2_PIX_FMT_Y10P, BayerOrder::mono, 10, MEDIA_BUS_FMT_Y10_1X10),
-      yuv(V4L2_PIX_FMT_YUYV, RawLayout::Samples::yuyv, MEDIA_BUS_FMT_YUYV8_1X16, "YUYV8_1X16"),
-      yuv(V4L2_PIX_FMT_UYVY, RawLayout::Samples::uyvy, MEDIA_BUS_FMT_UYVY8_1X16, "UYVY8_1X16"),
-      yuv(V4L2_PIX_FMT_YUYV, RawLayout::Samples::yuyv, MEDIA_BUS_FMT_YUYV8_2X8, "YUYV8_2X8"),
-      yuv(V4L2_PIX_FMT_UYVY, RawLayout::Samples::uyvy, MEDIA_BUS_FMT_UYVY8_2X8, "UYVY8_2X8"),
-      yuv(V4L2_PIX_FMT_NV12, RawLayout::Samples::nv12, MEDIA_BUS_FMT_YUYV8_2X8, {})};
+      yuv(V4L2_PIX_FMT_YUYV, PixelLayout::yuyv, MEDIA_BUS_FMT_YUYV8_1X16, "YUYV8_1X16"),
+      yuv(V4L2_PIX_FMT_UYVY, PixelLayout::uyvy, MEDIA_BUS_FMT_UYVY8_1X16, "UYVY8_1X16"),
+      yuv(V4L2_PIX_FMT_YUYV, PixelLayout::yuyv, MEDIA_BUS_FMT_YUYV8_2X8, "YUYV8_2X8"),
+      yuv(V4L2_PIX_FMT_UYVY, PixelLayout::uyvy, MEDIA_BUS_FMT_UYVY8_2X8, "UYVY8_2X8"),
+      yuv(V4L2_PIX_FMT_NV12, PixelLayout::nv12, MEDIA_BUS_FMT_YUYV8_2X8, {})};
   return all;
 }
 

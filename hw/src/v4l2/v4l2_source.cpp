@@ -56,7 +56,9 @@ DriverFormat choose_format(DriverFormat wanted, VideoQueue& queue) {
 RawLayout layout_in_buffers(const DriverFormat& format, const RawLayout& given) {
   RawLayout layout = find_pixel_format(format.fourcc)->layout;
   layout.format.size = format.size;
-  layout.encoding = format.encoding;
+  if (layout.format.is_yuv()) {
+    layout.format.encoding = format.encoding;
+  }
   layout.aligned_high = given.aligned_high;
   layout.packing = given.packing == RawLayout::Packing::rockchip ? given.packing : layout.packing;
   return layout;
@@ -71,7 +73,7 @@ SourceInfo query_device(V4l2Setup& setup) {
   const RawLayout& layout = setup.layout;
 
   SourceInfo info{.format = layout.format, .live = true};
-  if (layout.samples == RawLayout::Samples::bayer) {
+  if (layout.format.layout == PixelLayout::bayer) {
     info.mode = connection.controls().mode(setup.camera, info.warnings);
   }
   setup.controlled = info.mode.has_value();
