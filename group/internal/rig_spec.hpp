@@ -17,6 +17,9 @@ inline constexpr std::size_t most_cameras = 128;
 
 enum class Synchronisation { free, trigger, lock };
 
+/// Whose statistics a set is rendered from, where there is a choice.
+enum class RenderFrom { own_set, previous_set };
+
 /// One table of `[[change]]`.
 struct ScheduledChange {
   std::int64_t set = 0;
@@ -57,6 +60,7 @@ struct RigSpec : RigDescription {
   GroupMode mode = GroupMode::independent;
   std::size_t leader = 0;
   Synchronisation sync = Synchronisation::free;
+  RenderFrom render_from = RenderFrom::own_set;
   bool strict = false;
   StitchSettings stitch;
   AlgorithmChoice policy;
@@ -84,6 +88,18 @@ struct RigSpec : RigDescription {
 [[nodiscard]] inline Seconds shortest_period(const RigSpec& rig) {
   return std::ranges::min_element(rig.cameras, {}, [](const RigCamera& camera) { return camera.spec.period; })
       ->spec.period;
+}
+
+/// Whether a camera's rendering depends on other cameras' frames.
+[[nodiscard]] inline bool decides_together(const RigSpec& rig) {
+  return rig.mode != GroupMode::independent || rig.policy.factory != nullptr;
+}
+
+/// The first camera whose frames cannot be measured ahead of its ISP, or null.
+[[nodiscard]] inline const RigCamera* camera_without_meter(const RigSpec& rig) {
+  const auto found =
+      std::ranges::find_if(rig.cameras, [](const RigCamera& camera) { return !camera.source->open_meter(); });
+  return found != rig.cameras.end() ? &*found : nullptr;
 }
 
 /// Reads a rig whose cameras have had `[defaults]` filled in, and whose `names` are known.

@@ -11,6 +11,9 @@
 #pragma GCC visibility push(default)
 namespace chorus {
 
+/// Makes a call to a device, and returns the message of what it throws.
+[[nodiscard]] std::optional<std::string> message_thrown_by(const Task& call);
+
 /// Shares one ISP among its cameras by time division: earliest deadline first, one whole job at a time.
 ///
 /// A job lasts as long as the ISP's rate says, or as long as it really takes if that is longer. An ISP that throws or

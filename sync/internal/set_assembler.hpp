@@ -23,6 +23,8 @@ using SetIndex = std::int64_t;
 /// Sets come at the rate of the fastest cameras, and follow the clock of one of them, the reference: the one whose rate
 /// is the median, so that a camera with a bad clock pays for it alone. A frame joins the set nearest to it.
 /// A set closes when all its frames are resolved, or else on their deadlines.
+///
+/// Where frames are measured ahead of the ISP, a set is gathered before it closes: once all its frames are measured.
 class SetAssembler {
  public:
   struct Camera {
@@ -51,6 +53,7 @@ class SetAssembler {
               ///< after.
   };
 
+  /// A set that has been gathered, or has closed.
   struct Closed {
     SetIndex set = 0;
     Time time;
@@ -63,6 +66,17 @@ class SetAssembler {
   Placement place(std::size_t camera, Time time, Time arrival, Seconds period, Time deadline);
   /// Marks a placed frame as processed or lost. Returns false if its set has closed.
   bool resolve(std::size_t camera, SetIndex set);
+
+  /// Marks a placed frame as being measured, or as no longer. Returns false if its set has closed.
+  bool set_measuring(std::size_t camera, SetIndex set, bool measuring);
+
+  /// The oldest set that has neither been gathered nor closed.
+  [[nodiscard]] SetIndex ungathered() const { return ungathered_; }
+  /// That set, if it has a frame or a later set has, and no measurement is left to wait for.
+  /// A frame that is overdue is waited for until `give_up` at most. One that is on schedule is always waited for.
+  [[nodiscard]] std::optional<Closed> gather_next(Time now, Time give_up);
+  /// When `gather_next`, having returned nothing, must be tried again if nothing else happens.
+  [[nodiscard]] Time next_gathering(Time give_up) const;
 
   /// The oldest set, if it is ready.
   [[nodiscard]] std::optional<Closed> close_next(Time now);
@@ -86,6 +100,7 @@ class SetAssembler {
   struct Slot {
     std::optional<Time> deadline;  ///< Set once a frame is placed.
     bool resolved = false;
+    bool measuring = false;
   };
   struct OpenSet {
     Time time;
@@ -109,15 +124,20 @@ class SetAssembler {
   };
 
   [[nodiscard]] SetIndex nearest_set(const Stream& stream, Time time) const;
-  [[nodiscard]] bool due(const Stream& stream) const;
-  [[nodiscard]] Time oldest_time() const { return open_.empty() ? time_of(oldest_) : open_.front().time; }
-  [[nodiscard]] Time wait_for(std::size_t camera) const;
+  [[nodiscard]] Time moment_of(SetIndex set) const;
+  [[nodiscard]] Slot slot_of(std::size_t camera, SetIndex set) const;
+  [[nodiscard]] std::optional<Time> expected_timestamp(const Stream& stream, SetIndex set) const;
+  [[nodiscard]] bool due(const Stream& stream, SetIndex set) const;
+  [[nodiscard]] Time wait_for_arrival(const Stream& stream, SetIndex set) const;
+  [[nodiscard]] Time wait_to_gather(std::size_t camera, Time give_up) const;
+  [[nodiscard]] Time wait_to_close(std::size_t camera) const;
   void find_pacers();
   static void time_interval(Stream& stream, Seconds interval);
   void follow(std::size_t camera, SetIndex set, Time time);
   [[nodiscard]] std::optional<std::size_t> better_reference() const;
   void change_reference(std::size_t camera);
-  [[nodiscard]] Presence presence(const Stream& stream, const Slot& slot) const;
+  [[nodiscard]] Presence presence(std::size_t camera, SetIndex set) const;
+  [[nodiscard]] Closed describe(SetIndex set) const;
 
   std::vector<Stream> streams_;
   Seconds period_;
@@ -126,9 +146,12 @@ class SetAssembler {
   std::optional<std::size_t> reference_;
   Duration reference_offset_{};  ///< From the reference's frames to their sets.
   SetIndex oldest_ = 0;
+  SetIndex ungathered_ = 0;
   SetIndex end_ = INT64_MAX;
   std::deque<OpenSet> open_;
-  std::size_t waiting_for_ = 0;  ///< Where the last search for an unresolved camera ended.
+  // The cameras at which the last searches ended. Resuming there keeps a set's cost linear in its cameras.
+  std::size_t gathering_waits_for_ = 0;
+  std::size_t closing_waits_for_ = 0;
 };
 
 }  // namespace chorus

@@ -158,8 +158,10 @@ TEST_CASE("users' names stay text in the report") {
 TEST_CASE("check prints an ISP's load, latency and memory, and overlap draws and exports") {
   Folder folder;
   const auto rig = folder.write("car.toml", car_rig({200, 150}));
-  CHECK_HAS(chorus({"check", rig, "--set", "isp.isp0.megapixels_per_second=7.2"}).out,
-            "load 50.0 % of 7.2 Mpx/s, worst latency 16.67 ms, buffer memory 2.0 MB");
+  CHECK_HAS(
+      chorus({"check", rig, "--set", "isp.isp0.megapixels_per_second=7.2", "--set", "group.render_from=previous_set"})
+          .out,
+      "load 50.0 % of 7.2 Mpx/s, worst latency 16.67 ms, buffer memory 2.0 MB");
   REQUIRE_EQ(chorus({"overlap", rig, "--out", folder / "out"}).status, 0);
   CHECK_EQ(file_size(folder / "out/overlap.bin"), 1896);
   CHECK_GT(luma(mean_light(read_picture(folder / "out/overlap.png"))), 0.1);

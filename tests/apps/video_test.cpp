@@ -65,7 +65,8 @@ TEST_CASE("clips from four unlike cameras are matched") {
                  .status,
              0);
   const std::vector<Trace> sets = run(rig_of(car_rig(), sources), 30);
-  CHECK_LT(sets.back().seam.value().median, 0.4 * sets.front().seam.value().median);
+  sources.emplace_back("group.mode=independent");
+  CHECK_LT(sets.back().seam.value().median, 0.4 * run(rig_of(car_rig(), sources), 1).front().seam.value().median);
 }
 
 TEST_CASE("a live pipeline is marked live and delivers its pictures, and bad sources and sinks are refused") {

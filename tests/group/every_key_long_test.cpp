@@ -299,5 +299,15 @@ TEST_CASE(
   MESSAGE(verdicts[true], " cases act, and ", verdicts[false], " are said not to");
 }
 
+TEST_CASE("group.render_from changes the output in every mode") {
+  const TwoCameras cameras;
+  for (const std::string mode : {"independent", "shared", "follow", "stitch"}) {
+    const Rig with = cameras.rig({"group.mode=" + mode, "group.render_from=previous_set"}, true, {});
+    const Rig without = cameras.rig({"group.mode=" + mode}, true, {});
+    CHECK_MESSAGE(output_of(with) != output_of(without), mode);
+    CHECK(std::ranges::equal(with.warnings(), without.warnings()));
+  }
+}
+
 }  // namespace
 }  // namespace chorus::test

@@ -19,7 +19,7 @@ Aftermath suffer(const char* fault) {
   Engine engine({rig_of(
       plain_rig(2),
       {grey_world(folder), "defaults.sensor=imx290", "group.mode=shared",
-       fmt::format("event=[{{at=1, camera='c1', fault='{}', duration=0.2}}, {{at=0.9, light_ev=-2}}]", fault)})});
+       fmt::format("event=[{{at=1, camera='c1', fault='{}', duration=0.2}}, {{at=0.95, light_ev=-2}}]", fault)})});
   start_all(engine, 60);
   Aftermath after;
   while (const auto set = engine.next_set()) {

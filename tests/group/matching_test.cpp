@@ -59,7 +59,7 @@ TEST_CASE("rings, chains and graphs in pieces are matched, and keep their level 
   for (const auto& links : {ring, chain_links, {{0, 1}, {2, 3}}}) {
     const Wall wall(4, links, unit_errors);
     const auto sets = run(wall.rig(), 30);
-    CHECK_GT(sets.front().seam.value().median, 5);
+    CHECK_GT(run(wall.rig({"group.mode=independent"}), 1).front().seam.value().median, 5);
     CHECK_LT(sets.back().seam.value().p90, 0.6);
     const FrameSet last = last_set(wall.rig(), 30);
     Rgb change = Rgb::all(1);
@@ -100,7 +100,7 @@ TEST_CASE("an object that fills a third of a camera's overlap shifts its picture
   }
 }
 
-TEST_CASE("a camera whose own exposure leaps is caught in the next set, and the others do not jump") {
+TEST_CASE("a camera whose own exposure leaps is caught in that set, and the others do not jump") {
   const Wall wall(
       4, ring,
       [](int camera, int frame, float u, float v, Rgb light) {
@@ -108,8 +108,8 @@ TEST_CASE("a camera whose own exposure leaps is caught in the next set, and the 
       },
       33);
   const auto sets = run(wall.rig(), 33);
-  CHECK_LT(sets[31].seam.value().p90, 1);
-  CHECK_NEAR(total_ev(sets[31].cameras[0]), total_ev(sets[29].cameras[0]), 0.04);
+  CHECK_LT(sets[30].seam.value().p90, 1);
+  CHECK_NEAR(total_ev(sets[30].cameras[0]), total_ev(sets[29].cameras[0]), 0.04);
 }
 
 TEST_CASE("a covered or knocked camera is reported, and does not pull its neighbours") {
@@ -139,9 +139,11 @@ TEST_CASE("what was learned matches the next start from its first set") {
   }
   engine.group().save_learned(folder / "learned.toml");
   const std::string learned = "group.stitch.learned=" + (folder / "learned.toml").string();
-  const auto unlearned = run(rig_of(text), 40);
+  const std::string from_the_set_before = "group.render_from=previous_set";
+  const auto unlearned = run(rig_of(text, {from_the_set_before}), 40);
   CHECK_GT(unlearned.front().seam.value().median, 5);
-  CHECK_LT(run(rig_of(text, {learned}), 1)[0].seam.value().median, 1.05 * unlearned.back().seam.value().median);
+  CHECK_LT(run(rig_of(text, {learned, from_the_set_before}), 1)[0].seam.value().median,
+           1.05 * unlearned.back().seam.value().median);
   CHECK_HAS(refusal_of(text, {learned, "camera.left.name=port"}), "names no camera of the rig");
 }
 

@@ -41,17 +41,18 @@ Changes random_car(Dice& dice) {
   return changes;
 }
 
-CameraInput input_from(const CameraFrame& frame) {
+CameraInput input_from(const CameraFrame& frame, bool from_own_set) {
   if (!frame.arrived) {
     return {frame.loss == Loss::not_due ? CameraInput::State::not_due : CameraInput::State::absent};
   }
-  return {CameraInput::State::arrived, frame.statistics.get(), frame.sequence, Time{to_duration(frame.timestamp)}};
+  return {.statistics = frame.statistics.get(),
+          .sequence = frame.sequence,
+          .timestamp = Time{to_duration(frame.timestamp)},
+          .awaits_rendering = from_own_set};
 }
 
-void require_same_rendering(const CameraControls& stepped, const CameraFrame& frame) {
+void require_same_rendering(const IspParameters& a, const CameraFrame& frame) {
   constexpr double rounding = 1e-4;
-  REQUIRE(stepped.exposure.total() == frame.exposure.total());
-  const IspParameters& a = stepped.parameters;
   const IspParameters& b = frame.parameters;
   const auto mesh_gain = [](const IspParameters& p) { return p.mesh ? p.mesh->at(0.1F, 0.6F) : Rgb::all(1); };
   const Rgb ratio = a.gains * mesh_gain(a) / b.gains / mesh_gain(b);
@@ -60,19 +61,23 @@ void require_same_rendering(const CameraControls& stepped, const CameraFrame& fr
   REQUIRE_LT(std::abs(a.colour_matrix[0][0] - b.colour_matrix[0][0]), rounding);
 }
 
-TEST_CASE("the same statistics through the actors and through the stepper give the same controls") {
+TEST_CASE("the same statistics through the actors and through the stepper give the same controls, in both flows") {
   int failed_writes = 0;
   int held_frames = 0;
   int dissenting_frames = 0;
-  for (std::uint32_t seed = 0; seed < 16; ++seed) {
-    Dice dice(seed);
+  for (std::uint32_t seed = 0; seed < 32; ++seed) {
+    Dice dice(seed / 2);
+    const bool from_own_set = seed % 2 == 0;
     std::map<std::string, std::deque<std::array<Registers, 2>>> writes;
     const auto devices =
         tapped_devices([&](const std::string& camera, const Registers& written, const Registers& held) {
           writes[camera].push_back({written, held});
         });
-    const Rig rig = Rig::parse(car_rig({64, 48}), "rig.toml", devices, random_car(dice));
+    Changes car = random_car(dice);
+    car.emplace_back(from_own_set ? "group.render_from=own_set" : "group.render_from=previous_set");
+    const Rig rig = Rig::parse(car_rig({64, 48}), "rig.toml", devices, car);
     Engine engine({rig});
+    REQUIRE_EQ(engine.flows()[0].from_own_set, from_own_set);
     start_all(engine, sets_per_rig);
     Stepper stepper(rig, {25, 25});
     const int adjusted_after = dice.whole(5, 30);
@@ -84,14 +89,22 @@ TEST_CASE("the same statistics through the actors and through the stepper give t
         const CameraControls& planned = stepper.controls()[inputs.size()];
         REQUIRE_EQ(planned.revision, set->revision);
         if (frame.picture) {
-          require_same_rendering(planned, frame);
+          REQUIRE(planned.exposure.total() == frame.exposure.total());
         }
-        inputs.push_back(input_from(frame));
+        if (frame.picture && !from_own_set) {
+          require_same_rendering(planned.parameters, frame);
+        }
+        inputs.push_back(input_from(frame, from_own_set));
       }
       stepper.advance(inputs);
       for (std::size_t camera = 0; camera < inputs.size(); ++camera) {
         const CameraFrame& frame = set->cameras[camera];
         const CameraControls& controls = stepper.controls()[camera];
+        REQUIRE_EQ(controls.this_frame.has_value(), from_own_set && frame.arrived);
+        if (frame.picture && from_own_set) {
+          REQUIRE_EQ(controls.this_frame.value().revision, set->revision);
+          require_same_rendering(controls.this_frame.value().parameters, frame);
+        }
         REQUIRE_EQ(controls.dissents, frame.dissents);
         REQUIRE(controls.status.value_or(ControlStatus{}).actuators ==
                 frame.control.value_or(ControlStatus{}).actuators);

@@ -61,6 +61,8 @@ TEST_CASE("a ring is matched from its overlap map alone, turned cameras included
   write_file(folder / "map.bin", serialise(map_of(calibrated)));
   Changes changes = turned;
   changes.push_back("group.overlap_map.path=" + (folder / "map.bin").string());
+  // So that the first set shows the seam that there is to close.
+  changes.emplace_back("group.render_from=previous_set");
   const Rig mapped = rig_of(text, changes);
   CHECK(pairs_of(mapped) == Pairs{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 5}, {5, 0}});
   const auto seam_after = [&](std::int64_t sets) {

@@ -40,16 +40,74 @@ std::vector<std::string> random_rigs(Dice& dice) {
   return rigs;
 }
 
+// Makes a rig's cameras wait for each other, and has some of them stall or lose frames.
+Changes random_group(Dice& dice, const Rig& rig) {
+  const bool can_stitch = rig.cameras().size() > 1;
+  const std::string mode = dice.pick({"independent", "shared", "follow", can_stitch ? "stitch" : "shared"});
+  Changes changes{"group.mode=" + mode, fmt::format("group.sync={}", dice.pick({"free", "free", "lock", "trigger"}))};
+  if (mode == "stitch") {
+    changes.emplace_back("group.overlap=[{cameras=['c1', 'c2'], rectangles=[[0, 0, 8, 8], [0, 0, 8, 8]]}]");
+    changes.emplace_back("group.stitch.mesh=[2, 2]");
+  }
+  std::string events;
+  for (const CameraInfo& camera : rig.cameras()) {
+    if (dice.chance(0.4)) {
+      events += fmt::format("{{at={}, camera='{}', fault='{}', duration={}}},", dice.real(0, 2), camera.name,
+                            dice.pick({"stall", "drop"}), dice.real(0.02, 0.5));
+    }
+  }
+  changes.push_back("event=[" + events + "]");
+  return changes;
+}
+
+// Every other seed leaves the cameras independent and free of faults.
+std::vector<Rig> rigs_from_seed(std::uint32_t seed, const std::string& render_from) {
+  Dice dice(seed);
+  std::vector<Rig> rigs;
+  for (const std::string& text : random_rigs(dice)) {
+    Changes changes = seed % 2 == 0 ? Changes{} : random_group(dice, rig_of(text));
+    changes.push_back("group.render_from=" + render_from);
+    rigs.push_back(rig_of(text, changes));
+  }
+  return rigs;
+}
+
+TEST_CASE("measuring first costs no rig its admission, no camera a frame, and no buffer") {
+  std::map<std::string, int> flows;
+  for (std::uint32_t seed = 0; seed < 1000; ++seed) {
+    INFO("seed ", seed);
+    std::unique_ptr<Engine> before;
+    std::unique_ptr<Engine> engine;
+    REQUIRE_EQ(thrown_by([&] { before = std::make_unique<Engine>(rigs_from_seed(seed, "previous_set")); }),
+               thrown_by([&] { engine = std::make_unique<Engine>(rigs_from_seed(seed, "own_set")); }));
+    if (!engine) {
+      continue;
+    }
+    for (std::size_t isp = 0; isp < engine->budgets().size(); ++isp) {
+      const IspBudget& budget = engine->budgets()[isp];
+      REQUIRE_EQ(budget.buffer_bytes, before->budgets()[isp].buffer_bytes);
+      REQUIRE(std::ranges::equal(budget.cameras, before->budgets()[isp].cameras, {}, &CameraBudget::share,
+                                 &CameraBudget::share));
+    }
+    for (const GroupFlow& flow : engine->flows()) {
+      ++flows[flow.reason.starts_with("the deadlines") ? "no time"
+              : flow.wait < flow.wanted_wait           ? "shortened"
+              : flow.wait > Duration{}                 ? "whole"
+                                                       : "other"];
+    }
+  }
+  CHECK_GT(flows["whole"], 10);
+  CHECK_GT(flows["shortened"], 10);
+  CHECK_GT(flows["no time"], 5);
+}
+
 TEST_CASE("what is admitted never misses a deadline, and never exceeds the latency that was promised") {
   int admitted = 0;
   int refused = 0;
   int tight = 0;
+  int tight_after_waits = 0;
   for (std::uint32_t seed = 0; admitted < 1000; ++seed) {
-    Dice dice(seed);
-    std::vector<Rig> rigs;
-    for (const std::string& text : random_rigs(dice)) {
-      rigs.push_back(rig_of(text));
-    }
+    const std::vector<Rig> rigs = rigs_from_seed(seed, "own_set");
     std::unique_ptr<Engine> engine;
     if (!thrown_by([&] { engine = std::make_unique<Engine>(rigs); }).empty()) {
       ++refused;
@@ -73,18 +131,23 @@ TEST_CASE("what is admitted never misses a deadline, and never exceeds the laten
           REQUIRE_LE((job.end - job.arrival).count(), camera.worst_latency.count());
         }
       }
+      const bool waits = engine->flows().front().wait > Duration{};
+      tight_after_waits += waits && usage.worst_latency > budget.worst_latency * 0.9 ? 1 : 0;
       tight += usage.utilisation > 0.9 ? 1 : 0;
     }
   }
-  MESSAGE(admitted, " admitted, ", refused, " refused, ", tight, " ISPs over 90 % busy");
+  MESSAGE(admitted, " admitted, ", refused, " refused, ", tight, " ISPs over 90 % busy, ", tight_after_waits,
+          " within a tenth of a latency that includes a wait");
   CHECK_GT(refused, 100);
   CHECK_GT(tight, 100);
+  CHECK_GT(tight_after_waits, 10);
 }
 
 TEST_CASE("the recorder box is admitted and clean at 95 % load") {
   NEEDS_DATA();
   Engine engine({data_rig("cvr-box", {"isp.isp0.megapixels_per_second=419.08", "group.strict=true"})});
   CHECK_NEAR(engine.budgets()[0].load, 0.95, 1e-4);
+  CHECK(engine.flows()[0].from_own_set);
   start_all(engine, 50);
   while (engine.next_set()) {
   }

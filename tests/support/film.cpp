@@ -12,7 +12,8 @@ namespace {
 
 Changes for_the_camera(Changes changes) {
   for (std::string& change : changes) {
-    const bool own = !change.starts_with("scene.") && !change.starts_with("event") && !change.starts_with("isp.");
+    const bool own = !change.starts_with("scene.") && !change.starts_with("event") && !change.starts_with("isp.") &&
+                     !change.starts_with("group.");
     change.insert(0, own ? "defaults." : "");
   }
   return changes;

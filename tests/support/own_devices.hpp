@@ -74,6 +74,7 @@ class LendingCamera {
   std::atomic<int> period{0};
   std::function<Delivery(int period)> script = [](int /*period*/) { return Delivery{}; };
   std::function<std::unique_ptr<Isp>()> open_isp = [] { return open_software_isp(1); };
+  std::function<std::unique_ptr<Meter>()> open_meter = [] { return nullptr; };
   /// Answers `Sensor::allocate_buffers`.
   std::function<std::vector<Image>(const BufferRequest&)> allocate;
 
@@ -133,6 +134,7 @@ class LendingSource final : public Source {
     return std::make_unique<LendingSensor>(camera_, period_);
   }
   [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& /*isp*/) const override { return camera_.open_isp(); }
+  [[nodiscard]] std::unique_ptr<Meter> open_meter() const override { return camera_.open_meter(); }
 
  private:
   LendingCamera& camera_;

@@ -35,6 +35,7 @@ class TappedSource final : public Source {
     return std::make_unique<TappedSensor>(source_->open_sensor(), camera_, tap_);
   }
   [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& isp) const override { return source_->open_isp(isp); }
+  [[nodiscard]] std::unique_ptr<Meter> open_meter() const override { return source_->open_meter(); }
 
  private:
   std::shared_ptr<const Source> source_;

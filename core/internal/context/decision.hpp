@@ -38,7 +38,8 @@ struct Capture {
   Time time;        ///< The filters go by it. Where it does not advance, they take one frame period to have passed.
   double focus = 0;
   bool lens_arrived = true;
-  bool night = false;  ///< The IR-cut filter was out.
+  bool night = false;           ///< The IR-cut filter was out.
+  bool measured_first = false;  ///< The frame is measured before it is rendered, so its own decision can reach it.
 };
 
 /// The ISP's parameters for one frame, and the gains among them that are reported to users.
@@ -62,10 +63,16 @@ struct Observation {
   std::shared_ptr<const GainMesh> shading;
   ExposureLimits limits;
   Decision proposal;  ///< What the camera would do if it were alone.
+  /// A step of the light, in EV, that the proposal follows at once so that this very frame hides it. Otherwise zero.
+  double light_step_ev = 0;
   ControlStatus status;
   std::vector<std::string> notices;
   std::vector<LogRecord> log;  ///< Topic and text of each decision, if the context was asked to explain.
 };
+
+/// Whether exposure follows a step of the light at once, in a frame that is measured first. It does not if the settings
+/// fix it, or give it a speed per frame, a delay, or a longer time constant than the default.
+[[nodiscard]] bool hides_light_steps(const AeSettings& settings, bool brighter);
 
 /// Convert a decision to the controls that a user's algorithm sees, and its answer back.
 [[nodiscard]] chorus_controls to_plugin_controls(const Decision& decision);

@@ -158,6 +158,7 @@ void Context::Impl::run_exposure(RawFrameInput& frame, Observation& observation)
   observation.limits = splitter_.limits(*settings_);
 
   proposal_.exposure = exposure_.update(ae, metered, observation.limits, frame.elapsed);
+  observation.light_step_ev = exposure_.hidden_step_ev();
   observation.metering = metered.metering;
   observation.hdr_range = metered.hdr_range;
   observation.highlight = exposure_.highlight();

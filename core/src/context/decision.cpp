@@ -2,6 +2,16 @@
 
 namespace chorus {
 
+bool hides_light_steps(const AeSettings& settings, bool brighter) {
+  static const AeSettings defaults;
+  const bool falls_promptly = !settings.speed_down && settings.time_constant_down_s <= defaults.time_constant_down_s &&
+                              settings.delay_down == 0 && settings.delay_down_s == 0;
+  const bool rises_promptly = !settings.speed_up && settings.time_constant_up_s <= defaults.time_constant_up_s &&
+                              settings.delay_up == 0 && settings.delay_up_s == 0;
+  return settings.mode == ControlMode::automatic && !settings.digital_gain && !settings.algorithm.factory &&
+         (brighter ? falls_promptly : rises_promptly);
+}
+
 chorus_controls to_plugin_controls(const Decision& decision) {
   const Tuning& tuning = decision.settings->tuning;
   const Rgb gains = tuning.colour.grey(decision.white).gains();

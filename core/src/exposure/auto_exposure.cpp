@@ -91,13 +91,17 @@ ExposureGoal AutoExposure::update(const AeSettings& settings, const MeteredFrame
     converged_ = true;
     return goal_;
   }
+  if (!first) {
+    follow_light_step(settings, frame, limits);
+  }
   const double target_ev = compute_target_ev(settings, frame, limits);
   const double brightness_ev = filter_brightness_ev(settings, frame, target_ev, elapsed);
   goal_.brightness =
       std::clamp(TotalExposure{std::exp2(brightness_ev)}, least_brightness(settings, limits), limits.brightest);
   highlight_ = std::exp2(filter_highlight_ev(settings, frame, target_ev, elapsed) - brightness_ev);
   divide_up(settings, frame, limits);
-  converged_ = !first && brightness_ev_.within(std::max(settings.tolerance_ev, least_convergence_tolerance_ev));
+  converged_ = !first && reasons_.hidden_step_ev == 0 && !awaits_sensor_ &&
+               brightness_ev_.within(std::max(settings.tolerance_ev, least_convergence_tolerance_ev));
   return goal_;
 }
 
@@ -107,9 +111,31 @@ bool AutoExposure::is_overexposed(const MeteredFrame& frame) const {
   return frame.exposure > half_a_stop * goal_.brightness;
 }
 
+// Moves the filter by as much as the step moves its target. In light beyond the camera's limits, that is less than the
+// step, or nothing.
+void AutoExposure::follow_light_step(const AeSettings& settings, const MeteredFrame& frame,
+                                     const ExposureLimits& limits) {
+  const double step_ev = frame.light_step_ev;
+  if (std::abs(step_ev) > settings.tolerance_ev && hides_light_steps(settings, step_ev > 0)) {
+    const auto reachable = [&](TotalExposure brightness) {
+      return std::clamp(brightness, least_brightness(settings, limits), limits.brightest);
+    };
+    reasons_.hidden_step_ev = std::log2(reachable(last_metered_) / reachable(last_metered_ * std::exp2(-step_ev)));
+  }
+  if (reasons_.hidden_step_ev != 0) {
+    brightness_ev_.rest_at(brightness_ev_.value().value_or(0) - reasons_.hidden_step_ev);
+    goal_.brightness *= std::exp2(-reasons_.hidden_step_ev);
+    goal_.capture *= std::exp2(-reasons_.hidden_step_ev);
+  }
+  // Registers round the exposure by less than this factor.
+  constexpr double rounding = 1.1;
+  const bool overexposed = frame.exposure > rounding * std::max(goal_.capture, limits.least);
+  awaits_sensor_ = (awaits_sensor_ || reasons_.hidden_step_ev > 0) && overexposed;
+}
+
 double AutoExposure::compute_target_ev(const AeSettings& settings, const MeteredFrame& frame,
                                        const ExposureLimits& limits) {
-  const TotalExposure metered = metered_brightness(settings, frame.metering);
+  const TotalExposure metered = last_metered_ = metered_brightness(settings, frame.metering);
   const TotalExposure reachable = std::clamp(metered, least_brightness(settings, limits), limits.brightest);
   reasons_.bound = reachable > metered   ? Bound::least_exposure
                    : reachable < metered ? Bound::most_exposure
@@ -118,7 +144,9 @@ double AutoExposure::compute_target_ev(const AeSettings& settings, const Metered
 
   // An overexposed frame that clips meters too dark, so it may lower the exposure but never raise it.
   const double current_ev = brightness_ev_.value().value_or(target_ev);
-  if (target_ev > current_ev && clipping_severity(frame.metering) > 0 && is_overexposed(frame)) {
+  const bool meters_too_dark = (clipping_severity(frame.metering) > 0 && is_overexposed(frame)) ||
+                               (awaits_sensor_ && frame.metering.clipped > 0);
+  if (target_ev > current_ev && meters_too_dark) {
     target_ev = current_ev;
     reasons_.bound = Bound::clipping;
   }
@@ -148,7 +176,7 @@ double AutoExposure::filter_highlight_ev(const AeSettings& settings, const Meter
   // The highlight rests on a hundredth of the pixels, so it is noisier than the level.
   constexpr double tolerance_factor = 3;
   const double measured_ev = std::log2(frame.metering.highlight) + target_ev;
-  const double wanted_ev = frame.glare ? highlight_ev_.value().value_or(measured_ev) : measured_ev;
+  const double wanted_ev = frame.glare || awaits_sensor_ ? highlight_ev_.value().value_or(measured_ev) : measured_ev;
   return highlight_ev_.step(wanted_ev, highlight_speed(settings).share(elapsed),
                             tolerance_factor * settings.tolerance_ev);
 }
@@ -189,6 +217,9 @@ std::string AutoExposure::explain(const AeSettings& settings) const {
   text += frame.mistimed ? ", taking the sensor's delays to be a frame off" : "";
   if (reasons_.locked || settings.mode == ControlMode::manual) {
     return text + (reasons_.locked ? "; holds: locked" : "; holds: set by hand");
+  }
+  if (reasons_.hidden_step_ev != 0) {
+    text += fmt::format("; follows a step of the light of {:+.2f} EV at once", reasons_.hidden_step_ev);
   }
   text += fmt::format("; {}; {}", explain_target(settings), explain_step(settings));
   if (reasons_.underexposure != Underexposure::none) {

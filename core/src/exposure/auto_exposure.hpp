@@ -8,6 +8,7 @@
 namespace chorus {
 
 /// The AE algorithm: computes a target brightness, filters it, and divides it between the sensor and digital gain.
+/// A step of the light bypasses the filter, so that digital gain hides it in the very frame that shows it.
 class AutoExposure {
  public:
   /// `elapsed` is the time since the last update.
@@ -16,6 +17,8 @@ class AutoExposure {
 
   /// The highlight level that the last goal allows for, in cd/m².
   [[nodiscard]] double highlight() const { return highlight_; }
+  /// The part of a step of the light that the last update followed at once, in EV.
+  [[nodiscard]] double hidden_step_ev() const { return reasons_.hidden_step_ev; }
   [[nodiscard]] bool converged() const { return converged_; }
   /// The last update's numbers and reasons, in one line for the log. Text is formatted only here.
   [[nodiscard]] std::string explain(const AeSettings& settings) const;
@@ -34,11 +37,13 @@ class AutoExposure {
     double metered_ev = 0;  ///< From the brightness before the update to the one that metering asked for,
     double target_ev = 0;   ///< to the target,
     double step_ev = 0;     ///< and to the new brightness.
+    double hidden_step_ev = 0;
     Bound bound = Bound::none;
     Underexposure underexposure = Underexposure::none;
   };
 
   [[nodiscard]] bool is_overexposed(const MeteredFrame& frame) const;
+  void follow_light_step(const AeSettings& settings, const MeteredFrame& frame, const ExposureLimits& limits);
   [[nodiscard]] double compute_target_ev(const AeSettings& settings, const MeteredFrame& frame,
                                          const ExposureLimits& limits);
   [[nodiscard]] double filter_brightness_ev(const AeSettings& settings, const MeteredFrame& frame, double target_ev,
@@ -56,6 +61,8 @@ class AutoExposure {
   double highlight_ = 1;
   bool converged_ = false;
   double last_clipping_ = 0;
+  TotalExposure last_metered_{};  ///< What metering asked for in the frame before, without limits.
+  bool awaits_sensor_ = false;    ///< The light has stepped up, and frames are still overexposed for it.
   Reasons reasons_;
 };
 

@@ -19,7 +19,13 @@ MeteredFrame SceneMeter::measure(const ControlSettings& settings, const Statisti
   MeteredFrame frame{.exposure = exposure * settings.tuning.sensitivity,
                      .hdr_range = hdr_range,
                      .mistimed = exposure != capture.exposure.total()};
-  frame.glare = glare_.apply(zones, static_cast<float>(1 / exposure.count()), elapsed);
+  const auto scale = static_cast<float>(1 / exposure.count());
+  if (capture.measured_first) {
+    frame.light_step_ev = light_steps_.detect(zones, scale);
+  } else {
+    light_steps_ = {};
+  }
+  frame.glare = glare_.apply(zones, scale, elapsed);
   frame.metering = meter(zones, weights_, statistics, 1 / frame.exposure.count(), hdr_range);
   return frame;
 }

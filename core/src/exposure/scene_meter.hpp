@@ -4,6 +4,7 @@
 
 #include "core/internal/context/decision.hpp"
 #include "core/src/exposure/glare.hpp"
+#include "core/src/exposure/light_step.hpp"
 
 namespace chorus {
 
@@ -14,6 +15,7 @@ struct MeteredFrame {
   double hdr_range = 1;      ///< How many times as much light it holds as its longest exposure.
   bool glare = false;        ///< A passing light is in view, so the highlights are not the scene's.
   bool mistimed = false;     ///< `exposure` is that of a neighbouring frame, which explains this one better.
+  double light_step_ev = 0;  ///< Since the frame before. It is looked for only in frames that are measured first.
 };
 
 /// Meters one camera's frames in turn. It corrects for passing lights and for sensor delays that are a frame off.
@@ -31,6 +33,7 @@ class SceneMeter {
 
   std::vector<float> weights_;  ///< For each zone.
   double last_level_ = 0;       ///< The last frame's signal over its exposure; 0 before the first.
+  LightStepDetector light_steps_;
   GlareFilter glare_;
 };
 

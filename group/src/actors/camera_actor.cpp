@@ -80,6 +80,7 @@ CameraActor::CameraActor(Runtime& runtime, const Setup& setup, CameraDevices dev
       buffers_(allocate_buffers(setup, devices_)),
       // One more for the observation that the group keeps.
       statistics_(setup.placement.picture_buffers + setup.placement.frames_in_flight + 1, blank_statistics(setup)),
+      unread_statistics_(devices_.meter ? std::make_shared<Statistics>(blank_statistics(setup)) : nullptr),
       input_slots_(setup.placement.picture_buffers, std::monostate{}),
       loop_(setup.camera, setup.phase_locked, setup.options.log != nullptr) {}
 
@@ -171,6 +172,7 @@ void CameraActor::on_frame(Frame frame) {
                        .captured = loop_.begin_frame({frame.sequence, frame.timestamp, arrived, frame.exposure}),
                        .sequence = frame.sequence,
                        .arrived = arrived};
+  arrival.captured.capture.measured_first = devices_.meter != nullptr;
   if (const auto& write = arrival.captured.write) {
     loop_.confirm_write(devices_.sensor->write(*write));
   }
@@ -211,6 +213,42 @@ void CameraActor::apply(CameraCommand command, std::shared_ptr<void> receipt) {
   });
 }
 
+void CameraActor::measure(MeasureRequest request) {
+  mailbox_.send([this, request = std::move(request)]() mutable {
+    listener_.measured(index_, run_meter(std::move(request)));
+    actuate();
+  });
+}
+
+MeasureResult CameraActor::run_meter(MeasureRequest request) {
+  MeasureResult result{request.run, request.set};
+  const std::shared_ptr<Statistics> statistics = statistics_.acquire();
+  if (!statistics) {
+    result.loss = Loss::isp_busy;
+    return result;
+  }
+  const IspParameters parameters = loop_.meter_parameters(request.capture, request.settings);
+  const std::shared_ptr<const Image> image = std::move(request.image);
+  if (const auto thrown = message_thrown_by([&] { devices_.meter->measure(*image, parameters, *statistics); })) {
+    report_fault("lost a frame in its meter: " + printable(*thrown));
+    return result;
+  }
+  result.measured = now();
+  result.observation = loop_.observe(statistics, request.capture, request.settings);
+  return result;
+}
+
+std::shared_ptr<Statistics> CameraActor::statistics_for_isp() {
+  if (devices_.meter) {
+    return unread_statistics_;
+  }
+  std::shared_ptr<Statistics> statistics = statistics_.acquire();
+  if (statistics) {
+    statistics->histogram.fill(0);
+  }
+  return statistics;
+}
+
 void CameraActor::process(ProcessRequest request) {
   mailbox_.send([this, request = std::move(request)] { submit(request); });
 }
@@ -227,16 +265,16 @@ void CameraActor::submit(const ProcessRequest& request) {
   const bool consumer_has_room = !keep_inputs_ || arrival.kept_input;
   const auto input = convert(&CameraBuffers::frame_for_isp, arrival.image);
   IspJob work{input.value_or(nullptr), parameters.parameters, consumer_has_room ? buffers_.free_picture() : nullptr,
-              statistics_.acquire()};
+              statistics_for_isp()};
+  work.statistics_wanted = !devices_.meter;
   if (!work.input || !work.statistics) {
     // Unless the frame cannot be converted at all, earlier jobs still hold all buffers.
     frame.loss = input ? Loss::isp_busy : Loss::isp_failed;
     conclude(*job);
     return;
   }
-  work.statistics->histogram.fill(0);
   frame.picture = work.picture;
-  frame.statistics = work.statistics;
+  frame.statistics = work.statistics_wanted ? work.statistics : nullptr;
   frame.digital_gain = parameters.digital_gain;
   frame.wb_gains = parameters.wb_gains;
   frame.parameters = std::move(parameters.parameters);
@@ -246,7 +284,11 @@ void CameraActor::submit(const ProcessRequest& request) {
   if (keep_inputs_ && frame.picture) {
     frame.parameters_alone = loop_.isp_parameters(loop_.proposal(), capture).parameters;
   }
-  send_to_isps(job, std::move(work), request);
+  if (work.picture || work.statistics_wanted) {
+    send_to_isps(job, std::move(work), request);
+  } else {
+    conclude(*job);
+  }
 }
 
 void CameraActor::send_to_isps(const std::shared_ptr<Job>& job, IspJob work, const ProcessRequest& request) {
@@ -279,10 +321,12 @@ void CameraActor::finish_part(Job& job, const IspActor::Result& result) {
 void CameraActor::conclude(Job& job) {
   CameraFrame& frame = job.result.frame;
   job.result.measured = now();
-  if (!frame.loss) {
+  if (!frame.loss && frame.statistics) {
     const Observation& observation =
         job.result.observation.emplace(loop_.observe(frame.statistics, job.capture, job.settings));
     frame.control = observation.raw ? std::optional(observation.status) : std::nullopt;
+  }
+  if (!frame.loss) {
     const auto picture = convert(&CameraBuffers::picture_for_consumer, std::move(frame.picture));
     frame.picture = picture.value_or(nullptr);
     if (!frame.picture) {

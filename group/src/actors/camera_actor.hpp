@@ -25,9 +25,10 @@ struct CameraDevices {
 
   std::unique_ptr<Sensor> sensor;
   std::vector<Part> parts;
+  std::unique_ptr<Meter> meter;  ///< Null if the ISP measures the frames.
 };
 
-/// Connects one `CameraLoop` to its sensor, its ISP and the coordinator.
+/// Connects one `CameraLoop` to its sensor, its meter, its ISP and the coordinator.
 /// The public calls are safe from any thread, and return at once unless they say so.
 class CameraActor final : SensorHost {
  public:
@@ -51,6 +52,7 @@ class CameraActor final : SensorHost {
   [[nodiscard]] Decision configure(const std::shared_ptr<const ControlSettings>& settings);
   void start(RunNumber run, StreamStart start, Decision decision);
   void stop();
+  void measure(MeasureRequest request);
   void process(ProcessRequest request);
   /// `receipt` is let go once the command has been queued for the sensor.
   void apply(CameraCommand command, std::shared_ptr<void> receipt);
@@ -79,6 +81,8 @@ class CameraActor final : SensorHost {
   void report_notices();
   void actuate();
   [[nodiscard]] std::shared_ptr<const Image> keep_input(const std::shared_ptr<const Image>& image);
+  [[nodiscard]] MeasureResult run_meter(MeasureRequest request);
+  [[nodiscard]] std::shared_ptr<Statistics> statistics_for_isp();
   void submit(const ProcessRequest& request);
   void send_to_isps(const std::shared_ptr<Job>& job, IspJob work, const ProcessRequest& request);
   void finish_part(Job& job, const IspActor::Result& result);
@@ -98,7 +102,9 @@ class CameraActor final : SensorHost {
   CameraDevices devices_;
   CameraBuffers buffers_;
   Pool<Statistics> statistics_;
-  /// They bound the frames that the consumer holds, so that a buffer is left to capture into.
+  /// Tells the ISP the grid if a meter measures. An ISP may fill it all the same, and nobody reads that.
+  std::shared_ptr<Statistics> unread_statistics_;
+  /// These bound the frames that the consumer holds, so that a buffer is left to capture into.
   Pool<std::monostate> input_slots_;
   CameraLoop loop_;
 

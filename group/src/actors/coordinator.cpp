@@ -66,7 +66,7 @@ void Coordinator::start(std::optional<SetIndex> sets) {
     apply_scheduled_settings(0);
     apply_scheduled_memberships(0);
     settled = loop_.settle();
-    history_.note(loop_.revision_in_force(), 0);
+    history_.note(loop_.revision_of(0), 0);
   });
   std::vector<Decision> proposals;
   for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
@@ -111,7 +111,7 @@ void Coordinator::begin_run(std::optional<SetIndex> sets) {
       start_camera(*run_, camera, epoch);
     }
   }
-  close_ready_sets();
+  advance();
 }
 
 // Real cameras take their time to start, each its own. Sets begin once all stream, or after a wait that no sound
@@ -128,7 +128,7 @@ void Coordinator::await_live_cameras(Run& run) {
     mailbox_.send_at(run.epoch + longest_wait, [this, number = run_number_] {
       if (Run* same_run = current(number); same_run != nullptr && !same_run->awaited.empty()) {
         begin_sets(*same_run, engine_.runtime.now());
-        close_ready_sets();
+        advance();
       }
     });
   }
@@ -152,7 +152,7 @@ void Coordinator::stop() {
   mailbox_.call([&] {
     if (run_) {
       run_->assembler.end_at(run_->assembler.begun());
-      close_ready_sets();
+      advance();
     }
   });
   engine_.runtime.wait_until([&] { return idle_.load(); });
@@ -181,7 +181,7 @@ void Coordinator::set_joined(std::size_t camera, bool joined) {
   mailbox_.call([&] {
     change_membership(camera, joined);
     if (run_) {
-      close_ready_sets();
+      advance();
     }
   });
 }

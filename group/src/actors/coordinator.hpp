@@ -6,6 +6,7 @@
 #include "chorus/group/engine.hpp"
 #include "group/src/actors/camera_actor.hpp"
 #include "group/src/actors/frame_counter.hpp"
+#include "group/src/actors/open_set.hpp"
 #include "group/src/actors/revision_history.hpp"
 #include "group/src/actors/set_queue.hpp"
 #include "group/src/actors/shared_isps.hpp"
@@ -26,7 +27,8 @@ struct EngineServices {
 /// The actor that gathers a group's frames into sets, and connects its `GroupLoop` to the cameras and the consumer.
 /// The public calls wait for the actor, so they are not for use by actors.
 ///
-/// coordinator.cpp has the life cycle, and coordinator_sets.cpp the way of each set.
+/// coordinator.cpp has the life cycle, coordinator_sets.cpp takes frames in and hands sets out, and
+/// coordinator_decisions.cpp has what lies between: measuring, deciding, and releasing frames to their ISPs.
 class Coordinator final : CameraListener {
  public:
   Coordinator(const EngineServices& engine, LiveSettings& settings, std::vector<CameraDevices> devices);
@@ -47,13 +49,6 @@ class Coordinator final : CameraListener {
   [[nodiscard]] std::string learned() const;
 
  private:
-  struct OpenSet {
-    SetRendering rendering;  ///< Fixed with the first frame, so that all of a set render alike.
-    Rig settings;            ///< That its frames are measured under.
-    std::vector<CameraFrame> frames;
-    std::vector<CameraResult> results;
-    Time measured = Time::min();
-  };
   struct Run {
     Time epoch;
     SetAssembler assembler;
@@ -64,6 +59,8 @@ class Coordinator final : CameraListener {
 
   [[nodiscard]] const RigSpec& rig() const { return loop_.rig().spec(); }
   [[nodiscard]] Run* current(RunNumber number) { return number == run_number_ ? run_.get() : nullptr; }
+
+  [[nodiscard]] bool measures_first() const { return engine_.isps.flows()[engine_.group].from_own_set; }
 
   // The life cycle.
   [[nodiscard]] Seconds warm_up_of(std::size_t camera) const;
@@ -77,16 +74,30 @@ class Coordinator final : CameraListener {
   void apply_scheduled_memberships(SetIndex set);
   void end_run();
 
-  // The way of a set.
+  // Frames in, sets out.
   bool arrived(std::size_t camera, FrameArrival arrival) override;
   void finished(std::size_t camera, ProcessResult result) override;
   void notify(Notice notice) override;
   OpenSet& open_set(Run& run, SetIndex set);
   void place(Run& run, std::size_t camera, FrameArrival arrival);
-  void close_ready_sets();
-  [[nodiscard]] SetOutcome run_loop(const Run& run, const SetAssembler::Closed& closed, OpenSet& open);
+  /// Decides, releases and closes whatever is ready, and sets the alarm for what is not.
+  void advance();
+  void set_alarm(Run& run, Time when);
   void close_set(Run& run, const SetAssembler::Closed& closed);
-  void write_log(std::vector<LogRecord> records);
+
+  // Measuring, deciding and releasing.
+  void measure_and_hold(Run& run, SetIndex number, HeldFrame frame, const Hold& hold);
+  void measured(std::size_t camera, MeasureResult result) override;
+  void render_alone(SetIndex number, OpenSet& set, std::size_t camera, const Observation& observation);
+  /// Returns when it must be called again if nothing else happens.
+  [[nodiscard]] Time decide_gathered_sets(Run& run);
+  [[nodiscard]] Time release_due_frames(Run& run);
+  void decide(Run& run, const SetAssembler::Closed& gathered);
+  /// Of that set and all before it, from the latest decisions, unless it is fixed already.
+  void fix_renderings(Run& run, SetIndex last);
+  void release(SetIndex number, const OpenSet& set, HeldFrame frame);
+  void release_all(SetIndex number, OpenSet& set);
+  void report(OpenSet& set, SetOutcome outcome);
 
   EngineServices engine_;
   LiveSettings& settings_;

@@ -7,22 +7,12 @@
 #include "group/src/actors/coordinator.hpp"
 
 namespace chorus {
-namespace {
-
-Loss loss_of_absent(SetAssembler::Presence presence) {
-  using Presence = SetAssembler::Presence;
-  return presence == Presence::absent    ? Loss::no_frame
-         : presence == Presence::drifted ? Loss::clock_drift
-                                         : Loss::not_due;
-}
-
-}  // namespace
 
 bool Coordinator::arrived(std::size_t camera, FrameArrival arrival) {
   return mailbox_.offer([this, camera, arrival = std::move(arrival)]() mutable {
     if (Run* run = current(arrival.run); run != nullptr && joined_[camera]) {
       place(*run, camera, std::move(arrival));
-      close_ready_sets();
+      advance();
     }
   });
 }
@@ -34,16 +24,8 @@ void Coordinator::finished(std::size_t camera, ProcessResult result) {
       return;
     }
     OpenSet& set = run->open.at(result.set);
-    CameraFrame& frame = set.frames[camera];
-    CameraFrame placed = std::exchange(frame, std::move(result.frame));
-    frame.arrived = true;
-    frame.sequence = placed.sequence;
-    frame.timestamp = placed.timestamp;
-    frame.exposure = placed.exposure;
-    frame.input = std::move(placed.input);
-    set.results[camera].observation = std::move(result.observation);
-    set.measured = std::max(set.measured, result.measured);
-    close_ready_sets();
+    set.add_picture(camera, std::move(result));
+    advance();
   });
 }
 
@@ -57,16 +39,18 @@ void Coordinator::notify(Notice notice) {
   });
 }
 
-Coordinator::OpenSet& Coordinator::open_set(Run& run, SetIndex set) {
+OpenSet& Coordinator::open_set(Run& run, SetIndex set) {
   if (const auto found = run.open.find(set); found != run.open.end()) {
     return found->second;
   }
-  SetRendering rendering = loop_.rendering_for(set);
-  history_.note(rendering.revision, set);
   apply_scheduled_settings(set);
-  OpenSet open{std::move(rendering), loop_.settings_for(set), std::vector<CameraFrame>(cameras_.size()),
-               std::vector<CameraResult>(cameras_.size())};
-  return run.open.emplace(set, std::move(open)).first->second;
+  Rig settings = loop_.open(set);
+  const RenderingNeeds needs = measures_first() ? loop_.rendering_needs() : RenderingNeeds::nothing;
+  OpenSet& open = run.open.try_emplace(set, std::move(settings), needs).first->second;
+  if (needs != RenderingNeeds::whole_set) {
+    fix_renderings(run, set);
+  }
+  return open;
 }
 
 void Coordinator::place(Run& run, std::size_t camera, FrameArrival arrival) {
@@ -81,7 +65,7 @@ void Coordinator::place(Run& run, std::size_t camera, FrameArrival arrival) {
   }
 
   const CameraDemand& demand = engine_.isps.plan().demands[engine_.first_camera + camera];
-  const double share = engine_.isps.share(engine_.first_camera + camera);
+  const auto [share, hold] = engine_.isps.allotment(engine_.first_camera + camera);
   const Time deadline = arrival.arrived + demand.deadline_at(share);
   const auto [verdict, number] =
       run.assembler.place(camera, captured.capture.time, arrival.arrived, captured.period, deadline);
@@ -94,87 +78,74 @@ void Coordinator::place(Run& run, std::size_t camera, FrameArrival arrival) {
     return;
   }
 
+  if (!arrival.loss && !keeps(demand.set_period ? number : captured.index, share)) {
+    arrival.loss = Loss::shed;
+  }
   OpenSet& set = open_set(run, number);
-  CameraFrame& frame = set.frames[camera];
-  frame.arrived = true;
-  frame.sequence = arrival.sequence;
-  frame.timestamp = captured.capture.time - run.epoch;
-  frame.exposure = captured.capture.exposure;
-  frame.input = arrival.kept_input;
-  set.results[camera].arrived(captured, run.assembler.period());
-
-  const bool kept = keeps(demand.set_period ? number : captured.index, share);
-  if (arrival.loss || !kept) {
-    frame.loss = arrival.loss.value_or(Loss::shed);
+  set.add_arrival(camera, arrival, run.epoch, run.assembler.period());
+  if (arrival.loss) {
     run.assembler.resolve(camera, number);
+  } else if (measures_first()) {
+    measure_and_hold(run, number, {camera, std::move(arrival), deadline}, hold);
   } else {
-    frame.loss = Loss::deadline;  // unless a result comes before the set closes
-    cameras_[camera]->process({std::move(arrival), number, deadline, set.rendering.decisions[camera],
-                               set.settings.spec().cameras[camera].control});
+    release(number, set, {camera, std::move(arrival), deadline});
   }
 }
 
-void Coordinator::close_ready_sets() {
+void Coordinator::advance() {
   Run& run = *run_;
   if (!run.awaited.empty() && !run.assembler.finished()) {
     return;
   }
-  while (const auto closed = run.assembler.close_next(engine_.runtime.now())) {
-    close_set(run, *closed);
-    apply_scheduled_memberships(closed->set + 1);
+  Time next_step = Time::max();
+  // A set that closes can end the wait of the next, since a camera that missed it is waited for less.
+  for (bool again = true; again;) {
+    if (measures_first()) {
+      next_step = decide_gathered_sets(run);
+      next_step = std::min(next_step, release_due_frames(run));
+    }
+    const auto closed = run.assembler.close_next(engine_.runtime.now());
+    if (closed) {
+      close_set(run, *closed);
+      apply_scheduled_memberships(closed->set + 1);
+    }
+    again = closed.has_value();
   }
   if (run.assembler.finished()) {
     end_run();
-  } else if (const Time deadline = run.assembler.next_deadline(); deadline < run.alarm) {
-    run.alarm = deadline;
-    mailbox_.send_at(deadline, [this, number = run_number_, deadline] {
-      if (Run* same_run = current(number); same_run != nullptr && same_run->alarm == deadline) {
-        same_run->alarm = Time::max();
-        close_ready_sets();
-      }
-    });
+  } else {
+    set_alarm(run, std::min(next_step, run.assembler.next_deadline()));
   }
 }
 
-SetOutcome Coordinator::run_loop(const Run& run, const SetAssembler::Closed& closed, OpenSet& open) {
-  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
-    open.results[camera].loss = open.frames[camera].loss.value_or(Loss::no_frame);
-    open.results[camera].joined = joined_[camera];
+// An alarm that is already set for an earlier time will do, since each one sets the next.
+void Coordinator::set_alarm(Run& run, Time when) {
+  if (when >= run.alarm) {
+    return;
   }
-  const SetIndex next = std::max(closed.set + 1, run.assembler.begun());
-  SetOutcome outcome = loop_.close(
-      {closed.set, closed.time, run.assembler.period(), next, run.assembler.time_of(next), std::move(open.results)});
-
-  const std::shared_ptr<void> receipt =
-      outcome.measured && engine_.options.realtime ? counter_.time_controls(open.measured) : nullptr;
-  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
-    cameras_[camera]->apply(std::move(outcome.commands[camera]), receipt);
-  }
-  return outcome;
+  run.alarm = when;
+  mailbox_.send_at(when, [this, number = run_number_, when] {
+    if (Run* same_run = current(number); same_run != nullptr && same_run->alarm == when) {
+      same_run->alarm = Time::max();
+      advance();
+    }
+  });
 }
 
 void Coordinator::close_set(Run& run, const SetAssembler::Closed& closed) {
-  OpenSet open = std::move(open_set(run, closed.set));
-  run.open.erase(closed.set);
-  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
-    CameraFrame& frame = open.frames[camera];
-    frame.joined = joined_[camera];
-    frame.loss = frame.arrived ? frame.loss : loss_of_absent(closed.cameras[camera]);
+  OpenSet& open = open_set(run, closed.set);
+  if (!open.decided) {
+    decide(run, closed);
   }
-  SetOutcome outcome = run_loop(run, closed, open);
-  write_log(std::move(outcome.log));
-
   FrameSet set{.group = engine_.group,
                .number = closed.set,
                .time = closed.time - run.epoch,
-               .revision = open.rendering.revision,
-               .cameras = std::move(open.frames),
+               .revision = open.rendering.value().revision,
+               .cameras = open.take_frames(closed, joined_),
                .notices = std::exchange(notices_, {}),
                .settings = open.settings.description()};
-  std::ranges::move(outcome.notices, std::back_inserter(set.notices));
-  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
-    set.cameras[camera].dissents = loop_.dissents(camera);
-  }
+  std::ranges::move(open.notices, std::back_inserter(set.notices));
+  run.open.erase(closed.set);
   counter_.count(set);
 
   std::string failure;
@@ -185,19 +156,6 @@ void Coordinator::close_set(Run& run, const SetAssembler::Closed& closed) {
   }
   engine_.queue.post(std::move(set), std::move(failure));
   engine_.runtime.wake();
-}
-
-void Coordinator::write_log(std::vector<LogRecord> records) {
-  LogHook& hook = engine_.options.log;
-  try {
-    for (std::size_t index = 0; index < records.size() && hook; ++index) {
-      records[index].group = engine_.group;
-      hook(records[index]);
-    }
-  } catch (const std::exception& error) {
-    hook = nullptr;
-    notices_.push_back({std::nullopt, "logs no more, since its log hook threw: " + printable(error.what())});
-  }
 }
 
 }  // namespace chorus

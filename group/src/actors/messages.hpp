@@ -22,21 +22,39 @@ struct FrameArrival {
   std::shared_ptr<const Image> kept_input;  ///< The frame for the consumer, if it wants it and has room for it.
 };
 
+/// To a camera: measure that frame, ahead of the ISP.
+struct MeasureRequest {
+  RunNumber run = 0;
+  SetIndex set = 0;
+  std::shared_ptr<const Image> image;
+  Capture capture;
+  std::shared_ptr<const ControlSettings> settings;
+};
+
+/// From a camera: what it measured.
+struct MeasureResult {
+  RunNumber run = 0;
+  SetIndex set = 0;
+  std::optional<Observation> observation;
+  Loss loss = Loss::isp_failed;  ///< If there is none, why.
+  Time measured;
+};
+
 /// To a camera: take that frame through the ISP.
 struct ProcessRequest {
   FrameArrival frame;
   SetIndex set = 0;
   Time deadline;
   Decision rendering;
-  std::shared_ptr<const ControlSettings> settings;  ///< To measure it under.
+  std::shared_ptr<const ControlSettings> settings;  ///< To measure it under, if the ISP does that.
 };
 
-/// From a camera: what came of a request.
+/// From a camera: what came of the ISP's work.
 struct ProcessResult {
   RunNumber run = 0;
   SetIndex set = 0;
   CameraFrame frame;
-  std::optional<Observation> observation;
+  std::optional<Observation> observation;  ///< If the ISP measured the frame.
   Time measured;
 };
 
@@ -46,6 +64,7 @@ class CameraListener {
   virtual ~CameraListener() = default;
   /// Returns false if the mailbox is full.
   [[nodiscard]] virtual bool arrived(std::size_t camera, FrameArrival arrival) = 0;
+  virtual void measured(std::size_t camera, MeasureResult result) = 0;
   virtual void finished(std::size_t camera, ProcessResult result) = 0;
   virtual void notify(Notice notice) = 0;
 };

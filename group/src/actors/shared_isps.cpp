@@ -4,7 +4,7 @@
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/text.hpp"
-#include "group/internal/rig_spec.hpp"
+#include "group/src/actors/flow.hpp"
 
 namespace chorus {
 namespace {
@@ -41,7 +41,9 @@ void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep
     own_isps.push_back(index_of(isps, isp.name));
   }
   const Seconds set_period = shortest_period(rig);
-  for (const RigCamera& camera : rig.cameras) {
+  const std::vector<Hold> holds = wanted_holds(rig);
+  for (std::size_t index = 0; index < rig.cameras.size(); ++index) {
+    const RigCamera& camera = rig.cameras[index];
     const SourceInfo& source = camera.source->info();
     CameraDemand demand{
         rig.name,           camera.spec.name, source.format,  std::max(camera.spec.exposures, source.format.exposures),
@@ -58,6 +60,9 @@ void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep
     }
     demand.needs_buffers = source.needs_buffers;
     demand.keeps_inputs = keep_inputs;
+    demand.lent_to_sink = std::ranges::any_of(rig.sinks, [&](const SinkSpec& sink) { return sink.camera == index; });
+    demand.wanted_hold = holds[index];
+    demand.waits_for_set = decides_together(rig);
     demands.push_back(std::move(demand));
   }
 }
@@ -84,7 +89,12 @@ SharedIsps::SharedIsps(Runtime& runtime, std::span<const Rig> rigs, bool keep_in
     : plan_(plan_for(rigs, keep_inputs)),
       budgets_(budgets_of(plan_)),
       active_(plan_.demands.size()),
-      shares_(active_.size()) {
+      allotments_(active_.size()) {
+  std::size_t first_camera = 0;
+  for (const Rig& rig : rigs) {
+    flows_.push_back(flow_of(rig.spec(), plan_, first_camera));
+    first_camera += rig.cameras().size();
+  }
   std::vector<std::size_t> most_jobs(plan_.isps.size(), 1);
   for (const Placement& placement : plan_.placements) {
     for (const FramePart& part : placement.parts) {
@@ -97,13 +107,26 @@ SharedIsps::SharedIsps(Runtime& runtime, std::span<const Rig> rigs, bool keep_in
 }
 
 void SharedIsps::set_active(std::size_t first, const std::vector<bool>& active) {
-  const std::scoped_lock lock(mutex_);
+  const std::scoped_lock planning(planning_mutex_);
   std::copy(active.begin(), active.end(), active_.begin() + static_cast<std::ptrdiff_t>(first));
   const std::vector<double> shares = shed_shares(plan_, active_);
+  // A camera that sheds less than was planned may have less time to spare.
+  std::vector<Hold> planned(shares.size());
+  std::ranges::transform(plan_.placements, planned.begin(), &Placement::hold);
+  const std::vector<Hold> holds = holds_that_fit(plan_, shares, planned);
+
+  const std::scoped_lock lock(allotments_mutex_);
   for (std::size_t camera = 0; camera < shares.size(); ++camera) {
     // Frames of a camera that has just left may still be on their way.
-    shares_[camera] = active_[camera] ? shares[camera] : shares_[camera].load();
+    if (active_[camera]) {
+      allotments_[camera] = {shares[camera], holds[camera]};
+    }
   }
+}
+
+SharedIsps::Allotment SharedIsps::allotment(std::size_t camera) const {
+  const std::scoped_lock lock(allotments_mutex_);
+  return allotments_[camera];
 }
 
 }  // namespace chorus

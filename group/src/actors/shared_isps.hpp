@@ -1,9 +1,8 @@
 #pragma once
 
-#include <atomic>
 #include <mutex>
 
-#include "chorus/group/rig.hpp"
+#include "chorus/group/engine.hpp"
 #include "sync/internal/isp_actor.hpp"
 #include "sync/internal/plan.hpp"
 
@@ -13,25 +12,33 @@ namespace chorus {
 /// Safe from any thread.
 class SharedIsps {
  public:
+  /// What a camera has of the ISPs, beside the cameras that are running.
+  struct Allotment {
+    double share = 0;  ///< Of its frames that it keeps.
+    Hold hold;
+  };
+
   /// Throws `InputError` if the rigs do not fit.
   SharedIsps(Runtime& runtime, std::span<const Rig> rigs, bool keep_inputs);
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] const std::vector<IspBudget>& budgets() const { return budgets_; }
+  [[nodiscard]] const std::vector<GroupFlow>& flows() const { return flows_; }
   [[nodiscard]] IspActor& actor(std::size_t isp) const { return *actors_.at(isp); }
 
   /// Says which of the cameras from `first` on are running, and shares the ISPs out again.
   void set_active(std::size_t first, const std::vector<bool>& active);
-  /// The share of its frames that a camera keeps.
-  [[nodiscard]] double share(std::size_t camera) const { return shares_[camera]; }
+  [[nodiscard]] Allotment allotment(std::size_t camera) const;
 
  private:
   Plan plan_;
   std::vector<IspBudget> budgets_;
+  std::vector<GroupFlow> flows_;
   std::vector<std::unique_ptr<IspActor>> actors_;
-  std::mutex mutex_;
+  std::mutex planning_mutex_;  ///< Guards `active_`, and is held while the ISPs are shared out, which can take a while.
   std::vector<bool> active_;
-  std::vector<std::atomic<double>> shares_;
+  mutable std::mutex allotments_mutex_;
+  std::vector<Allotment> allotments_;
 };
 
 }  // namespace chorus

@@ -70,6 +70,7 @@ int Engine::descriptor() const { return body_->queue.descriptor(); }
 bool Engine::finished() const { return body_->queue.finished(); }
 
 const std::vector<IspBudget>& Engine::budgets() const { return body_->isps.budgets(); }
+const std::vector<GroupFlow>& Engine::flows() const { return body_->isps.flows(); }
 IspUsage Engine::usage(std::size_t isp) const { return body_->isps.actor(isp).usage(); }
 
 }  // namespace chorus

@@ -42,6 +42,9 @@ void Group::open() {
     for (const FramePart& part : plan.placements[engine.first_camera + all.size()].parts) {
       devices.parts.push_back({part, &engine.isps.actor(part.isp), camera.source->open_isp(plan.isps[part.isp].name)});
     }
+    if (engine.isps.flows()[engine.group].from_own_set) {
+      devices.meter = camera.source->open_meter();
+    }
     all.push_back(std::move(devices));
   }
   body_->devices = std::move(all);

@@ -101,6 +101,12 @@ void CameraLoop::confirm_write(const Registers& held) {
   }
 }
 
+IspParameters CameraLoop::meter_parameters(const Capture& capture,
+                                           const std::shared_ptr<const ControlSettings>& settings) {
+  context_.configure(settings);
+  return context_.isp_parameters(proposal(), capture).parameters;
+}
+
 Observation CameraLoop::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture,
                                 const std::shared_ptr<const ControlSettings>& settings) {
   context_.configure(settings);

@@ -41,8 +41,8 @@ struct CameraCommand {
 /// One camera's half of the control loop: frame timing, delayed controls and 3A. It is a plain value with no thread,
 /// clock or I/O, which the camera's actor and the `Stepper` both drive.
 ///
-/// For each frame call `begin_frame`, write its registers and call `confirm_write`; then `isp_parameters` and
-/// `observe`, if the frame is processed. After each set call `apply`.
+/// For each frame call `begin_frame`, write its registers and call `confirm_write`. If the frame is processed, call
+/// `observe` with its statistics and `isp_parameters` for its picture, in either order. After each set call `apply`.
 class CameraLoop {
  public:
   CameraLoop(const RigCamera& camera, bool phase_locked, bool explaining);
@@ -65,6 +65,9 @@ class CameraLoop {
   [[nodiscard]] FrameParameters isp_parameters(const Decision& rendering, const Capture& capture) {
     return context_.isp_parameters(rendering, capture);
   }
+  /// What a `Meter` must know of a frame, to measure it under `settings`.
+  [[nodiscard]] IspParameters meter_parameters(const Capture& capture,
+                                               const std::shared_ptr<const ControlSettings>& settings);
   [[nodiscard]] Observation observe(std::shared_ptr<const Statistics> statistics, const Capture& capture,
                                     const std::shared_ptr<const ControlSettings>& settings);
   void apply(const CameraCommand& command);

@@ -15,21 +15,7 @@ int longest_latency(std::span<const ControlLatency> latencies) {
   return std::ranges::max(latencies, {}, &ControlLatency::worst_case).worst_case;
 }
 
-void collect_reports(ClosedSet& set, SetOutcome& outcome) {
-  for (std::size_t camera = 0; camera < set.cameras.size(); ++camera) {
-    if (auto& observation = set.cameras[camera].observation) {
-      for (std::string& text : std::exchange(observation->notices, {})) {
-        outcome.notices.push_back({camera, std::move(text)});
-      }
-      for (LogRecord& record : std::exchange(observation->log, {})) {
-        record.camera = camera;
-        outcome.log.push_back(std::move(record));
-      }
-    }
-  }
-}
-
-std::optional<FramePhase> phase_to_lock_on(const ClosedSet& set) {
+std::optional<FramePhase> phase_to_lock_on(const MeasuredSet& set) {
   std::vector<FramePhase> phases;
   for (const CameraResult& camera : set.cameras) {
     if (camera.phase) {
@@ -40,6 +26,17 @@ std::optional<FramePhase> phase_to_lock_on(const ClosedSet& set) {
 }
 
 }  // namespace
+
+void take_reports(Observation& observation, std::size_t camera, SetIndex set, SetOutcome& outcome) {
+  for (std::string& text : std::exchange(observation.notices, {})) {
+    outcome.notices.push_back({camera, std::move(text)});
+  }
+  for (LogRecord& record : std::exchange(observation.log, {})) {
+    record.camera = camera;
+    record.set = set;
+    outcome.log.push_back(std::move(record));
+  }
+}
 
 GroupLoop::GroupLoop(const Revision& first, std::vector<Decision> openings, std::span<const Size> grids,
                      bool explaining)
@@ -83,7 +80,7 @@ void GroupLoop::adopt_revision() {
 
 SetRendering GroupLoop::rendering_for(SetIndex set) {
   const std::vector<Decision>& latest = revisions_.decisions_for(set, decisions());
-  SetRendering rendering{revisions_.in_force(), latest};
+  SetRendering rendering{revisions_.number_for(set), latest};
   for (std::size_t camera = 0; camera < latest.size(); ++camera) {
     const ExposureGoal delayed = rendering_delays_[camera].rendering(set, latest[camera].exposure);
     // A processed camera takes no exposure from the group, so nobody waits for it.
@@ -97,18 +94,44 @@ SetRendering GroupLoop::rendering_for(SetIndex set) {
   return rendering;
 }
 
-const Rig& GroupLoop::settings_for(SetIndex set) {
-  revisions_.begin_waiting(set);
+Decision GroupLoop::rendering_alone(SetIndex set, std::size_t camera, const Observation& observation) {
+  Decision rendering = observation.proposal;
+  if (observation.light_step_ev > 0) {
+    rendering_delays_[camera].darken_at_once(rendering.exposure.brightness);
+  }
+  if (observation.raw) {
+    rendering.exposure = rendering_delays_[camera].rendering(set, rendering.exposure);
+  }
+  return rendering;
+}
+
+const Rig& GroupLoop::open(SetIndex set) {
+  revisions_.open(set);
   return revisions_.rig();
 }
 
-SetOutcome GroupLoop::close(ClosedSet set) {
+RenderingNeeds GroupLoop::rendering_needs() const {
+  if (decides_together(rig_.spec())) {
+    return RenderingNeeds::whole_set;
+  }
+  return revisions_.under_way() ? RenderingNeeds::nothing : RenderingNeeds::own_frame;
+}
+
+SetOutcome GroupLoop::decide(MeasuredSet set) {
   SetOutcome outcome;
-  collect_reports(set, outcome);
+  for (std::size_t camera = 0; camera < set.cameras.size(); ++camera) {
+    if (auto& observation = set.cameras[camera].observation) {
+      take_reports(*observation, camera, set.number, outcome);
+    }
+  }
   observations_.update(set.number, set.time, set.cameras);
+  if (rig_.spec().mode == GroupMode::shared || rig_.spec().mode == GroupMode::stitch) {
+    observations_.spread_light_step();
+  }
   outcome.measured = observations_.any_fresh();
   if (advance_revision(set)) {
-    decide(set, outcome);
+    run_policy(set, outcome);
+    hide_brighter_light();
   }
   std::ranges::move(std::exchange(notices_, {}), std::back_inserter(outcome.notices));
   report_dissent(outcome);
@@ -120,7 +143,7 @@ SetOutcome GroupLoop::close(ClosedSet set) {
 }
 
 // Returns false while old and new settings are mixed in the observations. A decision from those would obey neither.
-bool GroupLoop::advance_revision(const ClosedSet& set) {
+bool GroupLoop::advance_revision(const MeasuredSet& set) {
   const std::optional<SetIndex> since = revisions_.measuring_since();
   if (!since || set.number < *since) {
     return true;
@@ -134,7 +157,7 @@ bool GroupLoop::advance_revision(const ClosedSet& set) {
   return true;
 }
 
-void GroupLoop::decide(const ClosedSet& set, SetOutcome& outcome) {
+void GroupLoop::run_policy(const MeasuredSet& set, SetOutcome& outcome) {
   if (outcome.measured) {
     const Seconds elapsed = last_decision_ && set.time > *last_decision_ ? set.time - *last_decision_ : set.period;
     policy_.decide(observations_.observations(elapsed));
@@ -149,6 +172,16 @@ void GroupLoop::decide(const ClosedSet& set, SetOutcome& outcome) {
   }
 }
 
+// When the light steps up, waiting for the sensors would show the whole step. Darkening at once shows only what clips.
+void GroupLoop::hide_brighter_light() {
+  const bool all_darken = decides_together(rig_.spec()) && observations_.any_sees_brighter_light();
+  for (std::size_t camera = 0; camera < rendering_delays_.size(); ++camera) {
+    if (all_darken || observations_.light_step_ev(camera) > 0) {
+      rendering_delays_[camera].darken_at_once(decisions()[camera].exposure.brightness);
+    }
+  }
+}
+
 void GroupLoop::report_dissent(SetOutcome& outcome) {
   for (std::size_t camera = 0; camera < dissenting_.size(); ++camera) {
     if (const bool dissents = policy_.dissents(camera); dissents != dissenting_[camera]) {
@@ -160,7 +193,7 @@ void GroupLoop::report_dissent(SetOutcome& outcome) {
   }
 }
 
-void GroupLoop::command(const ClosedSet& set, SetOutcome& outcome) {
+void GroupLoop::command(const MeasuredSet& set, SetOutcome& outcome) {
   const std::optional<FramePhase> phase =
       rig_.spec().sync == Synchronisation::lock ? phase_to_lock_on(set) : std::nullopt;
   // A revision must show in one set, so all cameras wait for the slowest.

@@ -17,8 +17,15 @@ struct SetRendering {
   std::vector<Decision> decisions;  ///< One for each camera.
 };
 
-/// A set that waits for nothing more.
-struct ClosedSet {
+/// What a frame must wait for, to be rendered from the statistics of its own set.
+enum class RenderingNeeds {
+  whole_set,
+  own_frame,  ///< Each camera is rendered for itself.
+  nothing,    ///< The same, but new settings are on their way, and the old decisions stand until they take effect.
+};
+
+/// A set that waits for no more observations.
+struct MeasuredSet {
   SetIndex number = 0;
   Time time;
   Seconds period{};  ///< From set to set.
@@ -36,11 +43,14 @@ struct SetOutcome {
   std::vector<LogRecord> log;
 };
 
+/// Moves an observation's notices and log records to an outcome.
+void take_reports(Observation& observation, std::size_t camera, SetIndex set, SetOutcome& outcome);
+
 /// The group's half of the control loop: observations in, commands and renderings out. It is a plain value with no
 /// thread, clock or I/O, which the coordinator and the `Stepper` both drive.
 ///
-/// For each set call `rendering_for`, `settings_for` and `close`, in that order. Sets must not go back, but several
-/// may be open at once.
+/// For each set call `open` and later `decide`. Ask for its rendering after `decide` to render it from its own
+/// statistics, or else at any time before. Each call takes the sets in their order, but several may be open at once.
 class GroupLoop {
  public:
   /// `openings` are the cameras' proposals. `grids` are those of their statistics, or empty if not yet known.
@@ -54,14 +64,18 @@ class GroupLoop {
   /// Begins a run, where the last one ended. If the settings have changed, it begins from `proposals`.
   void start(std::vector<Decision> proposals);
 
+  /// Returns the rig that the set's frames are to be measured under.
+  [[nodiscard]] const Rig& open(SetIndex set);
+  /// Of the set that was opened last.
+  [[nodiscard]] RenderingNeeds rendering_needs() const;
+  [[nodiscard]] SetOutcome decide(MeasuredSet set);
   [[nodiscard]] SetRendering rendering_for(SetIndex set);
-  /// The rig that the set's frames are to be measured under.
-  [[nodiscard]] const Rig& settings_for(SetIndex set);
-  [[nodiscard]] SetOutcome close(ClosedSet set);
+  /// For a set that needs only `own_frame`: what `rendering_for` will give a camera once the set is decided.
+  [[nodiscard]] Decision rendering_alone(SetIndex set, std::size_t camera, const Observation& observation);
 
   /// The rig that decisions are made by.
   [[nodiscard]] const Rig& rig() const { return rig_; }
-  [[nodiscard]] std::int64_t revision_in_force() const { return revisions_.in_force(); }
+  [[nodiscard]] std::int64_t revision_of(SetIndex set) const { return revisions_.number_for(set); }
   /// The newest decisions, one for each camera.
   [[nodiscard]] const std::vector<Decision>& decisions() const { return policy_.decisions(); }
   [[nodiscard]] bool dissents(std::size_t camera) const { return dissenting_[camera]; }
@@ -70,10 +84,11 @@ class GroupLoop {
 
  private:
   void adopt_revision();
-  [[nodiscard]] bool advance_revision(const ClosedSet& set);
-  void decide(const ClosedSet& set, SetOutcome& outcome);
+  [[nodiscard]] bool advance_revision(const MeasuredSet& set);
+  void run_policy(const MeasuredSet& set, SetOutcome& outcome);
+  void hide_brighter_light();
   void report_dissent(SetOutcome& outcome);
-  void command(const ClosedSet& set, SetOutcome& outcome);
+  void command(const MeasuredSet& set, SetOutcome& outcome);
 
   Rig rig_;
   Revisions revisions_;

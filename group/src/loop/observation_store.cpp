@@ -1,6 +1,8 @@
 #include "group/src/loop/observation_store.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 
 namespace chorus {
 namespace {
@@ -11,6 +13,19 @@ constexpr Seconds longest_hold_while_shed{2};
 bool is_held(const CameraResult& result, Seconds age) {
   return result.joined && (result.loss == Loss::not_due || result.loss == Loss::clock_drift ||
                            (result.loss == Loss::shed && age < longest_hold_while_shed));
+}
+
+// Makes a proposal what its camera would propose in `light` times as much light.
+void follow_light(Observation& observation, double light) {
+  const AeSettings& ae = observation.settings->ae;
+  if (!hides_light_steps(ae, light > 1)) {
+    return;
+  }
+  const ExposureLimits& limits = observation.limits;
+  ExposureGoal& goal = observation.proposal.exposure;
+  goal.brightness = std::clamp(goal.brightness / light, limits.least, limits.brightest);
+  goal.capture = std::clamp(goal.capture / light, limits.least, limits.most);
+  observation.highlight *= light;
 }
 
 }  // namespace
@@ -27,6 +42,39 @@ void ObservationStore::update(SetIndex set, Time time, std::vector<CameraResult>
       entry = {};
     }
   }
+}
+
+void ObservationStore::spread_light_step() {
+  double least_ev = std::numeric_limits<double>::infinity();
+  double most_ev = -least_ev;
+  for (const Entry& entry : entries_) {
+    if (entry.observation && !entry.held && entry.observation->raw) {
+      least_ev = std::min(least_ev, entry.observation->light_step_ev);
+      most_ev = std::max(most_ev, entry.observation->light_step_ev);
+    }
+  }
+  // The step that all of them saw at least.
+  const double common_ev = least_ev <= most_ev ? std::clamp(0.0, least_ev, most_ev) : 0;
+  if (common_ev == 0) {
+    return;
+  }
+  const double light = std::exp2(common_ev);
+  for (Entry& entry : entries_) {
+    if (entry.observation && entry.held && entry.observation->raw) {
+      follow_light(*entry.observation, light);
+    }
+  }
+}
+
+double ObservationStore::light_step_ev(std::size_t camera) const {
+  const Entry& entry = entries_[camera];
+  return entry.observation && !entry.held ? entry.observation->light_step_ev : 0;
+}
+
+bool ObservationStore::any_sees_brighter_light() const {
+  return std::ranges::any_of(entries_, [](const Entry& entry) {
+    return entry.observation && !entry.held && entry.observation->light_step_ev > 0;
+  });
 }
 
 bool ObservationStore::any_fresh() const {

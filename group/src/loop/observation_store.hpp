@@ -34,8 +34,14 @@ class ObservationStore {
   void update(SetIndex set, Time time, std::vector<CameraResult>& results);
   void clear() { entries_.assign(entries_.size(), {}); }
 
+  /// For cameras that see the same light: if all fresh frames show a step of it, the held proposals take it too.
+  void spread_light_step();
+
   [[nodiscard]] bool any_fresh() const;
   [[nodiscard]] bool any_present() const;
+  /// The step of the light that a camera's fresh observation hides, or zero.
+  [[nodiscard]] double light_step_ev(std::size_t camera) const;
+  [[nodiscard]] bool any_sees_brighter_light() const;
   /// Whether an observation is held that was made before a set.
   [[nodiscard]] bool holds_any_before(SetIndex set) const;
   /// Valid until the next update.

@@ -11,6 +11,13 @@ void RenderingDelay::expect(SetIndex set, const ExposureGoal& goal) {
   pending_.emplace_back(set, goal);
 }
 
+void RenderingDelay::darken_at_once(TotalExposure brightness) {
+  in_force_.brightness = std::min(in_force_.brightness, brightness);
+  for (auto& [set, goal] : pending_) {
+    goal.brightness = std::min(goal.brightness, brightness);
+  }
+}
+
 ExposureGoal RenderingDelay::rendering(SetIndex set, const ExposureGoal& latest) {
   for (; !pending_.empty() && pending_.front().first <= set; pending_.pop_front()) {
     in_force_ = pending_.front().second;

@@ -20,6 +20,9 @@ class RenderingDelay {
   /// The sensor has been asked for `goal`, and will have it from a set on.
   void expect(SetIndex set, const ExposureGoal& goal);
 
+  /// Lets the picture darken to `brightness` without waiting for the sensor.
+  void darken_at_once(TotalExposure brightness);
+
   /// How to render a set, given the latest goal. Sets must not go back.
   [[nodiscard]] ExposureGoal rendering(SetIndex set, const ExposureGoal& latest);
 

@@ -13,10 +13,17 @@ void Revisions::offer(Revision revision) {
 
 void Revisions::settle() {
   measured_ = std::exchange(waiting_, std::nullopt).value_or(measured_);
-  put_in_force();
+  measured_from_.reset();
+  awaits_effect_ = false;
+  number_ = measured_.number;
+  takes_effect_ = 0;
 }
 
-void Revisions::begin_waiting(SetIndex set) {
+void Revisions::open(SetIndex set) {
+  if (awaits_effect_ && set >= takes_effect_) {
+    awaits_effect_ = false;
+    measured_from_.reset();
+  }
   if (waiting_ && !under_way()) {
     measured_ = std::move(*waiting_);
     waiting_.reset();
@@ -25,24 +32,10 @@ void Revisions::begin_waiting(SetIndex set) {
 }
 
 void Revisions::take_effect_in(SetIndex set, std::vector<Decision> until_then) {
+  awaits_effect_ = true;
   takes_effect_ = set;
+  earlier_number_ = std::exchange(number_, measured_.number);
   earlier_decisions_ = std::move(until_then);
-}
-
-const std::vector<Decision>& Revisions::decisions_for(SetIndex set, const std::vector<Decision>& latest) {
-  if (takes_effect_ && set < *takes_effect_) {
-    return earlier_decisions_;
-  }
-  if (takes_effect_) {
-    put_in_force();
-  }
-  return latest;
-}
-
-void Revisions::put_in_force() {
-  in_force_ = measured_.number;
-  measured_from_.reset();
-  takes_effect_.reset();
 }
 
 }  // namespace chorus

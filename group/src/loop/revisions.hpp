@@ -18,37 +18,43 @@ namespace chorus {
 /// One revision is under way at a time. Of those that wait, the newest stands for all.
 class Revisions {
  public:
-  explicit Revisions(Revision first) : measured_(std::move(first)), in_force_(measured_.number) {}
+  explicit Revisions(Revision first) : measured_(std::move(first)), number_(measured_.number) {}
 
   void offer(Revision revision);
   /// Puts the newest in force at once, as a run begins.
   void settle();
 
-  /// Call as a set opens. Begins stage 1 of a waiting revision, unless another is under way.
-  void begin_waiting(SetIndex set);
+  /// Call as a set opens. Begins stage 3 if it is due, and then stage 1 of a waiting revision, unless another is under
+  /// way.
+  void open(SetIndex set);
   /// The first set that is measured under a revision in stage 1.
   [[nodiscard]] std::optional<SetIndex> measuring_since() const {
-    return takes_effect_ ? std::nullopt : measured_from_;
+    return awaits_effect_ ? std::nullopt : measured_from_;
   }
   /// Begins stage 2. Sets before `set` are rendered with `until_then`.
   void take_effect_in(SetIndex set, std::vector<Decision> until_then);
-  /// The decisions to render a set with: `latest`, unless those must not show yet. Begins stage 3 when it is due.
-  [[nodiscard]] const std::vector<Decision>& decisions_for(SetIndex set, const std::vector<Decision>& latest);
+  /// The decisions to render a set with: `latest`, unless those must not show yet.
+  [[nodiscard]] const std::vector<Decision>& decisions_for(SetIndex set, const std::vector<Decision>& latest) const {
+    return set < takes_effect_ ? earlier_decisions_ : latest;
+  }
+  /// The revision that those were made by.
+  [[nodiscard]] std::int64_t number_for(SetIndex set) const { return set < takes_effect_ ? earlier_number_ : number_; }
 
   /// The rig that frames are measured under.
   [[nodiscard]] const Rig& rig() const { return measured_.rig; }
   [[nodiscard]] bool under_way() const { return measured_from_.has_value(); }
-  [[nodiscard]] std::int64_t in_force() const { return in_force_; }
 
  private:
-  void put_in_force();
-
   Revision measured_;
   std::optional<Revision> waiting_;
   std::optional<SetIndex> measured_from_;
-  std::optional<SetIndex> takes_effect_;
+  bool awaits_effect_ = false;  ///< Stage 2 has begun.
+
+  // A set can be rendered after a later one has opened, so these outlast stage 2.
+  std::int64_t number_;  ///< Of the revision that the group decides by.
+  SetIndex takes_effect_ = 0;
+  std::int64_t earlier_number_ = 0;
   std::vector<Decision> earlier_decisions_;
-  std::int64_t in_force_;
 };
 
 }  // namespace chorus

@@ -104,7 +104,9 @@ CameraInfo info_of(const RigCamera& camera) {
                   .calibrated = camera.spec.lens && camera.spec.pose};
   if (camera.source) {
     const SourceInfo& source = camera.source->info();
-    info.format = source.format;
+    const bool converted = source.format.is_yuv() && source.native_buffers;
+    info.format = converted ? ImageFormat{PixelLayout::rgb, source.format.size} : source.format;
+    info.native_format = source.format;
     info.live = source.live;
     info.least_exposure = info.most_exposure = source.fixed_exposure;
     if (const auto& mode = source.mode) {

@@ -46,6 +46,10 @@ void read_group(Section& section, RigSpec& rig, GivenOverlaps& given) {
       {"sync", "Sensors run free, start on one hardware trigger, or are held in phase by their frame length."},
       rig.sync,
       {{"free", Synchronisation::free}, {"trigger", Synchronisation::trigger}, {"lock", Synchronisation::lock}});
+  section.choice(
+      {"render_from",
+       "Whose statistics a set is rendered from. `previous_set` has the least latency, and corrects a set late."},
+      rig.render_from, {{"own_set", RenderFrom::own_set}, {"previous_set", RenderFrom::previous_set}});
   section.flag({"strict", "Fails the run when a frame is lost."}, rig.strict);
   section.choice({"blend", "Whether the stitched view cuts hard from camera to camera, which hides nothing."},
                  rig.feathered, {{"cut", false}, {"feather", true}});

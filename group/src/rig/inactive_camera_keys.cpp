@@ -10,8 +10,12 @@
 namespace chorus {
 namespace {
 
-void check_processed(const RigCamera& camera, InactiveKeys& keys) {
-  KeyList inactive{"sensor", "motors", "ae", "awb", "af", "night"};
+void check_processed(const RigCamera& camera, bool simulated, InactiveKeys& keys) {
+  KeyList inactive{"motors", "ae", "awb", "af", "night"};
+  // A simulated camera's own exposure control drives the sensor that the rig names.
+  if (!simulated) {
+    inactive.insert(inactive.begin(), "sensor");
+  }
   std::ranges::move(keys.all_of("stages", {"shading"}), std::back_inserter(inactive));
   // Lens shading is the one correction of its own that a processed camera gets.
   const KeyList shading = camera.control->tuning.shading.empty() ? KeyList{} : KeyList{"file", "shading", "meshes"};
@@ -171,7 +175,7 @@ void find_inactive_camera_keys(const RigSpec& rig, std::size_t index, InactiveKe
     check_algorithms(*camera.control, keys);
     check_pipeline(camera, keys);
   } else {
-    check_processed(camera, keys);
+    check_processed(camera, has_source_type(rig, index, "sim"), keys);
   }
   check_tuning(*camera.control, table, keys);
   check_stage_strengths(table, keys);

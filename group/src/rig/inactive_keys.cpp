@@ -25,6 +25,10 @@ const SettingValue& camera_table(const RigSpec& rig, std::size_t camera) {
   return rig.resolved.find("camera")->items[camera];
 }
 
+bool has_source_type(const RigSpec& rig, std::size_t camera, std::string_view type) {
+  return lower_case(camera_table(rig, camera).find("source")->text_of("type")) == type;
+}
+
 InactiveKeys::InactiveKeys(const RigSpec& rig, const SettingValue& table, std::string subject)
     : rig_(rig), table_(table), subject_(std::move(subject)) {}
 

@@ -50,5 +50,6 @@ class InactiveKeys {
 
 /// A camera's table, with defaults and tuning files filled in.
 [[nodiscard]] const SettingValue& camera_table(const RigSpec& rig, std::size_t camera);
+[[nodiscard]] bool has_source_type(const RigSpec& rig, std::size_t camera, std::string_view type);
 
 }  // namespace chorus

@@ -11,10 +11,6 @@ namespace {
 
 bool controls_exposure(const RigCamera& camera) { return camera.source->info().mode.has_value(); }
 
-bool has_source_type(const RigSpec& rig, std::size_t camera, std::string_view type) {
-  return lower_case(camera_table(rig, camera).find("source")->text_of("type")) == type;
-}
-
 void find_inactive_group_keys(const RigSpec& rig, InactiveKeys& keys) {
   const std::string in_mode = fmt::format("is in {} mode", to_string(rig.mode));
   const bool any_raw = std::ranges::any_of(rig.cameras, is_raw);
@@ -30,7 +26,28 @@ void find_inactive_group_keys(const RigSpec& rig, InactiveKeys& keys) {
   keys.when(std::ranges::all_of(rig.resolved.find("camera")->items,
                                 [](const SettingValue& camera) { return camera.find("fps") != nullptr; }),
             "has an fps for each camera", {"group.fps"});
-  keys.when(has_source_type(rig, 0, "external"), "is run by the caller of a Stepper", {"group.strict", "sink"});
+  keys.when(has_source_type(rig, 0, "external"), "is run by the caller of a Stepper",
+            {"group.strict", "group.render_from", "sink"});
+}
+
+bool must_use_online_isp(const RigSpec& rig, const RigCamera& camera) {
+  return !rig.isps.empty() && std::ranges::all_of(rig.isps, [&](const IspSpec& isp) {
+    return isp.mode == IspSpec::Mode::online || (!camera.isp.empty() && camera.isp != isp.name);
+  });
+}
+
+// Where frames cannot be measured ahead of the ISP, a set is rendered from the one before whatever the key says.
+void find_inactive_render_from(const RigSpec& rig, InactiveKeys& keys) {
+  if (find_dotted(rig.resolved, "group.render_from") == nullptr) {
+    return;
+  }
+  for (const RigCamera& camera : rig.cameras) {
+    keys.when(must_use_online_isp(rig, camera),
+              fmt::format("has camera {} on an online ISP", in_quotes(camera.spec.name)), {"group.render_from"});
+  }
+  if (const RigCamera* camera = camera_without_meter(rig)) {
+    keys.when(true, fmt::format("has no meter for camera {}", in_quotes(camera->spec.name)), {"group.render_from"});
+  }
 }
 
 void find_inactive_scheduling_keys(const RigSpec& rig, std::size_t camera, InactiveKeys& keys) {
@@ -72,6 +89,7 @@ std::vector<std::string> exceptions_for(const RigSpec& rig, std::size_t index, s
 std::vector<std::string> find_warnings(const RigSpec& rig) {
   InactiveKeys group_keys(rig, rig.resolved, "the group");
   find_inactive_group_keys(rig, group_keys);
+  find_inactive_render_from(rig, group_keys);
   std::vector<std::string> warnings = group_keys.warnings();
 
   const std::vector<std::size_t> pieces = pieces_of(*rig.overlaps, rig.cameras.size());

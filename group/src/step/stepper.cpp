@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -79,7 +80,7 @@ struct Stepper::Body {
     if (auto revision = settings.apply_scheduled(steps)) {
       group.offer(std::move(*revision));
     }
-    const Rig rig = group.settings_for(steps);
+    const Rig rig = group.open(steps);
     std::vector<CameraResult> results;
     for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
       controls[camera] = {.registers = controls[camera].registers};
@@ -88,7 +89,8 @@ struct Stepper::Body {
     clock.tick();
 
     const Time next_time = clock.now() + to_duration(clock.period());
-    SetOutcome outcome = group.close({steps, clock.now(), clock.period(), steps + 1, next_time, std::move(results)});
+    SetOutcome outcome = group.decide({steps, clock.now(), clock.period(), steps + 1, next_time, std::move(results)});
+    render_waiting_frames();
     ++steps;
     for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
       CameraCommand& command = outcome.commands[camera];
@@ -114,7 +116,11 @@ struct Stepper::Body {
     }
     CameraLoop& loop = cameras[camera];
     const FrameMetadata metadata = clock.metadata(camera, input, loop.frame_length());
-    const CapturedFrame frame = loop.begin_frame(metadata);
+    CapturedFrame frame = loop.begin_frame(metadata);
+    frame.capture.measured_first = input.awaits_rendering;
+    if (input.awaits_rendering) {
+      waiting_frames.emplace_back(camera, frame.capture);
+    }
     clock.arrived(camera, metadata, frame, input.timestamp.has_value());
     controls[camera].registers = frame.write.value_or(Registers{});
 
@@ -129,6 +135,24 @@ struct Stepper::Body {
     return result;
   }
 
+  FrameRendering render(std::size_t camera, const SetRendering& set, const Capture& capture) {
+    FrameParameters frame = cameras[camera].isp_parameters(set.decisions[camera], capture);
+    const auto& mesh = frame.parameters.mesh;
+    frame.parameters.mesh = std::make_shared<const GainMesh>(
+        mesh ? mesh->resized(mesh_nodes) : GainMesh{mesh_nodes, std::vector(mesh_nodes.area(), Rgb::all(1))});
+    return {std::move(frame.parameters), frame.digital_gain, frame.wb_gains, set.revision};
+  }
+
+  void render_waiting_frames() {
+    if (waiting_frames.empty()) {
+      return;
+    }
+    const SetRendering own = group.rendering_for(steps);
+    for (const auto& [camera, capture] : std::exchange(waiting_frames, {})) {
+      controls[camera].this_frame = render(camera, own, capture);
+    }
+  }
+
   void prepare_next_frames() {
     rendering = group.rendering_for(steps);
     for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
@@ -139,10 +163,7 @@ struct Stepper::Body {
   const CameraControls& prepare_next_frame(std::size_t camera) {
     CameraLoop& loop = cameras[camera];
     const Capture capture = loop.next_capture(clock.missed(camera));
-    FrameParameters frame = loop.isp_parameters(rendering.decisions[camera], capture);
-    const auto& mesh = frame.parameters.mesh;
-    frame.parameters.mesh = std::make_shared<const GainMesh>(
-        mesh ? mesh->resized(mesh_nodes) : GainMesh{mesh_nodes, std::vector(mesh_nodes.area(), Rgb::all(1))});
+    FrameRendering frame = render(camera, rendering, capture);
 
     CameraControls& out = controls[camera];
     out.actuators = loop.actuators();
@@ -151,7 +172,7 @@ struct Stepper::Body {
     out.digital_gain = frame.digital_gain;
     out.wb_gains = frame.wb_gains;
     out.dissents = group.dissents(camera);
-    out.revision = rendering.revision;
+    out.revision = frame.revision;
     std::ranges::move(loop.take_notices(), std::back_inserter(out.notices));
     return out;
   }
@@ -176,7 +197,8 @@ struct Stepper::Body {
   GroupLoop group;
   StepClock clock;
   std::vector<CameraControls> controls;
-  SetRendering rendering;
+  std::vector<std::pair<std::size_t, Capture>> waiting_frames;  ///< Of this step, by camera.
+  SetRendering rendering;                                       ///< Of the next set.
   SetIndex steps = 0;
   LogHook log;
 };

@@ -16,6 +16,7 @@ class WarnedSource final : public Source {
   [[nodiscard]] const SourceInfo& info() const override { return info_; }
   [[nodiscard]] std::unique_ptr<Sensor> open_sensor() const override { return source_->open_sensor(); }
   [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& isp) const override { return source_->open_isp(isp); }
+  [[nodiscard]] std::unique_ptr<Meter> open_meter() const override { return source_->open_meter(); }
 
  private:
   std::shared_ptr<const Source> source_;

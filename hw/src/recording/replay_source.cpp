@@ -1,13 +1,16 @@
 #include "hw/src/recording/replay_source.hpp"
 
 #include <algorithm>
+#include <mutex>
+#include <set>
 
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/mapped_file.hpp"
 #include "core/internal/settings/value.hpp"
-#include "hw/src/isp/software_source.hpp"
+#include "hw/src/isp/software_isp.hpp"
+#include "hw/src/isp/software_meter.hpp"
 #include "hw/src/recording/track.hpp"
 
 namespace chorus {
@@ -19,12 +22,54 @@ struct OpenTrack {
   Track track;
 };
 
+/// The buffers that hold a frame whose ISP job failed in the recorded run. Safe from any thread.
+class FaultedBuffers {
+ public:
+  void mark(const Image* buffer, bool faulted) {
+    const std::scoped_lock lock(mutex_);
+    if (faulted) {
+      buffers_.insert(buffer);
+    } else {
+      buffers_.erase(buffer);
+    }
+  }
+  [[nodiscard]] bool contains(const Image* buffer) const {
+    const std::scoped_lock lock(mutex_);
+    return buffers_.contains(buffer);
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  std::set<const Image*> buffers_;
+};
+
+/// The software ISP, except that it fails where the recorded one did. The frame must get that far, since the recorded
+/// run may have measured it, and decided by it, before its job failed.
+class ReplayIsp final : public Isp {
+ public:
+  ReplayIsp(std::shared_ptr<const Workers> workers, std::shared_ptr<const FaultedBuffers> faulted)
+      : isp_(std::move(workers)), faulted_(std::move(faulted)) {}
+
+  void process(const IspJob& job, std::function<void()> done) override {
+    if (faulted_->contains(job.input.get())) {
+      throw Error("its job failed in the recorded run");
+    }
+    isp_.process(job, std::move(done));
+  }
+  [[nodiscard]] bool takes_native_buffers() const override { return isp_.takes_native_buffers(); }
+
+ private:
+  SoftwareIsp isp_;
+  std::shared_ptr<const FaultedBuffers> faulted_;
+};
+
 /// Delivers a track's frames at their times, each with the exposure that really took it. It has the recorded sensor's
 /// mode, so that 3A decides as it did then, and it ignores what 3A writes.
 class ReplaySensor final : public Sensor {
  public:
-  ReplaySensor(std::shared_ptr<const OpenTrack> open, Seconds period, bool repeat_isp_faults)
-      : open_(std::move(open)), period_(period), repeat_isp_faults_(repeat_isp_faults) {}
+  ReplaySensor(std::shared_ptr<const OpenTrack> open, Seconds period, bool repeat_isp_faults,
+               std::shared_ptr<FaultedBuffers> faulted)
+      : open_(std::move(open)), period_(period), repeat_isp_faults_(repeat_isp_faults), faulted_(std::move(faulted)) {}
 
   void start(SensorHost& host, const StreamStart& start) override {
     const std::size_t first = first_frame_for(start);
@@ -73,10 +118,11 @@ class ReplaySensor final : public Sensor {
   }
 
   void deliver(SensorHost& host, Time epoch, const RecordedFrame& stored) const {
-    const bool lost = stored.pixels.empty() || (stored.isp_fault && repeat_isp_faults_);
+    const bool lost = stored.pixels.empty();
     std::shared_ptr<Image> image = lost ? nullptr : host.buffer();
     if (image) {
       copy_stored_pixels(stored, *image);
+      faulted_->mark(image.get(), stored.isp_fault && repeat_isp_faults_);
     }
     host.on_frame({std::move(image), stored.sequence, epoch + stored.timestamp, lost, stored.exposure});
   }
@@ -84,6 +130,35 @@ class ReplaySensor final : public Sensor {
   std::shared_ptr<const OpenTrack> open_;
   Seconds period_;
   bool repeat_isp_faults_;
+  std::shared_ptr<FaultedBuffers> faulted_;
+};
+
+class ReplaySource final : public Source {
+ public:
+  ReplaySource(SourceInfo info, std::shared_ptr<const OpenTrack> open, Seconds period, bool repeat_isp_faults,
+               std::shared_ptr<const Workers> workers)
+      : info_(std::move(info)),
+        open_(std::move(open)),
+        period_(period),
+        repeat_isp_faults_(repeat_isp_faults),
+        workers_(std::move(workers)) {}
+
+  [[nodiscard]] const SourceInfo& info() const override { return info_; }
+  [[nodiscard]] std::unique_ptr<Sensor> open_sensor() const override {
+    return std::make_unique<ReplaySensor>(open_, period_, repeat_isp_faults_, faulted_);
+  }
+  [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& /*isp*/) const override {
+    return std::make_unique<ReplayIsp>(workers_, faulted_);
+  }
+  [[nodiscard]] std::unique_ptr<Meter> open_meter() const override { return std::make_unique<SoftwareMeter>(workers_); }
+
+ private:
+  SourceInfo info_;
+  std::shared_ptr<const OpenTrack> open_;
+  Seconds period_;
+  bool repeat_isp_faults_;
+  std::shared_ptr<const Workers> workers_;
+  std::shared_ptr<FaultedBuffers> faulted_ = std::make_shared<FaultedBuffers>();
 };
 
 }  // namespace
@@ -104,10 +179,8 @@ std::shared_ptr<const Source> read_replay_source(Section& section, const CameraS
   if (open->track.bytes_left > 0) {
     info.warnings.push_back(fmt::format("has a recording that breaks off after {} frames", open->track.frames.size()));
   }
-  const auto make_sensor = [open, period = camera.period, repeat_isp_faults] {
-    return std::make_unique<ReplaySensor>(open, period, repeat_isp_faults);
-  };
-  return std::make_shared<const SoftwareSource>(std::move(info), make_sensor, std::move(workers));
+  return std::make_shared<const ReplaySource>(std::move(info), std::move(open), camera.period, repeat_isp_faults,
+                                              std::move(workers));
 }
 
 }  // namespace chorus

@@ -5,6 +5,7 @@
 #include "hw/internal/raw.hpp"
 #include "hw/src/devices/unused_keys.hpp"
 #include "hw/src/isp/software_isp.hpp"
+#include "hw/src/isp/software_meter.hpp"
 #include "hw/src/sim/sim_sensor.hpp"
 
 namespace chorus {
@@ -43,6 +44,9 @@ class SimSource final : public Source {
   }
   [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& /*isp*/) const override {
     return std::make_unique<HangingIsp>(unit_->workers, hang_next_job_);
+  }
+  [[nodiscard]] std::unique_ptr<Meter> open_meter() const override {
+    return std::make_unique<SoftwareMeter>(unit_->workers);
   }
 
  private:

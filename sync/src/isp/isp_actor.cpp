@@ -44,7 +44,8 @@ void dismiss(IspActor::Ticket ticket, IspActor::Result result) {
   }
 }
 
-/// Makes a call, and returns the message of what it throws.
+}  // namespace
+
 std::optional<std::string> message_thrown_by(const Task& call) {
   try {
     call();
@@ -55,8 +56,6 @@ std::optional<std::string> message_thrown_by(const Task& call) {
     return "it threw something that is not a std::exception";
   }
 }
-
-}  // namespace
 
 IspActor::IspActor(Runtime& runtime, IspSpec spec, std::size_t most_jobs)
     : runtime_(runtime),
@@ -72,7 +71,7 @@ IspActor::~IspActor() {
   worker_.close();
   // Hardware must have stopped before the job's buffers are released. Nobody is left to hear of a failure.
   if (running_ && awaits_answer(job_number_)) {
-    message_thrown_by([context = running_->ticket.context] { context->abort(); });
+    static_cast<void>(message_thrown_by([context = running_->ticket.context] { context->abort(); }));
   }
 }
 

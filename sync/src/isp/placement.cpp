@@ -229,10 +229,25 @@ void number_inputs_and_count_buffers(Plan& plan) {
     };
     // A finished picture waits for the slowest frame of its set.
     placement.frames_in_flight = frames_within(longest_wait) + 1;
-    placement.picture_buffers = placement.frames_in_flight + consumer_buffers - 1;
+    placement.picture_buffers = placement.frames_in_flight + consumer_buffers - 1 + (demand.lent_to_sink ? 1 : 0);
     const int in_use = demand.keeps_inputs ? placement.picture_buffers : online ? 1 : frames_within(demand.deadline);
     // One more is being filled by the sensor.
     placement.input_buffers = demand.needs_buffers ? in_use + 1 : 0;
+  }
+}
+
+// Holds take only the time that is left over, so they never cost a rig its admission, or a camera a frame. A held frame
+// is still done by its deadline, so it needs no more buffers.
+void grant_holds(Plan& plan) {
+  std::vector<Hold> wanted;
+  wanted.reserve(plan.demands.size());
+  for (const CameraDemand& demand : plan.demands) {
+    wanted.push_back(online_isp_of(plan, demand.group) != nullptr ? Hold{} : demand.wanted_hold);
+  }
+  const std::vector<double> shares = shed_shares(plan, std::vector<bool>(plan.demands.size(), true));
+  const std::vector<Hold> holds = holds_that_fit(plan, shares, wanted);
+  for (std::size_t camera = 0; camera < holds.size(); ++camera) {
+    plan.placements[camera].hold = holds[camera];
   }
 }
 
@@ -253,6 +268,7 @@ Plan make_plan(std::vector<IspSpec> isps, std::vector<CameraDemand> demands) {
   if (!mistakes.empty()) {
     throw InputError(mistakes);
   }
+  grant_holds(plan);
   return plan;
 }
 

@@ -76,9 +76,22 @@ void grant_remaining_capacity(const Plan& plan, const std::vector<std::size_t>& 
   fits_with(enough);
 }
 
+// Without the waits that are only a reserve.
+std::vector<Hold> holds_in_use(const Plan& plan) {
+  std::vector<Hold> holds;
+  for (std::size_t camera = 0; camera < plan.demands.size(); ++camera) {
+    const Hold& hold = plan.placements[camera].hold;
+    holds.push_back({plan.demands[camera].waits_for_set ? hold.waiting : Duration{}, hold.measuring});
+  }
+  return holds;
+}
+
 }  // namespace
 
-std::vector<JobStream> Plan::streams_on(std::size_t isp, std::span<const double> shares) const {
+// A job that is held for up to H has, at worst, its deadline less H left when it joins the queue. A camera's jobs join
+// it in their order, so the demand is that of a stream with the shorter deadline, however the holds bunch them.
+std::vector<JobStream> Plan::streams_on(std::size_t isp, std::span<const double> shares,
+                                        std::span<const Hold> holds) const {
   std::vector<JobStream> streams;
   for (std::size_t camera = 0; camera < placements.size(); ++camera) {
     const CameraDemand& demand = demands[camera];
@@ -87,7 +100,8 @@ std::vector<JobStream> Plan::streams_on(std::size_t isp, std::span<const double>
         // Without a queue, a frame must be done before the next one comes.
         const Duration period = to_duration(demand.period * (1 - clock_tolerance));
         const bool online = isps[isp].mode == IspSpec::Mode::online;
-        const Duration deadline = demand.deadline_at(shares[camera]);
+        const Duration held = holds.empty() ? Duration{} : holds[camera].total();
+        const Duration deadline = demand.deadline_at(shares[camera]) - held;
         streams.push_back({part.cost, demand.period, online ? std::min(deadline, period) : deadline, shares[camera],
                            demand.set_period.value_or(demand.period)});
       }
@@ -99,8 +113,8 @@ std::vector<JobStream> Plan::streams_on(std::size_t isp, std::span<const double>
   return streams;
 }
 
-bool Plan::fits(std::size_t isp, std::span<const double> shares) const {
-  return worst_latencies(streams_on(isp, shares)).has_value();
+bool Plan::fits(std::size_t isp, std::span<const double> shares, std::span<const Hold> holds) const {
+  return worst_latencies(streams_on(isp, shares, holds)).has_value();
 }
 
 std::vector<double> shed_shares(const Plan& plan, const std::vector<bool>& active) {
@@ -122,11 +136,12 @@ std::vector<double> shed_shares(const Plan& plan, const std::vector<bool>& activ
 std::vector<IspBudget> budgets_of(const Plan& plan) {
   const std::vector<double> all(plan.demands.size(), 1);
   const std::vector<double> shares = shed_shares(plan, std::vector<bool>(plan.demands.size(), true));
+  const std::vector<Hold> holds = holds_in_use(plan);
   std::vector<IspBudget> budgets;
   for (std::size_t isp = 0; isp < plan.isps.size(); ++isp) {
     const IspSpec& spec = plan.isps[isp];
     IspBudget budget{spec.name, spec.megapixels_per_second, load_of(plan.streams_on(isp, all))};
-    const std::vector<Duration> latencies = worst_latencies(plan.streams_on(isp, shares)).value();
+    const std::vector<Duration> latencies = worst_latencies(plan.streams_on(isp, shares, holds)).value();
     for (std::size_t camera = 0; camera < plan.demands.size(); ++camera) {
       const CameraDemand& demand = plan.demands[camera];
       const Placement& placement = plan.placements[camera];
@@ -134,9 +149,9 @@ std::vector<IspBudget> budgets_of(const Plan& plan) {
         if (part.isp != isp) {
           continue;
         }
-        budget.cameras.push_back(
-            {demand.group, demand.name, placement.parts.size() > 1, shares[camera], latencies[part.input]});
-        budget.worst_latency = std::max(budget.worst_latency, latencies[part.input]);
+        const Duration latency = shares[camera] > 0 ? holds[camera].total() + latencies[part.input] : Duration{};
+        budget.cameras.push_back({demand.group, demand.name, placement.parts.size() > 1, shares[camera], latency});
+        budget.worst_latency = std::max(budget.worst_latency, latency);
         budget.buffer_bytes +=
             (demand.format.bytes() * static_cast<std::size_t>(placement.input_buffers) +
              picture_format(demand.format).bytes() * static_cast<std::size_t>(placement.picture_buffers)) /

@@ -4,12 +4,6 @@
 #include <cmath>
 
 namespace chorus {
-namespace {
-
-// A job that ends on its very deadline is in time.
-constexpr Duration grace = std::chrono::microseconds(1);
-
-}  // namespace
 
 SetAssembler::SetAssembler(const std::vector<Camera>& cameras, Time epoch)
     : period_(std::ranges::min(cameras, {}, &Camera::period).period), anchor_time_(epoch) {
@@ -179,93 +173,18 @@ bool SetAssembler::resolve(std::size_t camera, SetIndex set) {
   return set >= oldest_;
 }
 
+bool SetAssembler::set_measuring(std::size_t camera, SetIndex set, bool measuring) {
+  if (set >= oldest_) {
+    open_[static_cast<std::size_t>(set - oldest_)].slots[camera].measuring = measuring;
+  }
+  return set >= oldest_;
+}
+
 void SetAssembler::join(std::size_t camera, SetIndex first) {
   Stream& stream = streams_[camera];
   stream.camera.joined = true;
   stream.first_set = first;
   stream.last_time.reset();
-}
-
-bool SetAssembler::due(const Stream& stream) const {
-  if (!stream.camera.joined || oldest_ < stream.first_set) {
-    return false;
-  }
-  if (stream.paces || !stream.last_time) {
-    return true;
-  }
-  // A slower camera is due if its next frame falls clearly into this set.
-  const double periods = std::round((oldest_time() - *stream.last_time) / stream.camera.period);
-  const Time expected = *stream.last_time + to_duration(stream.camera.period * periods);
-  return periods > 0 && std::chrono::abs(expected - oldest_time()) < period_ * 0.49;
-}
-
-Time SetAssembler::wait_for(std::size_t camera) const {
-  const Stream& stream = streams_[camera];
-  if (!open_.empty()) {
-    if (const Slot& slot = open_.front().slots[camera]; slot.deadline) {
-      return slot.resolved ? Time::min() : *slot.deadline + grace;
-    }
-  }
-  if (!stream.camera.joined || oldest_ < stream.first_set || stream.last_set > oldest_) {
-    return Time::min();
-  }
-  // Half a period, and the most that `nearest_set` adds for jitter.
-  constexpr double window = 0.65;
-  const Time window_end = oldest_time() + to_duration(period_ * window) + stream.lag;
-  if (!due(stream)) {
-    // A slower camera is waited for only if its next frame may just fall into this set.
-    const bool near = stream.last_time && *stream.last_time + to_duration(stream.camera.period) < window_end;
-    return near ? window_end : Time::min();
-  }
-  // One that has missed a set gets just the time to show up, so that it costs the others little.
-  return stream.silent ? window_end : std::max(window_end, oldest_time() + stream.lag + stream.camera.patience);
-}
-
-Time SetAssembler::next_deadline() const {
-  // With nothing to wait for, sets must still come at their own pace.
-  Time latest = open_.empty() ? oldest_time() + to_duration(period_ / 2) : Time::min();
-  for (std::size_t camera = 0; camera < streams_.size(); ++camera) {
-    latest = std::max(latest, wait_for(camera));
-  }
-  return latest;
-}
-
-SetAssembler::Presence SetAssembler::presence(const Stream& stream, const Slot& slot) const {
-  if (slot.deadline) {
-    return slot.resolved ? Presence::resolved : Presence::overdue;
-  }
-  if (!due(stream)) {
-    return Presence::not_due;
-  }
-  return stream.drifted_past == oldest_ ? Presence::drifted : Presence::absent;
-}
-
-std::optional<SetAssembler::Closed> SetAssembler::close_next(Time now) {
-  if (finished() || (open_.empty() && now < next_deadline())) {
-    return std::nullopt;
-  }
-  // Resuming where the last search ended keeps a set's cost linear in its cameras.
-  for (std::size_t tried = 0; tried < streams_.size(); ++tried) {
-    if (wait_for(waiting_for_) > now) {
-      return std::nullopt;
-    }
-    waiting_for_ = (waiting_for_ + 1) % streams_.size();
-  }
-  Closed closed{oldest_, oldest_time(), {}};
-  closed.cameras.reserve(streams_.size());
-  for (std::size_t camera = 0; camera < streams_.size(); ++camera) {
-    Stream& stream = streams_[camera];
-    closed.cameras.push_back(presence(stream, open_.empty() ? Slot{} : open_.front().slots[camera]));
-    stream.silent = stream.silent || (closed.cameras.back() == Presence::absent && stream.last_set < oldest_);
-  }
-  if (const auto camera = better_reference()) {
-    change_reference(*camera);
-  }
-  if (!open_.empty()) {
-    open_.pop_front();
-  }
-  ++oldest_;
-  return closed;
 }
 
 }  // namespace chorus

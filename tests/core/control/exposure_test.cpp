@@ -27,7 +27,7 @@ TEST_CASE("a step of 4 EV either way settles in 8 frames, without overshoot or r
   double ripple = 0;
   for (const std::string& sensor : shipped_sensor_names()) {
     for (const double step : {4, -4}) {
-      const Film shots = film(grey_tiles, {"sensor=" + sensor, step_of(step)}, 70);
+      const Film shots = film(grey_tiles, {"sensor=" + sensor, step_of(step), "group.render_from=previous_set"}, 70);
       REQUIRE_GT((shots[30].ev() - shots.back().ev()) * step, 4);
       for (std::size_t frame = 30; frame < shots.size(); ++frame) {
         overshoot = std::max(overshoot, (shots.back().ev() - shots[frame].ev()) * step / 4);
@@ -127,7 +127,7 @@ TEST_CASE("tolerance, speeds and delays shape the response") {
   CHECK_GT(frames_to_settle(response("ae.speed_up=0.05", -1)), 25);
   CHECK_LE(frames_to_settle(response("ae.speed_up=0.05", 1)), 8);
   CHECK_GT(frames_to_settle(response("ae.speed_down=0.05", 1)), 25);
-  const int prompt = frames_to_settle(response("ae.delay_down=10", -1));
+  const int prompt = frames_to_settle(response("ae={delay_down=10, speed_up=0.5}", -1));
   CHECK_NEAR(frames_to_settle(response("ae.delay_up=10", -1)), prompt + 10, 1);
   CHECK_GT(frames_to_settle(response("ae.delay_down=10", 1)), 10);
 }

@@ -44,7 +44,10 @@ TEST_CASE("exposure takes the same time at any frame rate, or one frame where th
     CAPTURE(fps);
     const Changes step{"event=[{at=4, light_ev=-0.5}]", "ae.tolerance_ev=0.05", "source.size=[64,48]"};
     const std::size_t before_step = 4 * fps - 1;
-    CHECK_NEAR(exposure_transition_time(film_at(fps, 6, step), fps, before_step), expected(0.0481), 1.0 / fps);
+    // At the default speed, a frame that is measured first would hide the step at once.
+    Changes filtered = step;
+    filtered.emplace_back("group.render_from=previous_set");
+    CHECK_NEAR(exposure_transition_time(film_at(fps, 6, filtered), fps, before_step), expected(0.0481), 1.0 / fps);
     Changes slow = step;
     slow.emplace_back("ae={time_constant_up_s=0.5}");
     CHECK_NEAR(exposure_transition_time(film_at(fps, 8, slow), fps, before_step), expected(0.5), 0.1 + 1.0 / fps);
@@ -69,7 +72,7 @@ TEST_CASE("delays in seconds last as long at any frame rate, and those in frames
                  rest, [&](const Shot& shot) { return std::abs(total_ev(shot) - total_ev(rest[0])) > 0.1; }) -
              rest.begin();
     };
-    return first_move(delay) - first_move("ae.mode=auto");
+    return first_move(delay) - first_move("ae={speed_up=0.5, speed_down=0.5}");
   };
   for (const int fps : {10, 30}) {
     CHECK_EQ(frames_waited(fps, "ae.delay_up_s=0.6", -1), fps * 6 / 10);

@@ -30,7 +30,7 @@ enum class Loss {
   isp_busy,       ///< Its ISP had no room for it.
   isp_stuck,      ///< Its job hung, and was aborted.
   slow_consumer,  ///< It served 3A, but the consumer still held every picture buffer.
-  isp_failed,     ///< Its ISP threw an exception.
+  isp_failed,     ///< Its ISP or its meter threw an exception.
   clock_drift,    ///< The camera's clock has lost a whole frame on the group's.
 };
 
@@ -39,8 +39,9 @@ enum class Loss {
 
 /// One camera's part of a set. Buffers are pooled: a consumer that holds more than two sets loses pictures.
 struct CameraFrame {
-  std::optional<Loss> loss;              ///< Set if and only if `picture` is null.
-  std::shared_ptr<const Image> picture;  ///< NV12 from a raw camera, RGB from a processed one.
+  std::optional<Loss> loss;  ///< Set if and only if `picture` is null.
+  /// NV12 from a raw camera. From a processed one RGB, or its own format with `EngineOptions::native_buffers`.
+  std::shared_ptr<const Image> picture;
   std::shared_ptr<const Statistics> statistics;
 
   bool arrived = false;  ///< Whether there was a frame at all, which the next three fields describe.

@@ -18,6 +18,8 @@ struct CameraInfo {
   Exposure most_exposure;
   bool calibrated = false;  ///< It has a lens and a pose.
   bool live = false;        ///< It runs only on the real clock.
+  /// As its source delivers them, which may be YUV. `EngineOptions::native_buffers` hands them out like that.
+  ImageFormat native_format;
 };
 
 /// A rig's cameras, geometry and settings, as views, sinks and recorders need them. It comes from `Rig::description`,

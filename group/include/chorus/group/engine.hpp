@@ -22,6 +22,20 @@ struct EngineOptions {
   ThreadOptions threads;
 };
 
+/// Whose statistics a group's sets are rendered from, and the latency that this adds. `IspBudget` includes it.
+struct GroupFlow {
+  /// Frames are measured first, and each set is rendered from its own statistics. Otherwise the ISPs measure, and their
+  /// statistics serve the next set.
+  bool from_own_set = false;
+  std::string reason;  ///< Why not, as a clause for the user.
+  /// The longest that a frame waits for the rest of its set. Zero if each camera is rendered for itself.
+  Duration wait{};
+  /// The wait that would do for any phases of the cameras. If the deadlines leave less, a set whose frames lie further
+  /// apart than `wait` is rendered from the set before.
+  Duration wanted_wait{};
+  Duration measuring{};  ///< What is allowed for measuring a set, and for deciding.
+};
+
 /// A clock, ISPs, and the groups that share them. ISPs of one name in several rigs are one ISP.
 ///
 /// On the real clock, every call here and on a `Group` is safe from any thread. On the virtual clock the
@@ -51,6 +65,8 @@ class Engine {
 
   /// What each ISP is asked for and promises, with all cameras running.
   [[nodiscard]] const std::vector<IspBudget>& budgets() const;
+  /// One for each group, with all cameras running and the modes as they were loaded.
+  [[nodiscard]] const std::vector<GroupFlow>& flows() const;
   /// What the ISP at that place in `budgets` has done.
   [[nodiscard]] IspUsage usage(std::size_t isp) const;
 

@@ -62,6 +62,16 @@ struct CameraInput {
   std::optional<Time> timestamp;           ///< The driver's, on one clock for all cameras.
   std::optional<Time> arrival;             ///< On the host's clock. With it, timestamps that freeze or jump are mended.
   std::optional<Exposure> exposure;        ///< What took the frame, if the sensor reports it.
+  /// The frame was measured in memory, and is yet to be rendered. The step then gives `CameraControls::this_frame`.
+  bool awaits_rendering = false;
+};
+
+/// How to render a frame with what was decided from its own set.
+struct FrameRendering {
+  IspParameters parameters;    ///< The mesh is never null.
+  double digital_gain = 1;     ///< In `parameters.gains`, for users who report it.
+  Rgb wb_gains = Rgb::all(1);  ///< The same.
+  std::int64_t revision = 0;   ///< Of the settings behind `parameters`.
 };
 
 /// What to do with one camera after a step.
@@ -70,13 +80,14 @@ struct CameraControls {
   Registers registers;
   Actuators actuators;
   Exposure exposure;                    ///< What will take the next frame.
-  IspParameters parameters;             ///< How to render the next frame. The mesh is never null.
+  IspParameters parameters;             ///< How to render or measure the next frame. The mesh is never null.
   std::optional<ControlStatus> status;  ///< Of the raw frame that was measured.
   std::vector<std::string> notices;     ///< Each follows the camera's name. The first camera gets the group's too.
   double digital_gain = 1;              ///< In `parameters.gains`, for users who report it.
   Rgb wb_gains = Rgb::all(1);           ///< The same.
   bool dissents = false;      ///< The camera keeps disagreeing with all its neighbours: covered, dirty or knocked.
   std::int64_t revision = 0;  ///< Of the settings behind `parameters`: 0, and one more for each change.
+  std::optional<FrameRendering> this_frame;  ///< For the frame of this step, if it arrived and `awaits_rendering`.
 };
 
 /// A group's 3A for users with their own ISP and drivers: statistics in, controls out. It drives the same control loop
