@@ -14,6 +14,9 @@ using BarCodes = std::array<std::array<int, 3>, 4>;
 
 inline constexpr BarCodes rgb_bars{{{191, 0, 0}, {0, 191, 0}, {0, 0, 191}, {191, 191, 191}}};
 
+/// What GStreamer's 8-bit converter may add by rounding. A wrong matrix or range is off by 11 steps or more.
+inline constexpr int videoconvert_error = 6;
+
 /// Y, Cb and Cr.
 [[nodiscard]] constexpr BarCodes yuv_bars(YuvEncoding encoding) {
   if (encoding.bt601) {

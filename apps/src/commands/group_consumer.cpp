@@ -1,5 +1,7 @@
 #include "apps/src/commands/group_consumer.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
@@ -33,9 +35,26 @@ GroupConsumer::GroupConsumer(Group& group, const Setup& setup)
   }
 }
 
+// Measuring a seam takes as long as correcting a frame. If only the closing table wants one, it is put off until then.
+std::optional<Seam> GroupConsumer::measure_seam_if_read(const FrameSet& set) {
+  Pictures pictures = pictures_of(set.cameras);
+  const bool read_now = output_ || monitor_ || is_logged(Module::set, Level::debug);
+  if (!read_now && std::ranges::count(pictures, nullptr) == 0) {
+    unmeasured_ = std::move(pictures);
+    return std::nullopt;
+  }
+  const std::optional<Seam> seam = seam_meter_.measure(pictures);
+  last_seam_ = seam ? seam : last_seam();
+  unmeasured_.clear();
+  return seam;
+}
+
+std::optional<Seam> GroupConsumer::last_seam() const {
+  return unmeasured_.empty() ? last_seam_ : seam_meter_.measure(unmeasured_);
+}
+
 void GroupConsumer::take(FrameSet set) {
-  const std::optional<Seam> seam = seam_meter_.measure(set);
-  last_seam_ = seam ? seam : last_seam_;
+  const std::optional<Seam> seam = measure_seam_if_read(set);
   log_set(set, seam);
   std::ranges::move(output_notices_, std::back_inserter(set.notices));
   output_notices_.clear();

@@ -28,11 +28,14 @@ class GroupConsumer {
   [[nodiscard]] Group& group() const { return group_; }
   /// Null unless it is monitored.
   [[nodiscard]] GroupMonitor* monitor() const { return monitor_.get(); }
-  [[nodiscard]] const std::optional<Seam>& last_seam() const { return last_seam_; }
+  /// Of the last set that had one.
+  [[nodiscard]] std::optional<Seam> last_seam() const;
   /// A message for each output that has failed.
   [[nodiscard]] const std::vector<std::string>& failures() const { return failures_; }
 
  private:
+  /// Nothing if the set has no seam, or if no output reads it now.
+  [[nodiscard]] std::optional<Seam> measure_seam_if_read(const FrameSet& set);
   void log_set(const FrameSet& set, const std::optional<Seam>& seam) const;
   void report(Module module, const std::vector<OutputNotice>& notices);
 
@@ -45,6 +48,7 @@ class GroupConsumer {
   std::unique_ptr<GroupMonitor> monitor_;
 
   std::optional<Seam> last_seam_;
+  Pictures unmeasured_;  ///< Of a set that came after that seam's; or empty.
   std::vector<std::string> failures_;
   std::vector<Notice> output_notices_;  ///< They join the next set's, for sets.jsonl, the report and the dashboard.
 };

@@ -183,7 +183,7 @@ class Session {
     for (const GroupConsumer& consumer : consumers_) {
       const Rig rig = consumer.group().current_rig();
       const GroupStatus status = consumer.group().status();
-      const auto& seam = consumer.last_seam();
+      const std::optional<Seam> seam = consumer.last_seam();
       fmt::print("group {}: {} sets in {} mode{}\n{}", in_quotes(rig.name()), status.sets, mode_of(rig),
                  seam ? fmt::format(", median seam {:.2f}", seam->median) : "", aligned(frames_table(rig, status)));
     }

@@ -15,10 +15,7 @@ std::string take_message(GError* error) {
   return message;
 }
 
-using Rewrite = std::function<std::string(const std::string&)>;
-
-void rewrite_element(const GValue* item, gpointer rewrite) {
-  auto* element = static_cast<GObject*>(g_value_get_object(item));
+void rewrite_element(GstElement* element, const std::function<std::string(const std::string&)>& rewrite) {
   guint count = 0;
   GParamSpec** properties = g_object_class_list_properties(G_OBJECT_GET_CLASS(element), &count);
   for (const GParamSpec* property : std::span(properties, count)) {
@@ -27,7 +24,7 @@ void rewrite_element(const GValue* item, gpointer rewrite) {
       g_object_get(element, property->name, &value, nullptr);
       const std::string old = value != nullptr ? value : "";
       g_free(value);
-      if (const std::string changed = (*static_cast<Rewrite*>(rewrite))(old); changed != old) {
+      if (const std::string changed = rewrite(old); changed != old) {
         g_object_set(element, property->name, changed.c_str(), nullptr);
       }
     }
@@ -52,11 +49,21 @@ Owned<GstElement> Launch::element(const char* name) const {
   return Owned<GstElement>(gst_bin_get_by_name(GST_BIN(get()), name));
 }
 
-void Launch::rewrite_texts(const std::function<std::string(const std::string&)>& rewrite) const {
-  Rewrite own = rewrite;
+Owned<GstPad> Launch::pad(const char* element_name, const char* pad_name) const {
+  return Owned<GstPad>(gst_element_get_static_pad(element(element_name).get(), pad_name));
+}
+
+void Launch::for_each_element(std::function<void(GstElement*)> visit) const {
+  const auto visit_item = [](const GValue* item, gpointer visitor) {
+    (*static_cast<decltype(visit)*>(visitor))(static_cast<GstElement*>(g_value_get_object(item)));
+  };
   GstIterator* elements = gst_bin_iterate_recurse(GST_BIN(get()));
-  gst_iterator_foreach(elements, rewrite_element, &own);
+  gst_iterator_foreach(elements, visit_item, &visit);
   gst_iterator_free(elements);
+}
+
+void Launch::rewrite_texts(const std::function<std::string(const std::string&)>& rewrite) const {
+  for_each_element([&](GstElement* element) { rewrite_element(element, rewrite); });
 }
 
 Launch::BusStatus Launch::poll_bus(GstClockTime wait) const {

@@ -11,6 +11,8 @@ namespace chorus {
 
 struct Unref {
   void operator()(GstElement* element) const { gst_object_unref(element); }
+  void operator()(GstPad* pad) const { gst_object_unref(pad); }
+  void operator()(GstQuery* query) const { gst_query_unref(query); }
   void operator()(GstBus* bus) const { gst_object_unref(bus); }
   void operator()(GstSample* sample) const { gst_sample_unref(sample); }
   void operator()(GstBuffer* buffer) const { gst_buffer_unref(buffer); }
@@ -32,6 +34,9 @@ class Launch {
 
   [[nodiscard]] GstElement* get() const { return pipeline_.get(); }
   [[nodiscard]] Owned<GstElement> element(const char* name) const;
+  [[nodiscard]] Owned<GstPad> pad(const char* element_name, const char* pad_name) const;
+  /// Also visits the elements within bins.
+  void for_each_element(std::function<void(GstElement*)> visit) const;
 
   /// Rewrites every string property of every element. File names are set this way, so that they are never parsed.
   void rewrite_texts(const std::function<std::string(const std::string&)>& rewrite) const;

@@ -1,16 +1,18 @@
 #include "hw/src/gstreamer/video_sink.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/image_checks.hpp"
-#include "hw/src/gstreamer/launch.hpp"
+#include "hw/src/gstreamer/picture_buffers.hpp"
+#include "hw/src/gstreamer/sink_conversion.hpp"
+#include "hw/src/gstreamer/video_formats.hpp"
 
 #ifdef CHORUS_WITH_GSTREAMER
 #include <gst/app/gstappsrc.h>
-#include <gst/video/video.h>
 #endif
 
 namespace chorus {
@@ -33,58 +35,28 @@ std::string with_folder(std::string text, const std::string& folder) {
   return text;
 }
 
-GstVideoFormat sink_video_format(PixelLayout layout) {
-  switch (layout) {
-    case PixelLayout::rgb:
-      return GST_VIDEO_FORMAT_RGB;
-    case PixelLayout::nv12:
-      return GST_VIDEO_FORMAT_NV12;
-    case PixelLayout::i420:
-      return GST_VIDEO_FORMAT_I420;
-    case PixelLayout::yuyv:
-      return GST_VIDEO_FORMAT_YUY2;
-    case PixelLayout::uyvy:
-      return GST_VIDEO_FORMAT_UYVY;
-    case PixelLayout::bayer:
-      break;
-  }
-  throw Error("a raw frame must be developed before it is a picture");
+std::string sink_description(const VideoSink::Setup& setup) {
+  return "appsrc name=chorus format=time ! " +
+         (setup.processed ? conversion_for(setup.pipeline, *setup.processed) : "") + setup.pipeline;
 }
 
-GstVideoInfo sink_video_info(const ImageFormat& format, Seconds period) {
-  GstVideoInfo info{};
-  gst_video_info_set_format(&info, sink_video_format(format.layout), format.size.width, format.size.height);
-  gst_util_double_to_fraction(1 / period.count(), &info.fps_n, &info.fps_d);
-  info.colorimetry = {GST_VIDEO_COLOR_RANGE_0_255, GST_VIDEO_COLOR_MATRIX_RGB, GST_VIDEO_TRANSFER_SRGB,
-                      GST_VIDEO_COLOR_PRIMARIES_BT709};
-  info.chroma_site = GST_VIDEO_CHROMA_SITE_UNKNOWN;
-  if (format.is_yuv()) {
-    info.colorimetry.range = format.encoding.limited ? GST_VIDEO_COLOR_RANGE_16_235 : GST_VIDEO_COLOR_RANGE_0_255;
-    info.colorimetry.matrix = format.encoding.bt601 ? GST_VIDEO_COLOR_MATRIX_BT601 : GST_VIDEO_COLOR_MATRIX_BT709;
-    info.chroma_site = GST_VIDEO_CHROMA_SITE_JPEG;
+// By default a sink element keeps each buffer until the next comes, for an application that here cannot ask for it.
+void release_buffers_at_once(GstElement* element) {
+  if (g_object_class_find_property(G_OBJECT_GET_CLASS(element), "enable-last-sample") != nullptr) {
+    g_object_set(element, "enable-last-sample", FALSE, nullptr);
   }
-  return info;
 }
 
-/// A copy with GStreamer's default strides, which every element reads. Its padding is zero.
-Owned<GstBuffer> copy_to_buffer(const Image& picture, const GstVideoInfo& info) {
-  require_mapped(picture);
-  Owned<GstBuffer> buffer(gst_buffer_new_allocate(nullptr, info.size, nullptr));
-  GstMapInfo memory{};
-  if (!buffer || gst_buffer_map(buffer.get(), &memory, GST_MAP_WRITE) == 0) {
-    throw Error("there is no memory for a picture");
+// Only a running pipeline can answer, and only on its streaming thread. So this runs ahead of the first buffer.
+GstPadProbeReturn ask_about_strides(GstPad* pad, GstPadProbeInfo* /*probe*/, gpointer reads_strides) {
+  const Owned<GstCaps> caps(gst_pad_get_current_caps(pad));
+  if (caps) {
+    const Owned<GstQuery> query(gst_query_new_allocation(caps.get(), FALSE));
+    *static_cast<std::atomic<bool>*>(reads_strides) =
+        gst_pad_peer_query(pad, query.get()) != 0 &&
+        gst_query_find_allocation_meta(query.get(), GST_VIDEO_META_API_TYPE, nullptr) != 0;
   }
-  const ImageFormat& format = picture.format();
-  for (int plane = 0; plane < format.plane_count(); ++plane) {
-    const std::size_t row_bytes = format.plane_row_bytes(plane);
-    std::uint8_t* row = memory.data + info.offset[plane];
-    for (int y = 0; y < format.plane_rows(plane); ++y, row += info.stride[plane]) {
-      std::copy_n(picture.plane_row(plane, y), row_bytes, row);
-      std::fill(row + row_bytes, row + info.stride[plane], 0);
-    }
-  }
-  gst_buffer_unmap(buffer.get(), &memory);
-  return buffer;
+  return GST_PAD_PROBE_REMOVE;
 }
 
 GstClockTime clock_time_of(Seconds time) {
@@ -101,13 +73,18 @@ struct VideoSink::Sample {
 struct VideoSink::Body {
   enum class Stage { not_started, playing, stopped };
 
-  Body(std::string sink_name, const std::string& pipeline, Seconds frame_period)
-      : name(std::move(sink_name)),
-        launch("appsrc name=chorus format=time ! " + pipeline),
-        element(launch.element("chorus")),
-        period(frame_period) {}
+  explicit Body(const Setup& setup)
+      : name(setup.name), launch(sink_description(setup)), element(launch.element("chorus")), period(setup.period) {}
 
   [[nodiscard]] GstAppSrc* source() const { return GST_APP_SRC(element.get()); }
+
+  [[nodiscard]] std::shared_ptr<const Sample> sample_of(Owned<GstBuffer> buffer, GstVideoInfo info,
+                                                        Seconds timestamp) const {
+    gst_util_double_to_fraction(1 / period.count(), &info.fps_n, &info.fps_d);
+    buffer->pts = clock_time_of(timestamp);
+    buffer->duration = clock_time_of(period);
+    return std::make_shared<const Sample>(Sample{std::move(buffer), Owned<GstCaps>(gst_video_info_to_caps(&info))});
+  }
 
   /// Stops the pipeline if its stream has ended, and throws if an error ended it.
   void poll(GstClockTime wait) {
@@ -122,24 +99,35 @@ struct VideoSink::Body {
   }
 
   std::string name;
+  std::atomic<bool> reads_strides = false;  ///< The pipeline sets it, so it must outlive `launch`.
   Launch launch;
   Owned<GstElement> element;
   Seconds period;
   Stage stage = Stage::not_started;
 };
 
-VideoSink::VideoSink(std::string name, const std::string& pipeline, const std::filesystem::path& folder, Seconds period)
-    : body_(std::make_unique<Body>(std::move(name), pipeline, period)) {
-  body_->launch.rewrite_texts(
-      [&](const std::string& text) { return with_folder(text, folder.empty() ? "." : folder.string()); });
+VideoSink::VideoSink(const Setup& setup) : body_(std::make_unique<Body>(setup)) {
+  const Launch& launch = body_->launch;
+  const std::string folder = setup.folder.empty() ? "." : setup.folder.string();
+  launch.rewrite_texts([&](const std::string& text) { return with_folder(text, folder); });
+  launch.for_each_element(release_buffers_at_once);
+  gst_pad_add_probe(launch.pad("chorus", "src").get(), GST_PAD_PROBE_TYPE_BUFFER, ask_about_strides,
+                    &body_->reads_strides, nullptr);
+}
+
+std::shared_ptr<const VideoSink::Sample> VideoSink::wrap(const std::shared_ptr<const Image>& picture,
+                                                         Seconds timestamp) const {
+  require_mapped(*picture);
+  const GstVideoInfo info = video_info_of(picture->format());
+  return body_->reads_strides || has_default_strides(*picture, info)
+             ? body_->sample_of(wrap_in_buffer(picture, info), info, timestamp)
+             : copy(*picture, timestamp);
 }
 
 std::shared_ptr<const VideoSink::Sample> VideoSink::copy(const Image& picture, Seconds timestamp) const {
-  const GstVideoInfo info = sink_video_info(picture.format(), body_->period);
-  Sample sample{copy_to_buffer(picture, info), Owned<GstCaps>(gst_video_info_to_caps(&info))};
-  sample.buffer->pts = clock_time_of(timestamp);
-  sample.buffer->duration = clock_time_of(body_->period);
-  return std::make_shared<const Sample>(std::move(sample));
+  require_mapped(picture);
+  const GstVideoInfo info = video_info_of(picture.format());
+  return body_->sample_of(copy_to_buffer(picture, info), info, timestamp);
 }
 
 void VideoSink::send(const Sample& sample) {
@@ -154,9 +142,9 @@ void VideoSink::send(const Sample& sample) {
     body.stage = Body::Stage::playing;
     gst_element_set_state(body.launch.get(), GST_STATE_PLAYING);
   }
+  const gsize one_picture = gst_buffer_get_size(sample.buffer.get());
   gst_app_src_push_buffer(body.source(), gst_buffer_ref(sample.buffer.get()));
   body.poll(0);
-  const gsize one_picture = gst_buffer_get_size(sample.buffer.get());
   while (body.stage == Body::Stage::playing && gst_app_src_get_current_level_bytes(body.source()) > one_picture) {
     body.poll(poll_interval);
   }
@@ -173,9 +161,10 @@ void VideoSink::end() {
 
 struct VideoSink::Body {};
 
-VideoSink::VideoSink(std::string /*name*/, const std::string& /*pipeline*/, const std::filesystem::path& /*folder*/,
-                     Seconds /*period*/) {
-  throw InputError("this Chorus was built without GStreamer");
+VideoSink::VideoSink(const Setup& /*setup*/) { throw InputError("this Chorus was built without GStreamer"); }
+std::shared_ptr<const VideoSink::Sample> VideoSink::wrap(const std::shared_ptr<const Image>& /*picture*/,
+                                                         Seconds /*timestamp*/) const {
+  return nullptr;
 }
 std::shared_ptr<const VideoSink::Sample> VideoSink::copy(const Image& /*picture*/, Seconds /*timestamp*/) const {
   return nullptr;

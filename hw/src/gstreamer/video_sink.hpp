@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "chorus/core/image.hpp"
@@ -11,16 +12,28 @@ namespace chorus {
 /// A GStreamer pipeline that takes pictures. `send` and `end` can block for ever, so they belong on an `OutputQueue`.
 class VideoSink {
  public:
-  /// A picture in GStreamer's memory, with its format and time.
+  /// A picture as GStreamer's buffer, with its format and time.
   struct Sample;
 
-  /// Starts nothing yet. `{out}` in a property stands for `folder`. Throws `InputError`.
-  VideoSink(std::string name, const std::string& pipeline, const std::filesystem::path& folder, Seconds period);
+  struct Setup {
+    std::string name;  ///< For messages.
+    std::string pipeline;
+    std::filesystem::path folder;  ///< What `{out}` in a property stands for.
+    Seconds period{};
+    /// Of a processed camera's pictures, which are converted if the pipeline needs it. Others go in as they are.
+    std::optional<ImageFormat> processed;
+  };
+
+  /// Starts nothing yet. Throws `InputError`.
+  explicit VideoSink(const Setup& setup);
   ~VideoSink();
   VideoSink(const VideoSink&) = delete;
   VideoSink& operator=(const VideoSink&) = delete;
 
-  /// Takes any layout but Bayer. Safe from any thread.
+  /// Both take any layout but Bayer, and are safe from any thread. `wrap` copies only a picture whose strides the
+  /// pipeline is not known to read. Otherwise the pipeline keeps the picture for as long as it likes.
+  [[nodiscard]] std::shared_ptr<const Sample> wrap(const std::shared_ptr<const Image>& picture,
+                                                   Seconds timestamp) const;
   [[nodiscard]] std::shared_ptr<const Sample> copy(const Image& picture, Seconds timestamp) const;
 
   /// Returns once the pipeline has room for another sample. Both throw `Error` if the pipeline fails.

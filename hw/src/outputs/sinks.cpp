@@ -10,6 +10,7 @@
 #include "core/internal/settings/rig_description.hpp"
 #include "hw/internal/output_queue.hpp"
 #include "hw/src/gstreamer/video_sink.hpp"
+#include "hw/src/outputs/picture_loan.hpp"
 #include "hw/src/view/check_pictures.hpp"
 
 namespace chorus {
@@ -33,8 +34,12 @@ std::vector<std::shared_ptr<VideoSink>> make_pipelines(const RigDescription& rig
   for (std::size_t sink = 0; sink < rig.sinks.size(); ++sink) {
     const SinkSpec& spec = rig.sinks[sink];
     const Seconds period{1 / (spec.camera ? rig.infos[*spec.camera].fps : set_rate)};
+    VideoSink::Setup setup{sink_name(rig, sink), spec.pipeline, folder, period};
+    if (spec.camera && rig.infos[*spec.camera].format.layout != PixelLayout::bayer) {
+      setup.processed = rig.cameras[*spec.camera].picture;
+    }
     try {
-      pipelines.push_back(std::make_shared<VideoSink>(sink_name(rig, sink), spec.pipeline, folder, period));
+      pipelines.push_back(std::make_shared<VideoSink>(setup));
     } catch (const InputError& error) {
       mistakes.push_back(fmt::format("{}: pipeline cannot be used: {}", sink_name(rig, sink), error.what()));
     }
@@ -48,21 +53,25 @@ std::vector<std::shared_ptr<VideoSink>> make_pipelines(const RigDescription& rig
 }  // namespace
 
 struct Sinks::Body {
-  void feed(std::size_t sink, const FrameSet& set, std::optional<Image>& rendered_view) {
+  void feed(std::size_t sink, const FrameSet& set, std::shared_ptr<const Image>& rendered_view) {
+    const VideoSink& pipeline = *pipelines[sink];
     if (const std::optional<std::size_t> camera = rig->sinks[sink].camera) {
       const CameraFrame& frame = set.cameras[*camera];
       if (frame.picture && queues[sink].admit()) {
-        push(sink, *frame.picture, frame.timestamp);
+        const std::shared_ptr<const Image> lent = loans[*camera].lend(frame.picture);
+        push(sink, lent ? pipeline.wrap(lent, frame.timestamp) : pipeline.copy(*frame.picture, frame.timestamp));
       }
     } else if (options.view && queues[sink].admit()) {
-      push(sink, rendered_view ? *rendered_view : rendered_view.emplace(options.view->render(set)), set.time);
+      if (!rendered_view) {
+        rendered_view = std::make_shared<const Image>(options.view->render(set));
+      }
+      push(sink, pipeline.wrap(rendered_view, set.time));
     }
   }
 
-  void push(std::size_t sink, const Image& picture, Seconds timestamp) {
-    queues[sink].push(
-        [pipeline = pipelines[sink], sample = pipelines[sink]->copy(picture, timestamp)] { pipeline->send(*sample); },
-        options.stall_timeout);
+  void push(std::size_t sink, std::shared_ptr<const VideoSink::Sample> sample) {
+    queues[sink].push([pipeline = pipelines[sink], sample = std::move(sample)] { pipeline->send(*sample); },
+                      options.stall_timeout);
   }
 
   std::vector<OutputNotice> take_notices() {
@@ -77,6 +86,7 @@ struct Sinks::Body {
   SinkOptions options;
   std::vector<std::shared_ptr<VideoSink>> pipelines;
   std::deque<OutputQueue> queues;
+  std::vector<PictureLoan> loans;  ///< By camera.
   bool finished = false;
 };
 
@@ -86,6 +96,7 @@ Sinks::Sinks(const std::shared_ptr<const RigDescription>& rig, const SinkOptions
     : body_(std::make_unique<Body>()) {
   body_->rig = rig;
   body_->options = options;
+  body_->loans.resize(rig->cameras.size());
   body_->pipelines = make_pipelines(*rig, options.folder);
   for (std::size_t sink = 0; sink < rig->sinks.size(); ++sink) {
     body_->queues.emplace_back(
@@ -104,7 +115,7 @@ std::vector<OutputNotice> Sinks::add(const FrameSet& set) {
   }
   check_pictures(*body_->rig, pictures_of(set.cameras));
   // The view is rendered once, and only if a sink has room for it.
-  std::optional<Image> rendered_view;
+  std::shared_ptr<const Image> rendered_view;
   for (std::size_t sink = 0; sink < body_->queues.size(); ++sink) {
     try {
       body_->feed(sink, set, rendered_view);

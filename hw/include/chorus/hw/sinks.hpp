@@ -32,7 +32,8 @@ class Sinks {
   Sinks(const Sinks&) = delete;
   Sinks& operator=(const Sinks&) = delete;
 
-  /// Copies the set's pictures for the pipelines. Returns the trouble that has come up since the last call.
+  /// Hands the set's pictures to the pipelines, and returns the trouble that has come up since the last call.
+  /// The pipelines share at most one picture of each camera at a time, and get copies while they keep it.
   /// Throws `Error` for a set of another rig, and `StateError` after `finish`.
   [[nodiscard]] std::vector<OutputNotice> add(const FrameSet& set);
 

@@ -1,0 +1,31 @@
+#pragma once
+#ifdef CHORUS_WITH_GSTREAMER
+
+#include <atomic>
+#include <memory>
+
+#include <gst/gst.h>
+
+#include "chorus/core/image.hpp"
+
+namespace chorus {
+
+/// Turns a pipeline's samples into frames that lie in the samples' own memory.
+///
+/// A driver or a hardware decoder has few buffers, and stops when all are out. So only a few of those are wrapped at
+/// a time, and any further frame is a copy.
+class SampleWrapper {
+ public:
+  explicit SampleWrapper(const ImageFormat& format) : format_(format) {}
+
+  /// The sample has the format's layout. Null if it has another size, or cannot be read. The frame may outlive this.
+  [[nodiscard]] std::shared_ptr<const Image> frame_of(GstSample* sample) const;
+
+ private:
+  ImageFormat format_;
+  std::shared_ptr<std::atomic<int>> wrapped_ = std::make_shared<std::atomic<int>>(0);
+};
+
+}  // namespace chorus
+
+#endif

@@ -1,0 +1,18 @@
+#pragma once
+#ifdef CHORUS_WITH_GSTREAMER
+
+#include <string>
+
+#include "chorus/core/image.hpp"
+
+namespace chorus {
+
+/// The elements to put ahead of a sink's pipeline, for the pictures of a processed camera.
+///
+/// They pass YUV through untouched if the pipeline accepts it, and convert it otherwise. Where its layout or encoding
+/// would get lost on the way, as in a file of bare pixels, they give RGB. Throws `InputError`.
+[[nodiscard]] std::string conversion_for(const std::string& pipeline, const ImageFormat& pictures);
+
+}  // namespace chorus
+
+#endif
