@@ -6,6 +6,7 @@
 #include "chorus/core/error.hpp"
 #include "chorus/group/engine.hpp"
 #include "chorus/hw/devices.hpp"
+#include "chorus/hw/meter.hpp"
 
 namespace {
 
@@ -97,6 +98,8 @@ class DriverSource final : public chorus::Source {
   [[nodiscard]] std::unique_ptr<chorus::Isp> open_isp(const std::string& /*isp*/) const override {
     return chorus::open_software_isp();
   }
+  // With a meter, each set is rendered from its own statistics.
+  [[nodiscard]] std::unique_ptr<chorus::Meter> open_meter() const override { return chorus::open_software_meter(); }
 
  private:
   chorus::SourceInfo info_{.format = frame_format, .needs_buffers = false, .native_buffers = true};

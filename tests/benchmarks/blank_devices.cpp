@@ -1,6 +1,7 @@
 #include "tests/benchmarks/blank_devices.hpp"
 
 #include <map>
+#include <set>
 
 namespace chorus::test {
 namespace {
@@ -32,18 +33,36 @@ class ReplayingIsp final : public Isp {
   explicit ReplayingIsp(std::unique_ptr<Isp> real) : real_(std::move(real)) {}
 
   void process(const IspJob& job, std::function<void()> done) override {
-    const auto [entry, is_new] = histograms_.try_emplace(job.statistics.get());
-    if (is_new) {
-      real_->process(job, [] {});
-      entry->second = job.statistics->histogram;
+    if (job.statistics_wanted) {
+      const auto [entry, is_new] = histograms_.try_emplace(job.statistics.get());
+      if (is_new) {
+        real_->process(job, [] {});
+        entry->second = job.statistics->histogram;
+      }
+      job.statistics->histogram = entry->second;
     }
-    job.statistics->histogram = entry->second;
     done();
   }
 
  private:
   std::unique_ptr<Isp> real_;
   std::map<const Statistics*, decltype(Statistics::histogram)> histograms_;
+};
+
+/// The same for a meter.
+class ReplayingMeter final : public Meter {
+ public:
+  explicit ReplayingMeter(std::unique_ptr<Meter> real) : real_(std::move(real)) {}
+
+  void measure(const Image& frame, const IspParameters& parameters, Statistics& statistics) override {
+    if (filled_.insert(&statistics).second) {
+      real_->measure(frame, parameters, statistics);
+    }
+  }
+
+ private:
+  std::unique_ptr<Meter> real_;
+  std::set<const Statistics*> filled_;
 };
 
 /// Takes the first frame that a sensor delivers.
@@ -93,6 +112,10 @@ class BlankSource final : public Source {
   }
   [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& isp) const override {
     return std::make_unique<ReplayingIsp>(real_->open_isp(isp));
+  }
+  [[nodiscard]] std::unique_ptr<Meter> open_meter() const override {
+    std::unique_ptr<Meter> real = real_->open_meter();
+    return real ? std::make_unique<ReplayingMeter>(std::move(real)) : nullptr;
   }
 
  private:

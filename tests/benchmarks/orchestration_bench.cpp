@@ -12,8 +12,9 @@ constexpr int sets_per_round = 40;
 
 /// All that a running group does but the pixels: actors, scheduling, 3A and the coordinator.
 /// The scene is still, so the solver has settled, and works less than it does while a rig moves.
-std::function<void()> orchestration(const std::string& text, const std::string& mode) {
-  const Changes changes{"group.mode=" + mode};
+std::function<void()> orchestration(const std::string& text, const std::string& mode,
+                                    const std::string& render_from = "own_set") {
+  const Changes changes{"group.mode=" + mode, "group.render_from=" + render_from};
   const auto engine =
       std::make_shared<Engine>(std::vector{Rig::parse(text, "rig.toml", blank_devices(builtin_devices()), changes)});
   start_all(*engine);
@@ -31,8 +32,10 @@ std::function<void()> orchestration(const std::string& text, const std::string& 
 void bench_orchestration() {
   const auto pixels = basic_pipeline(frame_1080p());
   for (const char* mode : {"independent", "shared", "stitch"}) {
-    const auto times = race(40, {pixels, orchestration(car_rig({1920, 1080}), mode)});
+    const auto times = race(40, {pixels, orchestration(car_rig({1920, 1080}), mode),
+                                 orchestration(car_rig({1920, 1080}), mode, "previous_set")});
     show(fmt::format("{}: a set of four 1080p cameras", mode), times[1] * 1000 / sets_per_round, "µs");
+    show("  times that of rendering from the set before", times[1] / times[2], "×");
     at_most(fmt::format("{}: share of the basic pipeline's time for them", mode),
             100 * times[1] / sets_per_round / (4 * times[0]), 5, "%");
   }

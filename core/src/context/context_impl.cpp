@@ -159,6 +159,10 @@ void Context::Impl::run_exposure(RawFrameInput& frame, Observation& observation)
 
   proposal_.exposure = exposure_.update(ae, metered, observation.limits, frame.elapsed);
   observation.light_step_ev = exposure_.hidden_step_ev();
+  clipped_luminance_.reset();
+  if (exposure_.awaits_sensor()) {
+    clipped_luminance_ = metered.light_step.clipped_signal * observation.luminance_per_signal;
+  }
   observation.metering = metered.metering;
   observation.hdr_range = metered.hdr_range;
   observation.highlight = exposure_.highlight();

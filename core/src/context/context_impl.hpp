@@ -30,7 +30,7 @@ class Context::Impl {
   [[nodiscard]] Registers commit(const Decision& decision);
   [[nodiscard]] const Actuators& actuators() const { return actuators_; }
   [[nodiscard]] FrameParameters isp_parameters(const Decision& decision, const Capture& capture) {
-    return parameter_builder_.build(decision, capture);
+    return parameter_builder_.build(decision, capture, capture.measured_first ? clipped_luminance_ : std::nullopt);
   }
 
  private:
@@ -70,6 +70,7 @@ class Context::Impl {
   FlickerDetector flicker_;
   HdrRatio hdr_ratio_;
   AutoExposure exposure_;
+  std::optional<double> clipped_luminance_;  ///< Of what clips in the last frame, while a step of the light is hidden.
   ExposureSplitter splitter_;
   bool excess_light_reported_ = false;
 

@@ -88,11 +88,13 @@ ExposureGoal AutoExposure::update(const AeSettings& settings, const MeteredFrame
   const bool first = !brightness_ev_.value();
   reasons_ = {.locked = settings.mode == ControlMode::locked && !first, .first = first, .frame = frame};
   if (reasons_.locked) {
+    frames_to_await_sensor_ = 0;
     converged_ = true;
     return goal_;
   }
   if (!first) {
     follow_light_step(settings, frame, limits);
+    watch_sensor(frame);
   }
   const double target_ev = compute_target_ev(settings, frame, limits);
   const double brightness_ev = filter_brightness_ev(settings, frame, target_ev, elapsed);
@@ -100,7 +102,7 @@ ExposureGoal AutoExposure::update(const AeSettings& settings, const MeteredFrame
       std::clamp(TotalExposure{std::exp2(brightness_ev)}, least_brightness(settings, limits), limits.brightest);
   highlight_ = std::exp2(filter_highlight_ev(settings, frame, target_ev, elapsed) - brightness_ev);
   divide_up(settings, frame, limits);
-  converged_ = !first && reasons_.hidden_step_ev == 0 && !awaits_sensor_ &&
+  converged_ = !first && reasons_.hidden_step_ev == 0 && !awaits_sensor() &&
                brightness_ev_.within(std::max(settings.tolerance_ev, least_convergence_tolerance_ev));
   return goal_;
 }
@@ -115,7 +117,7 @@ bool AutoExposure::is_overexposed(const MeteredFrame& frame) const {
 // step, or nothing.
 void AutoExposure::follow_light_step(const AeSettings& settings, const MeteredFrame& frame,
                                      const ExposureLimits& limits) {
-  const double step_ev = frame.light_step_ev;
+  const double step_ev = frame.light_step.ev;
   if (std::abs(step_ev) > settings.tolerance_ev && hides_light_steps(settings, step_ev > 0)) {
     const auto reachable = [&](TotalExposure brightness) {
       return std::clamp(brightness, least_brightness(settings, limits), limits.brightest);
@@ -125,12 +127,20 @@ void AutoExposure::follow_light_step(const AeSettings& settings, const MeteredFr
   if (reasons_.hidden_step_ev != 0) {
     brightness_ev_.rest_at(brightness_ev_.value().value_or(0) - reasons_.hidden_step_ev);
     goal_.brightness *= std::exp2(-reasons_.hidden_step_ev);
-    goal_.capture *= std::exp2(-reasons_.hidden_step_ev);
   }
-  // Registers round the exposure by less than this factor.
-  constexpr double rounding = 1.1;
-  const bool overexposed = frame.exposure > rounding * std::max(goal_.capture, limits.least);
-  awaits_sensor_ = (awaits_sensor_ || reasons_.hidden_step_ev > 0) && overexposed;
+}
+
+void AutoExposure::watch_sensor(const MeteredFrame& frame) {
+  // More than any sensor's delays. A sensor may never answer, since its group decides or it is at its limit.
+  constexpr int most_frames = 8;
+  // A phase lock or rounding changes the exposure by less.
+  constexpr double answered_below = 0.9;
+  if (reasons_.hidden_step_ev > 0) {
+    exposure_at_step_ = frame.exposure;
+    frames_to_await_sensor_ = most_frames;
+  } else if (awaits_sensor()) {
+    frames_to_await_sensor_ = frame.exposure < answered_below * exposure_at_step_ ? 0 : frames_to_await_sensor_ - 1;
+  }
 }
 
 double AutoExposure::compute_target_ev(const AeSettings& settings, const MeteredFrame& frame,
@@ -145,7 +155,7 @@ double AutoExposure::compute_target_ev(const AeSettings& settings, const Metered
   // An overexposed frame that clips meters too dark, so it may lower the exposure but never raise it.
   const double current_ev = brightness_ev_.value().value_or(target_ev);
   const bool meters_too_dark = (clipping_severity(frame.metering) > 0 && is_overexposed(frame)) ||
-                               (awaits_sensor_ && frame.metering.clipped > 0);
+                               (awaits_sensor() && frame.metering.clipped > 0);
   if (target_ev > current_ev && meters_too_dark) {
     target_ev = current_ev;
     reasons_.bound = Bound::clipping;
@@ -176,7 +186,7 @@ double AutoExposure::filter_highlight_ev(const AeSettings& settings, const Meter
   // The highlight rests on a hundredth of the pixels, so it is noisier than the level.
   constexpr double tolerance_factor = 3;
   const double measured_ev = std::log2(frame.metering.highlight) + target_ev;
-  const double wanted_ev = frame.glare || awaits_sensor_ ? highlight_ev_.value().value_or(measured_ev) : measured_ev;
+  const double wanted_ev = frame.glare || awaits_sensor() ? highlight_ev_.value().value_or(measured_ev) : measured_ev;
   return highlight_ev_.step(wanted_ev, highlight_speed(settings).share(elapsed),
                             tolerance_factor * settings.tolerance_ev);
 }

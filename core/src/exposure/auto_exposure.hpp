@@ -19,6 +19,8 @@ class AutoExposure {
   [[nodiscard]] double highlight() const { return highlight_; }
   /// The part of a step of the light that the last update followed at once, in EV.
   [[nodiscard]] double hidden_step_ev() const { return reasons_.hidden_step_ev; }
+  /// Whether the light has stepped up, and the last frame was still exposed as before the step.
+  [[nodiscard]] bool awaits_sensor() const { return frames_to_await_sensor_ > 0; }
   [[nodiscard]] bool converged() const { return converged_; }
   /// The last update's numbers and reasons, in one line for the log. Text is formatted only here.
   [[nodiscard]] std::string explain(const AeSettings& settings) const;
@@ -44,6 +46,7 @@ class AutoExposure {
 
   [[nodiscard]] bool is_overexposed(const MeteredFrame& frame) const;
   void follow_light_step(const AeSettings& settings, const MeteredFrame& frame, const ExposureLimits& limits);
+  void watch_sensor(const MeteredFrame& frame);
   [[nodiscard]] double compute_target_ev(const AeSettings& settings, const MeteredFrame& frame,
                                          const ExposureLimits& limits);
   [[nodiscard]] double filter_brightness_ev(const AeSettings& settings, const MeteredFrame& frame, double target_ev,
@@ -62,7 +65,8 @@ class AutoExposure {
   bool converged_ = false;
   double last_clipping_ = 0;
   TotalExposure last_metered_{};  ///< What metering asked for in the frame before, without limits.
-  bool awaits_sensor_ = false;    ///< The light has stepped up, and frames are still overexposed for it.
+  TotalExposure exposure_at_step_{};
+  int frames_to_await_sensor_ = 0;
   Reasons reasons_;
 };
 

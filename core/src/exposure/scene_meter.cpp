@@ -20,8 +20,9 @@ MeteredFrame SceneMeter::measure(const ControlSettings& settings, const Statisti
                      .hdr_range = hdr_range,
                      .mistimed = exposure != capture.exposure.total()};
   const auto scale = static_cast<float>(1 / exposure.count());
-  if (capture.measured_first) {
-    frame.light_step_ev = light_steps_.detect(zones, scale);
+  // While it is in doubt which exposure took a frame, its levels prove no step, to it or from it.
+  if (capture.measured_first && !frame.mistimed) {
+    frame.light_step = light_steps_.observe(zones, scale);
   } else {
     light_steps_ = {};
   }

@@ -15,7 +15,7 @@ struct MeteredFrame {
   double hdr_range = 1;      ///< How many times as much light it holds as its longest exposure.
   bool glare = false;        ///< A passing light is in view, so the highlights are not the scene's.
   bool mistimed = false;     ///< `exposure` is that of a neighbouring frame, which explains this one better.
-  double light_step_ev = 0;  ///< Since the frame before. It is looked for only in frames that are measured first.
+  LightStep light_step;      ///< It is looked for only in frames that are measured first.
 };
 
 /// Meters one camera's frames in turn. It corrects for passing lights and for sensor delays that are a frame off.

@@ -87,6 +87,25 @@ ToneCurve tone_curve_for(const Decision& decision, double white, float clip) {
                           .lift = full_stage_strength(stages.global_tone, decision)});
 }
 
+// Bends a curve so that an input of `clip` comes out as one of `level` would have.
+void raise_clipped_tones(ToneCurve& curve, float clip, float level) {
+  // The bend begins at the last knot below this share of `clip`.
+  constexpr float untouched_share = 0.85F;
+  if (level <= clip) {
+    return;
+  }
+  int first = 0;
+  while (ToneCurve::knot(first + 1) < untouched_share * clip) {
+    ++first;
+  }
+  const float start = ToneCurve::knot(first);
+  const float top = curve(level);
+  for (int knot = first + 1; knot <= ToneCurve::segments; ++knot) {
+    const float progress = std::min(1.F, (ToneCurve::knot(knot) - start) / (clip - start));
+    curve.output[knot] = std::max(curve.output[knot], std::lerp(curve.output[first], top, progress));
+  }
+}
+
 // From each exposure of an HDR frame to the next. A sensor that merges them itself has one ratio: its whole range.
 void set_hdr_ratios(const StageSettings& stages, const Exposure& exposure, int exposures, IspParameters& isp) {
   isp.hdr_ratios[0] = static_cast<float>(stages.companded_reach());
@@ -116,8 +135,10 @@ std::shared_ptr<const Stages> full_stages_for(const Decision& decision, const Ex
 
 }  // namespace
 
-FrameParameters ParameterBuilder::build(const Decision& decision, const Capture& capture) {
-  return format_.layout == PixelLayout::bayer ? build_raw(decision, capture) : build_processed(decision);
+FrameParameters ParameterBuilder::build(const Decision& decision, const Capture& capture,
+                                        std::optional<double> clipped_luminance) {
+  return format_.layout == PixelLayout::bayer ? build_raw(decision, capture, clipped_luminance)
+                                              : build_processed(decision);
 }
 
 FrameParameters ParameterBuilder::build_processed(const Decision& decision) {
@@ -127,7 +148,8 @@ FrameParameters ParameterBuilder::build_processed(const Decision& decision) {
   return frame;
 }
 
-FrameParameters ParameterBuilder::build_raw(const Decision& decision, const Capture& capture) {
+FrameParameters ParameterBuilder::build_raw(const Decision& decision, const Capture& capture,
+                                            std::optional<double> clipped_luminance) {
   const ControlSettings& settings = *decision.settings;
   const Tuning& tuning = settings.tuning;
   const Exposure& exposure = capture.exposure;
@@ -153,7 +175,11 @@ FrameParameters ParameterBuilder::build_raw(const Decision& decision, const Capt
   // All channels are cut where the one with the least gain saturates, so that clipped areas stay neutral.
   isp.clip = hdr ? 1 : std::min(1.F, darkest(isp.gains * mesh.least_gains));
   isp.colour_matrix = grey ? saturated(identity_matrix, 0) : colour_matrix_for(decision);
-  isp.tone = tone_curve_for(decision, tone_white, isp.clip);
+  isp.tone = tone_curve_for(decision, tone_white, clipped_luminance ? 1 : isp.clip);
+  if (clipped_luminance) {
+    const double level = *clipped_luminance * decision.exposure.brightness.count() * decision.gain.g / tone_white;
+    raise_clipped_tones(isp.tone, isp.clip, static_cast<float>(std::min(level, 1.0)));
+  }
   if (settings.stages.full) {
     isp.stages = full_stages_for(decision, exposure, format_.bits);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "chorus/core/image.hpp"
 #include "core/internal/context/decision.hpp"
@@ -14,7 +15,9 @@ class ParameterBuilder {
   explicit ParameterBuilder(const ImageFormat& format) : format_(format) {}
 
   /// Renders as decided, whatever exposure the frame really had.
-  [[nodiscard]] FrameParameters build(const Decision& decision, const Capture& capture);
+  /// What has clipped comes out white, unless its `clipped_luminance` is known, in cd/m².
+  [[nodiscard]] FrameParameters build(const Decision& decision, const Capture& capture,
+                                      std::optional<double> clipped_luminance = std::nullopt);
   /// Learns the scene for local tone mapping.
   void observe(const Observation& observation, Seconds elapsed);
   /// The lens shading for a decision's light. It is the same object until the light has changed enough to show.
@@ -36,7 +39,8 @@ class ParameterBuilder {
     std::shared_ptr<const GainMesh> mesh;
   };
 
-  [[nodiscard]] FrameParameters build_raw(const Decision& decision, const Capture& capture);
+  [[nodiscard]] FrameParameters build_raw(const Decision& decision, const Capture& capture,
+                                          std::optional<double> clipped_luminance);
   [[nodiscard]] FrameParameters build_processed(const Decision& decision);
   /// Lens shading times local tone mapping.
   [[nodiscard]] std::shared_ptr<const GainMesh> own_mesh(const Decision& decision);

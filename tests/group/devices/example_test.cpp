@@ -1,3 +1,5 @@
+#include <sstream>
+
 #include "tests/support/checks.hpp"
 #include "tests/support/program.hpp"
 
@@ -15,6 +17,20 @@ TEST_CASE("the example with its own buffers delivers all its YUYV frames, and ma
   };
   // They see 110 and 140.
   CHECK_NEAR(luma_of("left"), luma_of("right"), 5);
+}
+
+TEST_CASE("the example with frames in memory matches its cameras in every set, the first and the leaps included") {
+  const Outcome outcome = Process({std::filesystem::path(program_path()).replace_filename("frames_in_memory")}).wait();
+  REQUIRE_EQ(outcome.status, 0);
+  std::istringstream lines(outcome.out);
+  int sets = 0;
+  int left = 0;
+  int right = 0;
+  // Unmatched, they are about 17 codes apart, and 70 in a leap.
+  for (std::string word; lines >> word >> word >> word >> left >> word >> right; ++sets) {
+    CHECK_NEAR(left, right, 3);
+  }
+  CHECK_EQ(sets, 6);
 }
 
 }  // namespace
