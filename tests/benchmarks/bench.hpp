@@ -28,5 +28,7 @@ void bench_orchestration();
 void bench_memory();
 void bench_view();
 void bench_live();
+void bench_yuv();
+void bench_yuv_live();
 
 }  // namespace chorus::test

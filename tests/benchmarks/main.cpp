@@ -57,9 +57,10 @@ int main(int count, char** arguments) try {
   }
   cv::setNumThreads(1);
   const std::vector<std::string_view> wanted(arguments + 1, arguments + count);
-  // `live` comes first, since a child's peak memory is counted from its parent's.
+  // The live ones come first, since a child's peak memory is counted from its parent's.
   for (const auto& [name, bench] :
-       {std::pair{"live", &bench_live}, std::pair{"isp", &bench_isp}, std::pair{"demosaic", &bench_demosaic},
+       {std::pair{"live", &bench_live}, std::pair{"yuv-live", &bench_yuv_live}, std::pair{"yuv", &bench_yuv},
+        std::pair{"isp", &bench_isp}, std::pair{"demosaic", &bench_demosaic},
         std::pair{"coordinator", &bench_coordinator}, std::pair{"orchestration", &bench_orchestration},
         std::pair{"memory", &bench_memory}, std::pair{"view", &bench_view}}) {
     if (wanted.empty() || std::ranges::count(wanted, name) > 0) {
