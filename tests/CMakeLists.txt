@@ -86,7 +86,7 @@ chorus_configure(fuzzer)
 target_link_libraries(fuzzer PRIVATE test_support)
 
 # The ISP's own tests, few enough to run under an emulator.
-file(GLOB isp_sources CONFIGURE_DEPENDS hw/raw_kernel_test.cpp hw/remap_test.cpp hw/outputs/view_test.cpp hw/stages/*_test.cpp)
+file(GLOB isp_sources CONFIGURE_DEPENDS hw/*_kernel_test.cpp hw/meter_test.cpp hw/layouts/strides_test.cpp hw/remap_test.cpp hw/outputs/view_test.cpp hw/stages/*_test.cpp)
 if(CMAKE_CROSSCOMPILING)
   add_executable(isp_tests ${isp_sources})
   chorus_configure(isp_tests)

@@ -2,10 +2,13 @@
 #include <opencv2/imgproc.hpp>
 
 #include "chorus/core/stages.hpp"
+#include "chorus/hw/meter.hpp"
+#include "chorus/hw/pictures.hpp"
 #include "hw/src/isp/software_isp.hpp"
 #include "sync/internal/isp_spec.hpp"
 #include "tests/benchmarks/bench.hpp"
 #include "tests/support/isp.hpp"
+#include "tests/support/padded_images.hpp"
 #include "tests/support/rigs.hpp"
 
 namespace chorus::test {
@@ -43,12 +46,50 @@ std::function<void()> pipeline_with(std::shared_ptr<const Image> frame, const Is
   return [isp, job = job_for(std::move(frame), parameters, IspSpec{}.zones)] { isp->process(job, [] {}); };
 }
 
+/// As the engine does by default: the meter first, and then a pass that measures nothing.
+std::function<void()> metered_pipeline(std::shared_ptr<const Image> frame, const IspParameters& parameters) {
+  const auto isp = std::make_shared<SoftwareIsp>(std::make_shared<const Workers>(1));
+  const std::shared_ptr<Meter> meter = open_software_meter();
+  IspJob job = job_for(std::move(frame), parameters, IspSpec{}.zones);
+  job.statistics_wanted = false;
+  return [isp, meter, job] {
+    meter->measure(*job.input, job.parameters, *job.statistics);
+    isp->process(job, [] {});
+  };
+}
+
 // Local tone mapping is a mesh, which these parameters have.
-std::function<void()> full_pipeline(std::shared_ptr<const Image> frame, int threads = 1) {
+IspParameters full_parameters() {
   IspParameters parameters = lively_parameters(0.01F, 1);
   parameters.stages =
       std::make_shared<const Stages>(Stages{std::make_shared<const StageSettings>(StageSettings{.full = true})});
-  return pipeline_with(std::move(frame), parameters, threads);
+  return parameters;
+}
+
+std::function<void()> full_pipeline(std::shared_ptr<const Image> frame, int threads = 1) {
+  return pipeline_with(std::move(frame), full_parameters(), threads);
+}
+
+void check_cost_of_meter(const std::shared_ptr<const Image>& frame) {
+  const auto basic = race(60, {basic_pipeline(frame), metered_pipeline(frame, lively_parameters(0.01F, 1))});
+  const auto full = race(60, {full_pipeline(frame), metered_pipeline(frame, full_parameters())});
+  at_least("basic after the meter, times as fast as with its own statistics", basic[0] / basic[1], 0.9, "×");
+  at_least("full after the meter, times as fast as with its own statistics", full[0] / full[1], 0.9, "×");
+}
+
+// The kernel skips steps that no pixel nearby needs, so its time depends on the picture. Noise needs them all.
+void show_processed() {
+  const Image street = read_picture(data_path("data/drive-ring/front/0000.jpg"));
+  const IspParameters parameters = lively_parameters(0, 0.8F);
+  const double megapixels = static_cast<double>(street.size().area()) / 1e6;
+  for (const PixelLayout layout : {PixelLayout::nv12, PixelLayout::uyvy, PixelLayout::rgb}) {
+    const auto frame = std::make_shared<const Image>(convert_image(street, layout));
+    const auto noise = std::make_shared<const Image>(noise_image(frame->format()));
+    const auto times = race(60, {metered_pipeline(frame, parameters), metered_pipeline(noise, parameters)});
+    show(fmt::format("meter and correction of a street, {}", to_string(frame->format())), times[0] / megapixels,
+         "ns/px");
+    show("  of noise", times[1] / megapixels, "ns/px");
+  }
 }
 
 std::shared_ptr<const Image> tiled_to(const Image& frame, Size size) {
@@ -102,6 +143,8 @@ void bench_isp() {
     show(fmt::format("with {}: basic", name), three[0] / three[1], "×");
     show("  full", three[0] / three[2], "×");
   });
+  check_cost_of_meter(frame);
+  show_processed();
   show_scaling(frame);
 
   Engine engine({data_rig("cvr-box")}, {.keep_inputs = true});

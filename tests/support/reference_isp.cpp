@@ -73,9 +73,9 @@ Rgb linear_pixel(const Image& frame, int x, int y) {
 }
 
 Rgb gain_at(const IspParameters& parameters, Size size, int x, int y) {
-  return parameters.gains * (parameters.mesh
-                                 ? parameters.mesh->at(node_position(x, size.width), node_position(y, size.height))
-                                 : Rgb::all(1));
+  const float u = node_position(x, std::max(2, size.width));
+  const float v = node_position(y, std::max(2, size.height));
+  return parameters.gains * (parameters.mesh ? parameters.mesh->at(u, v) : Rgb::all(1));
 }
 
 Rgb demosaic(const Image& frame, const std::vector<float>& mosaic, int x, int y) {

@@ -15,7 +15,7 @@ inline constexpr int white_encoded = 255 * levels_per_code;
 /// Takes the codes of luma and chroma to encoded levels of red, green and blue.
 struct YuvToLevels {
   /// Levels are summed this far up, so that saturating arithmetic cuts them at white.
-  static constexpr int lift = 32767 - white_encoded;
+  static constexpr int bias = 32767 - white_encoded;
 
   constexpr explicit YuvToLevels(YuvEncoding encoding) {
     const Matrix3 m = yuv_matrix(encoding);
@@ -23,7 +23,7 @@ struct YuvToLevels {
     const double red = (1 - m[0][0] / luma_range) / m[2][0] * levels_per_code / 256;
     const double blue = (1 - m[0][2] / luma_range) / m[1][2] * levels_per_code / 256;
     per_luma = q15(levels_per_code / luma_range / 128);
-    offset = lift - black_luma(encoding) * per_luma / 256;
+    offset = bias - black_luma(encoding) * per_luma / 256;
     red_per_cr = q15(red);
     green_per_cr = q15(-red * m[0][0] / m[0][1]);
     green_per_cb = q15(-blue * m[0][2] / m[0][1]);
@@ -36,7 +36,30 @@ struct YuvToLevels {
   int green_per_cr = 0;
   int green_per_cb = 0;
   int blue_per_cb = 0;
-  int offset = 0;  ///< `lift`, less the level of luma's black.
+  int offset = 0;  ///< `bias`, less the level of luma's black.
+};
+
+/// Takes changes in encoded red, green and blue to changes in the codes of luma and chroma. All are factors in Q15.
+struct ChangesToYuv {
+  /// A code is `steps` of a change. Chroma is made from sums over `pixels`.
+  constexpr ChangesToYuv(YuvEncoding encoding, int steps, int pixels) {
+    const Matrix3 m = yuv_matrix(encoding);
+    const double luma_range = m[0][0] + m[0][1] + m[0][2];
+    red_weight = q15(m[0][0] / luma_range);
+    blue_weight = q15(m[0][2] / luma_range);
+    green_weight = 32768 - red_weight - blue_weight;
+    luma = q15(luma_range / steps);
+    cb = q15(m[1][2] / (1 - m[0][2] / luma_range) / (steps * pixels));
+    cr = q15(m[2][0] / (1 - m[0][0] / luma_range) / (steps * pixels));
+  }
+
+  // Each channel's share in grey.
+  int red_weight = 0;
+  int green_weight = 0;
+  int blue_weight = 0;
+  int luma = 0;  ///< Per grey.
+  int cb = 0;    ///< Per blue less grey.
+  int cr = 0;    ///< Per red less grey.
 };
 
 }  // namespace chorus

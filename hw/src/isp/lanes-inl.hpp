@@ -33,6 +33,47 @@ HWY_INLINE Levels levels(int value) { return hn::Set(signed_lanes, static_cast<s
 HWY_INLINE Words as_words(Levels value) { return hn::BitCast(unsigned_lanes, value); }
 HWY_INLINE Levels as_levels(Words value) { return hn::BitCast(signed_lanes, value); }
 
+inline constexpr hn::ScalableTag<float> float_lanes;
+using Floats = hn::Vec<hn::ScalableTag<float>>;
+
+HWY_INLINE Floats floats(float value) { return hn::Set(float_lanes, value); }
+
+/// The even and the odd lanes of some `Levels`, for a step that divides.
+struct FloatHalves {
+  Floats even;
+  Floats odd;
+};
+
+template <typename Function>
+HWY_INLINE FloatHalves each_half(const FloatHalves& halves, const Function& function) {
+  return {function(halves.even), function(halves.odd)};
+}
+
+/// No level may be negative.
+HWY_INLINE FloatHalves to_floats(Levels level) {
+#if HWY_TARGET == HWY_SCALAR
+  return {floats(level.raw), floats(level.raw)};
+#else
+  const hn::ScalableTag<std::int32_t> int_lanes;
+  const auto both = hn::BitCast(int_lanes, level);
+  return {hn::ConvertTo(float_lanes, both & hn::Set(int_lanes, 0xFFFF)),
+          hn::ConvertTo(float_lanes, hn::ShiftRight<16>(both))};
+#endif
+}
+
+/// Rounds to the nearest. All must be between 0 and 32767.
+HWY_INLINE Levels to_levels(const FloatHalves& halves) {
+#if HWY_TARGET == HWY_SCALAR
+  return levels(hn::NearestInt(halves.even).raw);
+#else
+  // Added to 2^23, a number is rounded into the low bits. Highway's conversions would also check its range.
+  const hn::ScalableTag<std::uint32_t> wide_lanes;
+  const auto bits = [&](Floats value) HWY_ATTR { return hn::BitCast(wide_lanes, value + floats(1 << 23)); };
+  return hn::BitCast(signed_lanes,
+                     (bits(halves.even) & hn::Set(wide_lanes, 0xFFFF)) | hn::ShiftLeft<16>(bits(halves.odd)));
+#endif
+}
+
 /// The mean of two levels that are not negative.
 HWY_INLINE Levels mean(Levels a, Levels b) { return as_levels(hn::AverageRound(as_words(a), as_words(b))); }
 

@@ -2,15 +2,16 @@
 
 #include <algorithm>
 #include <array>
-#include <type_traits>
 
 #include "chorus/core/image.hpp"
 #include "hw/src/isp/row_buffer.hpp"
 
 namespace chorus {
 
-/// The bytes that two neighbouring pixels take in each plane of an RGB or YUV image.
-[[nodiscard]] constexpr std::array<std::ptrdiff_t, 3> bytes_per_pair(PixelLayout layout) {
+/// The bytes that two neighbouring pixels take in each plane.
+using PairSteps = std::array<std::ptrdiff_t, 3>;
+
+[[nodiscard]] constexpr PairSteps bytes_per_pair(PixelLayout layout) {
   switch (layout) {
     case PixelLayout::rgb:
       return {6, 0, 0};
@@ -41,8 +42,7 @@ template <typename AnyImage>
 /// Stands in for the last pixels of a row, which do not fill a vector, so that nothing beyond the row is touched.
 class RowEnd {
  public:
-  /// `steps` are the bytes of a pair in each plane.
-  RowEnd(const std::array<std::ptrdiff_t, 3>& steps, int pixels) : steps_(steps), pixels_(pixels) {}
+  RowEnd(const PairSteps& steps, int pixels) : steps_(steps), pixels_(pixels) {}
 
   /// Copies the pixels, and returns the copy. Zeros follow it.
   [[nodiscard]] PlaneRows<const std::uint8_t> read(const PlaneRows<const std::uint8_t>& from) {
@@ -63,26 +63,9 @@ class RowEnd {
  private:
   [[nodiscard]] std::ptrdiff_t length(std::size_t plane) const { return steps_[plane] * pixels_ / 2; }
 
-  std::array<std::ptrdiff_t, 3> steps_;
+  PairSteps steps_;
   int pixels_;
   alignas(64) std::array<std::array<std::uint8_t, 3 * row_slack>, 3> planes_{};
 };
-
-/// Calls `body` with an RGB or YUV layout as a constant, for use as a template argument.
-template <typename Body>
-void with_layout(PixelLayout layout, const Body& body) {
-  switch (layout) {
-    case PixelLayout::nv12:
-      return body(std::integral_constant<PixelLayout, PixelLayout::nv12>());
-    case PixelLayout::i420:
-      return body(std::integral_constant<PixelLayout, PixelLayout::i420>());
-    case PixelLayout::yuyv:
-      return body(std::integral_constant<PixelLayout, PixelLayout::yuyv>());
-    case PixelLayout::uyvy:
-      return body(std::integral_constant<PixelLayout, PixelLayout::uyvy>());
-    default:
-      return body(std::integral_constant<PixelLayout, PixelLayout::rgb>());
-  }
-}
 
 }  // namespace chorus

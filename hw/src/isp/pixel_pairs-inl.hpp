@@ -17,7 +17,7 @@ static_assert(std::endian::native == std::endian::little, "pairs of bytes are ha
 HWY_BEFORE_NAMESPACE();
 namespace chorus::HWY_NAMESPACE {
 
-/// 8-bit codes.
+/// 8-bit codes. Storing them cuts what lies outside 0 to 255.
 struct YuvPairs {
   Levels even;
   Levels odd;
@@ -32,7 +32,23 @@ struct RgbPairs {
 
 HWY_INLINE Levels low_bytes(Words both) { return as_levels(both & words(0xFF)); }
 HWY_INLINE Levels high_bytes(Words both) { return as_levels(hn::ShiftRight<8>(both)); }
-HWY_INLINE Words joined_bytes(Levels low, Levels high) { return as_words(low | hn::ShiftLeft<8>(high)); }
+
+/// Two codes as neighbouring bytes, each held between 0 and 255.
+HWY_INLINE Words joined_bytes(Levels low, Levels high) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+  // Within each 16 bytes, packing gives eight of `low` and then eight of `high`.
+  alignas(16) static constexpr std::array<std::uint8_t, 16> order{0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15};
+  const hn::ScalableTag<std::uint8_t> byte_lanes;
+#if HWY_TARGET == HWY_AVX2
+  const hn::Vec<decltype(byte_lanes)> packed{_mm256_packus_epi16(low.raw, high.raw)};
+#else
+  const hn::Vec<decltype(byte_lanes)> packed{_mm512_packus_epi16(low.raw, high.raw)};
+#endif
+  return hn::BitCast(unsigned_lanes, hn::TableLookupBytes(packed, hn::LoadDup128(byte_lanes, order.data())));
+#else
+  return as_words(hn::Clamp(low, levels(0), levels(255)) | hn::ShiftLeft<8>(hn::Clamp(high, levels(0), levels(255))));
+#endif
+}
 
 // Rows may begin at odd addresses. Highway's unaligned loads and stores allow that.
 HWY_INLINE const std::uint16_t* words_at(const std::uint8_t* bytes) {
@@ -40,16 +56,20 @@ HWY_INLINE const std::uint16_t* words_at(const std::uint8_t* bytes) {
 }
 HWY_INLINE std::uint16_t* words_at(std::uint8_t* bytes) { return reinterpret_cast<std::uint16_t*>(bytes); }
 
-/// Asks for the memory of one vector of pairs, from the pair `at` on. `steps` are the bytes of a pair in each plane.
-template <typename Byte>
-HWY_INLINE void prefetch_pairs(const PlaneRows<Byte>& row, const std::array<std::ptrdiff_t, 3>& steps,
-                               std::ptrdiff_t at) {
+/// Asks for the memory of one vector of pairs, from the pair `at` on. A pair takes `step` bytes.
+template <std::ptrdiff_t step>
+HWY_INLINE void prefetch_plane(const std::uint8_t* row, std::ptrdiff_t at) {
   constexpr std::ptrdiff_t cache_line = 64;
-  for (std::size_t plane = 0; plane < row.size(); ++plane) {
-    for (std::ptrdiff_t byte = 0; byte < steps[plane] * lanes; byte += cache_line) {
-      __builtin_prefetch(row[plane] + steps[plane] * at + byte);
-    }
+  for (std::ptrdiff_t byte = 0; byte < step * lanes; byte += cache_line) {
+    __builtin_prefetch(row + step * at + byte);
   }
+}
+
+template <PairSteps steps, typename Byte>
+HWY_INLINE void prefetch_pairs(const PlaneRows<Byte>& row, std::ptrdiff_t at) {
+  prefetch_plane<steps[0]>(row[0], at);
+  prefetch_plane<steps[1]>(row[1], at);
+  prefetch_plane<steps[2]>(row[2], at);
 }
 
 /// The codes from the pair `at` on.
@@ -89,14 +109,19 @@ HWY_INLINE YuvPairs load_yuv(const PlaneRows<const std::uint8_t>& row, std::ptrd
   }
 }
 
+/// For the layouts that have a plane of luma.
+HWY_INLINE void store_luma(const YuvPairs& codes, std::uint8_t* row, std::ptrdiff_t at) {
+  hn::StoreU(joined_bytes(codes.even, codes.odd), unsigned_lanes, words_at(row + 2 * at));
+}
+
 template <PixelLayout layout>
 HWY_INLINE void store_yuv(const YuvPairs& codes, const PlaneRows<std::uint8_t>& row, std::ptrdiff_t at) {
   if constexpr (layout == PixelLayout::nv12) {
-    hn::StoreU(joined_bytes(codes.even, codes.odd), unsigned_lanes, words_at(row[0] + 2 * at));
+    store_luma(codes, row[0], at);
     hn::StoreU(joined_bytes(codes.cb, codes.cr), unsigned_lanes, words_at(row[1] + 2 * at));
   } else if constexpr (layout == PixelLayout::i420) {
     const hn::Rebind<std::uint8_t, hn::ScalableTag<std::int16_t>> byte_lanes;
-    hn::StoreU(joined_bytes(codes.even, codes.odd), unsigned_lanes, words_at(row[0] + 2 * at));
+    store_luma(codes, row[0], at);
     hn::StoreU(hn::DemoteTo(byte_lanes, codes.cb), byte_lanes, row[1] + at);
     hn::StoreU(hn::DemoteTo(byte_lanes, codes.cr), byte_lanes, row[2] + at);
   } else if constexpr (layout == PixelLayout::yuyv) {
@@ -108,9 +133,10 @@ HWY_INLINE void store_yuv(const YuvPairs& codes, const PlaneRows<std::uint8_t>& 
   }
 }
 
-HWY_INLINE Pixels levels_of(const Pixels& codes) {
-  const Levels scale = levels(levels_per_code);
-  return {codes.r * scale, codes.g * scale, codes.b * scale};
+/// The levels of RGB codes, plus `raise`.
+HWY_INLINE Pixels levels_of(const Pixels& codes, int raise = 0) {
+  const auto channel = [&](Levels code) HWY_ATTR { return code * levels(levels_per_code) + levels(raise); };
+  return {channel(codes.r), channel(codes.g), channel(codes.b)};
 }
 
 /// What chroma adds to luma in each channel, for `levels_of`.
@@ -123,11 +149,12 @@ HWY_INLINE Pixels chroma_offsets(const YuvToLevels& to_levels, const YuvPairs& c
           offset + times(cb, levels(to_levels.blue_per_cb))};
 }
 
-/// The levels of pixels with these codes of luma, held between black and white.
-HWY_INLINE Pixels levels_of(const YuvToLevels& to_levels, Levels luma, const Pixels& offsets) {
+/// The levels of pixels with these codes of luma, cut at white, plus `raise`. None is negative.
+HWY_INLINE Pixels levels_of(const YuvToLevels& to_levels, Levels luma, const Pixels& offsets, int raise = 0) {
   const Levels grey = as_levels(hn::MulHigh(as_words(hn::ShiftLeft<8>(luma)), words(to_levels.per_luma)));
-  const auto channel = [&](Levels offset)
-                           HWY_ATTR { return excess(hn::SaturatedAdd(grey, offset), levels(YuvToLevels::lift)); };
+  const auto channel = [&](Levels offset) HWY_ATTR {
+    return excess(hn::SaturatedAdd(grey, offset), levels(YuvToLevels::bias - raise));
+  };
   return {channel(offsets.r), channel(offsets.g), channel(offsets.b)};
 }
 

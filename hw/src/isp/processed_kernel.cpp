@@ -1,188 +1,266 @@
-// The short path of a processed camera: linearise, measure, apply the group's correction, encode again.
-// The correction is `corrected` of core/internal/colour/highlights.hpp, in vector code.
+// The short path of a processed camera: the group's correction, from the frame's buffer into the picture's.
+//
+// The picture is the frame plus a change. So a frame that needs no correction comes out as it is, even where its
+// colours lie outside RGB's gamut.
 
-#include <cstring>
-#include <numeric>
-#include <optional>
-
-#include "core/internal/colour/highlights.hpp"
-#include "hw/src/isp/gain_rows.hpp"
-#include "hw/src/isp/yuv_rows.hpp"
+#include "core/internal/colour/yuv_row.hpp"
+#include "hw/src/isp/stripe.hpp"
+#include "hw/src/isp/zone_sampling.hpp"
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "hw/src/isp/processed_kernel.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
 // clang-format on
+
+#include "hw/src/isp/correction-inl.hpp"
+#include "hw/src/isp/pixel_pairs-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace chorus::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr hn::ScalableTag<float> float_lanes;
-constexpr hn::Rebind<std::int32_t, hn::ScalableTag<float>> int_lanes;
-constexpr hn::Rebind<std::uint8_t, hn::ScalableTag<float>> byte_lanes;
-constexpr int lanes = static_cast<int>(hn::MaxLanes(float_lanes));
-
-using Floats = hn::Vec<decltype(float_lanes)>;
-using Bytes = hn::Vec<decltype(byte_lanes)>;
-
-struct Colours {
-  Floats r;
-  Floats g;
-  Floats b;
+/// Some rows of a frame and of its picture, from some pair of pixels on.
+template <std::size_t count>
+struct Rows {
+  std::array<PlaneRows<const std::uint8_t>, count> in;
+  std::array<PlaneRows<std::uint8_t>, count> out;
 };
 
-HWY_INLINE Floats all(float value) { return hn::Set(float_lanes, value); }
-HWY_INLINE Floats brightest(const Colours& c) { return hn::Max(c.r, hn::Max(c.g, c.b)); }
-HWY_INLINE Floats darkest(const Colours& c) { return hn::Min(c.r, hn::Min(c.g, c.b)); }
+/// A code plus a change times a factor in Q15.
+HWY_INLINE Levels changed_code(Levels code, Levels change, int factor) { return code + times(change, levels(factor)); }
 
-template <typename... Rest>
-HWY_INLINE Floats polynomial(Floats x, float constant, Rest... rest) {
-  if constexpr (sizeof...(rest) == 0) {
-    return all(constant);
-  } else {
-    return hn::MulAdd(polynomial(x, rest...), x, all(constant));
+HWY_INLINE Pixels greater_of(const Pixels& a, const Pixels& b) {
+  return {hn::Max(a.r, b.r), hn::Max(a.g, b.g), hn::Max(a.b, b.b)};
+}
+
+/// Corrects RGB a row at a time, with each pixel's own gain.
+class RgbCorrector {
+ public:
+  static constexpr std::size_t rows = 1;
+  /// Where in each pair of pixels slopes are needed.
+  static constexpr std::array phases{0.F, 1.F};
+
+  explicit RgbCorrector(const ImageFormat& /*format*/) {}
+
+  template <typename Byte>
+  static HWY_INLINE void prefetch(const std::array<PlaneRows<Byte>, rows>& row, std::ptrdiff_t at) {
+    prefetch_pairs<bytes_per_pair(PixelLayout::rgb)>(row[0], at);
   }
-}
 
-// Both directions are fits to sRGB, close enough for every code to come back as itself.
-HWY_INLINE Floats decode(Bytes code) {
-  const Floats x = hn::ConvertTo(float_lanes, hn::PromoteTo(int_lanes, code)) * all(1.F / 255);
-  const Floats curve = polynomial(x, 0.00095477578F, 0.031784392F, 0.52634069F, 0.6479451F, -0.2855596F, 0.078687848F);
-  return hn::IfThenElse(x > all(0.04045F), hn::Min(curve, all(1)), x * all(1 / 12.92F));
-}
+  static HWY_INLINE void correct(const Rows<rows>& row, std::ptrdiff_t at, const std::array<Pixels, 2>& slopes) {
+    const RgbPairs codes = load_rgb(row.in[0][0], at);
+    store_rgb({corrected_codes(codes.even, slopes[0]), corrected_codes(codes.odd, slopes[1])}, row.out[0][0], at);
+  }
 
-HWY_INLINE Bytes encode(Floats level) {
-  const Floats curve =
-      polynomial(hn::Sqrt(hn::Sqrt(level)), -0.065548009F, 0.20295122F, 1.1055356F, -0.31758991F, 0.074694691F);
-  const Floats encoded = hn::IfThenElse(level > all(0.0031308F), curve, level * all(12.92F));
-  return hn::DemoteTo(byte_lanes, hn::NearestInt(encoded * all(255)));
-}
+ private:
+  static HWY_INLINE Pixels corrected_codes(const Pixels& codes, const Pixels& slopes) {
+    const auto changed = [](Levels code, Levels change)
+                             HWY_ATTR { return changed_code(code, change, q15(1.0 / changes_per_code)); };
+    const Pixels pixels = levels_of(codes, pedestal);
+    Pixels change;
+    with_correction(slopes, darkest(pixels), pixels,
+                    [&](const auto& correction) HWY_ATTR { change = correction.change(pixels); });
+    return per_channel(changed, codes, change);
+  }
+};
 
-HWY_INLINE Colours corrected(const Colours& pixel, const Colours& gain) {
-  const Colours scaled{pixel.r * gain.r, pixel.g * gain.g, pixel.b * gain.b};
-  const Floats knee = all(highlight_knee);
-  const Floats peak = hn::Max(brightest(scaled), knee);
-  const Floats over = peak - knee;
-  const Floats reach = hn::Max(brightest(gain), all(1)) - knee;
-  // The shoulder over one denominator, since division is slow.
-  const Floats divisor = hn::MulAdd(over, reach * all(1 / (1 - highlight_knee)) - all(1), reach);
-  const Floats roll = hn::MulAdd(knee, divisor, over * reach) / (divisor * peak);
-  const Floats burnt = hn::Max(all(0), (darkest(pixel) - all(nearly_clipped)) * all(1 / (1 - nearly_clipped)));
-  const Floats own = burnt * roll * brightest(scaled) / hn::Max(brightest(pixel), all(nearly_clipped));
-  const Floats kept = hn::NegMulAdd(burnt, roll, roll);
-  return {hn::MulAdd(scaled.r, kept, pixel.r * own), hn::MulAdd(scaled.g, kept, pixel.g * own),
-          hn::MulAdd(scaled.b, kept, pixel.b * own)};
-}
+/// Corrects YUV two rows at a time. Each two by two pixels share the gain of their middle.
+///
+/// It is compiled once for the layouts whose rows share chroma, and once for the others, since its code is large.
+template <bool shares_rows>
+class YuvCorrector {
+ public:
+  static constexpr std::size_t rows = 2;
+  static constexpr std::array phases{0.5F};
 
+  explicit YuvCorrector(const ImageFormat& format)
+      : first_layout_(format.layout == layouts[0]),
+        to_levels_(format.encoding),
+        to_codes_(format.encoding, changes_per_code, shares_rows ? 4 : 2) {}
+
+  template <typename Byte>
+  HWY_INLINE void prefetch(const std::array<PlaneRows<Byte>, rows>& both, std::ptrdiff_t at) const {
+    prefetch_plane<bytes_per_pair(layouts[0])[0]>(both[1][0], at);
+    first_layout_ ? prefetch_pairs<bytes_per_pair(layouts[0])>(both[0], at)
+                  : prefetch_pairs<bytes_per_pair(layouts[1])>(both[0], at);
+  }
+
+  HWY_INLINE void correct(const Rows<rows>& both, std::ptrdiff_t at, const std::array<Pixels, 1>& slopes) const {
+    YuvPairs top = load(both.in[0], at);
+    YuvPairs bottom = load(both.in[1], at);
+    const Pixels top_offsets = chroma_offsets(to_levels_, top);
+    const Pixels bottom_offsets = shares_rows ? top_offsets : chroma_offsets(to_levels_, bottom);
+    // No channel of the four pixels lies outside these two.
+    const Levels least = shares_rows ? darkest(top_offsets) : hn::Min(darkest(top_offsets), darkest(bottom_offsets));
+    const Levels lowest =
+        lifted_levels(hn::Min(hn::Min(top.even, top.odd), hn::Min(bottom.even, bottom.odd)), {least, least, least}).g;
+    const Pixels highest = lifted_levels(hn::Max(hn::Max(top.even, top.odd), hn::Max(bottom.even, bottom.odd)),
+                                         shares_rows ? top_offsets : greater_of(top_offsets, bottom_offsets));
+    ChangeSums top_sums;
+    ChangeSums bottom_sums;
+    with_correction(slopes[0], lowest, highest, [&](const auto& correction) HWY_ATTR {
+      top_sums = change_luma(top, top_offsets, correction);
+      bottom_sums = change_luma(bottom, bottom_offsets, correction);
+    });
+    if constexpr (shares_rows) {
+      change_chroma(top, {top_sums.grey + bottom_sums.grey, top_sums.r + bottom_sums.r, top_sums.b + bottom_sums.b});
+      store_luma(bottom, both.out[1][0], at);
+    } else {
+      change_chroma(top, top_sums);
+      change_chroma(bottom, bottom_sums);
+      store(bottom, both.out[1], at);
+    }
+    store(top, both.out[0], at);
+  }
+
+ private:
+  static constexpr std::array layouts =
+      shares_rows ? std::array{PixelLayout::nv12, PixelLayout::i420} : std::array{PixelLayout::uyvy, PixelLayout::yuyv};
+
+  /// Over the pixels that share a sample of chroma.
+  struct ChangeSums {
+    Levels grey;
+    Levels r;
+    Levels b;
+  };
+
+  [[nodiscard]] HWY_INLINE YuvPairs load(const PlaneRows<const std::uint8_t>& row, std::ptrdiff_t at) const {
+    return first_layout_ ? load_yuv<layouts[0]>(row, at) : load_yuv<layouts[1]>(row, at);
+  }
+  HWY_INLINE void store(const YuvPairs& codes, const PlaneRows<std::uint8_t>& row, std::ptrdiff_t at) const {
+    first_layout_ ? store_yuv<layouts[0]>(codes, row, at) : store_yuv<layouts[1]>(codes, row, at);
+  }
+
+  [[nodiscard]] HWY_INLINE Pixels lifted_levels(Levels luma, const Pixels& offsets) const {
+    return levels_of(to_levels_, luma, offsets, pedestal);
+  }
+
+  [[nodiscard]] HWY_INLINE Levels grey_of(const Pixels& change) const {
+    return times(change.r, levels(to_codes_.red_weight)) + times(change.g, levels(to_codes_.green_weight)) +
+           times(change.b, levels(to_codes_.blue_weight));
+  }
+
+  template <Steps steps>
+  HWY_INLINE ChangeSums change_luma(YuvPairs& codes, const Pixels& offsets, const Correction<steps>& correction) const {
+    const Pixels even = correction.change(lifted_levels(codes.even, offsets));
+    const Levels even_grey = grey_of(even);
+    const Pixels odd = correction.change(lifted_levels(codes.odd, offsets));
+    const Levels odd_grey = grey_of(odd);
+    codes.even = changed_code(codes.even, even_grey, to_codes_.luma);
+    codes.odd = changed_code(codes.odd, odd_grey, to_codes_.luma);
+    return {even_grey + odd_grey, even.r + odd.r, even.b + odd.b};
+  }
+
+  HWY_INLINE void change_chroma(YuvPairs& codes, const ChangeSums& sums) const {
+    codes.cb = changed_code(codes.cb, sums.b - sums.grey, to_codes_.cb);
+    codes.cr = changed_code(codes.cr, sums.r - sums.grey, to_codes_.cr);
+  }
+
+  bool first_layout_;
+  YuvToLevels to_levels_;
+  ChangesToYuv to_codes_;
+};
+
+/// Takes a stripe through a corrector.
+template <typename Corrector>
 class ProcessedPass {
  public:
-  explicit ProcessedPass(const Stripe& stripe)
-      : stripe_(stripe),
-        length_(static_cast<std::size_t>(stripe.job.input->size().width) + row_slack),
-        sums_(4 * length_),
-        gains_(stripe.job.parameters, stripe.job.input->size(), {{0}, {1}, {2}}, 1) {
-    if (stripe.job.input->format().is_yuv()) {
-      yuv_.emplace(stripe);
+  explicit ProcessedPass(const Stripe& stripe) : stripe_(stripe), corrector_(stripe.job.input->format()) {
+    slope_rows_.reserve(phases);
+    for (const float phase : Corrector::phases) {
+      slope_rows_.emplace_back(stripe.job.parameters, stripe.job.input->size(), phase);
     }
   }
 
   void run() {
-    for (int zone_row = stripe_.first_zone_row; zone_row < stripe_.end_zone_row; ++zone_row) {
-      for (int y = stripe_.row_of(zone_row); y < stripe_.row_of(zone_row + 1); ++y) {
-        run_row(y);
-      }
-      if (stripe_.job.statistics_wanted) {
-        fold_columns(zone_row);
+    const int first_pair = stripe_.left() / 2;
+    const int pixels = stripe_.right() - stripe_.left();
+    const int whole_pairs = pixels / 2 / lanes * lanes;
+    const int last_pixels = pixels - 2 * whole_pairs;
+    std::vector row_ends(rows, RowEnd(bytes_per_pair(stripe_.job.input->format().layout), last_pixels));
+    for (int y = stripe_.top(), bottom = stripe_.bottom(); y < bottom; y += static_cast<int>(rows)) {
+      const Slopes slopes = slopes_at(y);
+      correct_run(corrector_, rows_at(y, first_pair), rows_at(y + static_cast<int>(rows), first_pair), slopes,
+                  first_pair, whole_pairs);
+      if (last_pixels > 0) {
+        correct_ends(row_ends, y, slopes, first_pair + whole_pairs);
       }
     }
   }
 
  private:
-  void run_row(int y) {
-    Image* picture = stripe_.job.picture.get();
-    if (!yuv_) {
-      run_rgb_row(y, stripe_.job.input->row(y), picture != nullptr ? picture->row(y) : nullptr);
-    } else if (picture == nullptr) {
-      run_rgb_row(y, yuv_->decode(y), nullptr);
-    } else {
-      run_rgb_row(y, yuv_->decode(y), yuv_->corrected(y));
-      yuv_->encode(y);
+  static constexpr std::size_t rows = Corrector::rows;
+  static constexpr std::size_t phases = Corrector::phases.size();
+  using Slopes = std::array<SlopeRow, phases>;
+
+  /// Rows below the frame repeat its last, so an odd one at the end is written twice.
+  [[nodiscard]] int held_in_frame(int y) const { return std::min(y, stripe_.job.input->size().height - 1); }
+
+  [[nodiscard]] Rows<rows> rows_at(int y, int pair) const {
+    Rows<rows> result;
+    for (std::size_t row = 0; row < rows; ++row) {
+      const int own = held_in_frame(y + static_cast<int>(row));
+      result.in[row] = plane_rows(*stripe_.job.input, own, pair);
+      result.out[row] = plane_rows(*stripe_.job.picture, own, pair);
+    }
+    return result;
+  }
+
+  [[nodiscard]] Slopes slopes_at(int y) {
+    const float middle = static_cast<float>(y + held_in_frame(y + static_cast<int>(rows) - 1)) / 2;
+    Slopes slopes;
+    for (std::size_t phase = 0; phase < phases; ++phase) {
+      slopes[phase] = slope_rows_[phase].row(middle);
+    }
+    return slopes;
+  }
+
+  void correct_ends(std::vector<RowEnd>& ends, int y, const Slopes& slopes, int first_pair) const {
+    const Rows<rows> real = rows_at(y, first_pair);
+    Rows<rows> copies;
+    for (std::size_t row = 0; row < rows; ++row) {
+      copies.in[row] = ends[row].read(real.in[row]);
+      copies.out[row] = ends[row].room();
+    }
+    correct_run(corrector_, copies, copies, slopes, first_pair, lanes);
+    // The first row goes last, since it holds the chroma that two rows may share.
+    for (std::size_t row = rows; row > 0; --row) {
+      ends[row - 1].write(real.out[row - 1]);
     }
   }
 
-  /// Adds a row to the columns' sums, and corrects it into `out_row` unless that is null.
-  void run_rgb_row(int y, const std::uint8_t* in_row, std::uint8_t* out_row) {
-    // Cameras' own processing leaves burnt-out areas a few codes below white.
-    constexpr float clipping = 0.98F;
-    const Floats down = all(gains_.seek(y));
-    const int end = stripe_.right();
-    // The last, partial vector goes through this, so that nothing beyond the row is touched.
-    std::array<std::uint8_t, std::size_t{3} * lanes> rest{};
-    for (int x = stripe_.left(); x < end; x += lanes) {
-      const auto at = static_cast<std::size_t>(x);
-      const std::size_t rest_bytes = end - x < lanes ? 3 * static_cast<std::size_t>(end - x) : 0;
-      const std::uint8_t* source = in_row + 3 * at;
-      if (rest_bytes > 0) {
-        source = static_cast<std::uint8_t*>(std::memcpy(rest.data(), source, rest_bytes));
+  /// Corrects whole vectors, and meanwhile fetches the rows that come next. The arguments are copies that no store can
+  /// alias, so that they can stay in registers.
+  static HWY_NOINLINE HWY_FLATTEN void correct_run(const Corrector corrector, const Rows<rows> own,
+                                                   const Rows<rows> coming, const Slopes slopes,
+                                                   std::ptrdiff_t first_pair, std::ptrdiff_t pairs) {
+    for (std::ptrdiff_t at = 0; at < pairs; at += lanes) {
+      corrector.prefetch(coming.in, at);
+      corrector.prefetch(coming.out, at);
+      std::array<Pixels, phases> here;
+      for (std::size_t phase = 0; phase < phases; ++phase) {
+        here[phase] = slopes[phase].at(first_pair + at);
       }
-      Bytes r;
-      Bytes g;
-      Bytes b;
-      hn::LoadInterleaved3(byte_lanes, source, r, g, b);
-      const Colours pixel{decode(r), decode(g), decode(b)};
-      const auto add = [&](std::size_t plane, Floats more) HWY_ATTR {
-        float* sum = &sums_[plane * length_ + at];
-        hn::StoreU(hn::LoadU(float_lanes, sum) + more, float_lanes, sum);
-      };
-      add(0, pixel.r);
-      add(1, pixel.g);
-      add(2, pixel.b);
-      add(3, hn::IfThenElseZero(brightest(pixel) > all(clipping), all(1)));
-      if (out_row == nullptr) {
-        continue;
-      }
-      const auto gain = [&](std::size_t plane) HWY_ATTR {
-        const Floats above = hn::LoadU(float_lanes, gains_.above(plane) + at);
-        return hn::MulAdd(hn::LoadU(float_lanes, gains_.below(plane) + at) - above, down, above);
-      };
-      const Colours out = corrected(pixel, {gain(0), gain(1), gain(2)});
-      std::uint8_t* target = out_row + 3 * at;
-      hn::StoreInterleaved3(encode(out.r), encode(out.g), encode(out.b), byte_lanes,
-                            rest_bytes > 0 ? rest.data() : target);
-      if (rest_bytes > 0) {
-        std::memcpy(target, rest.data(), rest_bytes);
-      }
+      corrector.correct(own, at, here);
     }
-  }
-
-  void fold_columns(int zone_row) {
-    Statistics& statistics = *stripe_.job.statistics;
-    const int rows = stripe_.row_of(zone_row + 1) - stripe_.row_of(zone_row);
-    for (int zone = stripe_.job.first_zone_column; zone < stripe_.job.end_zone_column; ++zone) {
-      const int left = stripe_.column_of(zone);
-      const int right = stripe_.column_of(zone + 1);
-      const auto mean = [&](std::size_t plane) {
-        const float* sums = &sums_[plane * length_];
-        return std::accumulate(sums + left, sums + right, 0.F) / static_cast<float>(rows * (right - left));
-      };
-      statistics.zones[statistics.grid.index(zone, zone_row)] = {{mean(0), mean(1), mean(2)}, mean(3)};
-    }
-    std::ranges::fill(sums_, 0.F);
   }
 
   const Stripe& stripe_;
-  std::size_t length_;
-  std::vector<float> sums_;  ///< Per column: red, green, blue and clipped pixels.
-  GainRows<float> gains_;
-  std::optional<YuvRows> yuv_;  ///< Absent for RGB.
+  Corrector corrector_;
+  std::vector<SlopeRows> slope_rows_;  ///< For each phase.
 };
 
-void correct_stripe(const Stripe& stripe) { ProcessedPass(stripe).run(); }
+void correct_stripe(const Stripe& stripe) {
+  const PixelLayout layout = stripe.job.input->format().layout;
+  if (layout == PixelLayout::rgb) {
+    ProcessedPass<RgbCorrector>(stripe).run();
+  } else if (rows_per_chroma(layout) == 2) {
+    ProcessedPass<YuvCorrector<true>>(stripe).run();
+  } else {
+    ProcessedPass<YuvCorrector<false>>(stripe).run();
+  }
+}
 
 }  // namespace
 }  // namespace chorus::HWY_NAMESPACE
@@ -193,7 +271,20 @@ namespace chorus {
 
 HWY_EXPORT(correct_stripe);
 
-void correct_processed(const Stripe& stripe) { HWY_DYNAMIC_DISPATCH(correct_stripe)(stripe); }
+void correct_processed(const Stripe& stripe) {
+  const IspJob& job = stripe.job;
+  if (job.statistics_wanted) {
+    sample_zones({*job.input,
+                  job.parameters,
+                  job.statistics->grid,
+                  {job.first_zone_column, job.end_zone_column},
+                  {stripe.first_zone_row, stripe.end_zone_row},
+                  job.statistics->zones});
+  }
+  if (job.picture) {
+    HWY_DYNAMIC_DISPATCH(correct_stripe)(stripe);
+  }
+}
 
 }  // namespace chorus
 #endif

@@ -2,7 +2,7 @@
 // A few such rows are added up by columns, and the columns by zones.
 
 #include <bit>
-#include <numeric>
+#include <functional>
 #include <utility>
 
 #include "core/internal/base/fast_math.hpp"
@@ -54,14 +54,18 @@ template <PixelLayout layout>
 class PairSampler {
  public:
   static constexpr auto steps = bytes_per_pair(layout);
+  static constexpr bool takes_parts = true;
 
   explicit PairSampler(const ZoneTask& task) : frame_(task.frame), to_levels_(task.frame.format().encoding) {}
 
   [[nodiscard]] PlaneRows<const std::uint8_t> row(int y, int pair) const { return plane_rows(frame_, y, pair); }
   [[nodiscard]] static SampleScale scale() { return {Quad{1, 1, 1, white_light} / white_light, Quad{}}; }
 
+  template <PairPart part>
   [[nodiscard]] HWY_INLINE Sample sample(const PlaneRows<const std::uint8_t>& from, std::ptrdiff_t at) const {
-    const RgbPairs pairs = load_levels(from, at);
+    const RgbPairs both = load_levels(from, at);
+    // Where one pixel stands for both, the compiler works its light out once.
+    const RgbPairs pairs{part == PairPart::odd ? both.odd : both.even, part == PairPart::even ? both.even : both.odd};
     return {linear_light(pairs.even.r) + linear_light(pairs.odd.r),
             linear_light(pairs.even.g) + linear_light(pairs.odd.g),
             linear_light(pairs.even.b) + linear_light(pairs.odd.b), clipped(pairs.even) + clipped(pairs.odd)};
@@ -93,7 +97,8 @@ class PairSampler {
 template <bool wide>
 class QuadSampler {
  public:
-  static constexpr std::array<std::ptrdiff_t, 3> steps{wide ? 4 : 2, wide ? 4 : 2, 0};
+  static constexpr PairSteps steps{wide ? 4 : 2, wide ? 4 : 2, 0};
+  static constexpr bool takes_parts = false;
 
   explicit QuadSampler(const ZoneTask& task)
       : task_(task), levels_(task.parameters, task.frame.format().bits), order_(task.frame.format().bayer) {}
@@ -111,6 +116,7 @@ class QuadSampler {
     return {2 * colours + Quad{0, 0, 0, 0.5F}, colours * -static_cast<float>(levels_.black)};
   }
 
+  template <PairPart>
   [[nodiscard]] HWY_INLINE Sample sample(const PlaneRows<const std::uint8_t>& from, std::ptrdiff_t at) const {
     const auto [red, red_green] = load_aligned(from[0] + steps[0] * at);
     const auto [blue_green, blue] = load_aligned(from[1] + steps[1] * at);
@@ -161,13 +167,12 @@ class ZoneSums {
   explicit ZoneSums(const ZoneTask& task)
       : pixels_{columns_of(task, task.columns.first).first, columns_of(task, task.columns.end - 1).end},
         samples_(4 * most_rows, pairs()),
-        columns_(pairs() + row_slack) {
+        columns_(2, pairs()) {
     zones_.reserve(static_cast<std::size_t>(task.columns.length()));
     for (int zone = task.columns.first; zone < task.columns.end; ++zone) {
       const IndexRange own = columns_of(task, zone);
-      zones_.push_back({Quad{},
-                        {(own.first - pixels_.first) / 2, (own.end + 1 - pixels_.first) / 2},
-                        static_cast<float>(own.length())});
+      zones_.push_back(
+          {{(own.first - pixels_.first) / 2, (own.end + 1 - pixels_.first) / 2}, 1 / static_cast<float>(own.length())});
     }
   }
 
@@ -177,7 +182,7 @@ class ZoneSums {
   /// Room for one more row of samples.
   [[nodiscard]] Row next_row() {
     if (rows_ == most_rows) {
-      add_rows();
+      add_columns();
     }
     const std::size_t first = 4 * rows_++;
     return {samples_.row(first), samples_.row(first + 1), samples_.row(first + 2), samples_.row(first + 3)};
@@ -185,19 +190,34 @@ class ZoneSums {
 
   /// Writes the means over `count` rows of samples, and starts anew.
   void finish(const SampleScale& scale, int count, Zone* out) {
-    add_rows();
-    for (ZoneTotal& zone : zones_) {
-      const Quad mean = std::exchange(zone.total, Quad{}) / (zone.width * static_cast<float>(count));
-      *out++ = std::bit_cast<Zone>(mean * scale.factor + scale.offset);
+    add_columns();
+    const Quad* columns = columns_.row(0);
+    const Quad factor = scale.factor / static_cast<float>(count);
+    const Quad offset = scale.offset;
+    for (const ZoneColumns& zone : zones_) {
+      *out++ = std::bit_cast<Zone>(sum_of(columns + zone.pairs.first, zone.pairs.length()) * zone.per_pixel * factor +
+                                   offset);
     }
+    has_columns_ = false;
   }
 
  private:
-  struct ZoneTotal {
-    Quad total;
+  struct ZoneColumns {
     IndexRange pairs;
-    float width;
+    float per_pixel;  ///< The reciprocal of its width.
   };
+
+  /// Zones are a few pairs wide, so this is unrolled by hand.
+  static HWY_INLINE Quad sum_of(const Quad* columns, int count) {
+    Quad sum{};
+    for (; count >= 4; count -= 4, columns += 4) {
+      sum += (columns[0] + columns[1]) + (columns[2] + columns[3]);
+    }
+    if (count >= 2) {
+      sum += columns[0] + columns[1];
+    }
+    return count % 2 == 1 ? sum + columns[count - 1] : sum;
+  }
 
   static IndexRange columns_of(const ZoneTask& task, int zone) {
     return zone_range(zone, task.grid.width, task.frame.size().width);
@@ -205,13 +225,11 @@ class ZoneSums {
   [[nodiscard]] std::size_t pairs() const { return static_cast<std::size_t>(pixels_.length() + 1) / 2; }
 
   template <std::size_t rows>
-  void add_columns() {
-    constexpr hn::ScalableTag<float> float_lanes;
+  void sum_rows(Quad* out) const {
     constexpr hn::Rebind<std::int32_t, hn::ScalableTag<float>> int_lanes;
     constexpr hn::Rebind<std::uint16_t, hn::ScalableTag<float>> word_lanes;
     const std::uint16_t* samples = samples_.row(0);
     const auto stride = static_cast<std::size_t>(samples_.row(1) - samples);
-    auto* columns = reinterpret_cast<float*>(columns_.data());
     for (std::size_t at = 0, end = pairs(); at < end; at += hn::Lanes(float_lanes)) {
       const auto sum = [&](std::size_t plane) HWY_ATTR {
         auto total = hn::Zero(int_lanes);
@@ -220,40 +238,53 @@ class ZoneSums {
         }
         return hn::ConvertTo(float_lanes, total);
       };
-      hn::StoreInterleaved4(sum(0), sum(1), sum(2), sum(3), float_lanes, columns + 4 * at);
+      hn::StoreInterleaved4(sum(0), sum(1), sum(2), sum(3), float_lanes, reinterpret_cast<float*>(out + at));
     }
   }
 
-  void add_rows() {
-    constexpr std::array by_count{&ZoneSums::add_columns<1>, &ZoneSums::add_columns<2>, &ZoneSums::add_columns<3>,
-                                  &ZoneSums::add_columns<most_rows>};
-    (this->*by_count[std::exchange(rows_, 0) - 1])();
-    const Quad* columns = columns_.data();
-    for (ZoneTotal& zone : zones_) {
-      zone.total = std::accumulate(columns + zone.pairs.first, columns + zone.pairs.end, zone.total);
+  /// Moves the rows of samples into the sums of the columns.
+  void add_columns() {
+    constexpr std::array by_count{&ZoneSums::sum_rows<1>, &ZoneSums::sum_rows<2>, &ZoneSums::sum_rows<3>,
+                                  &ZoneSums::sum_rows<most_rows>};
+    Quad* columns = columns_.row(0);
+    Quad* more = has_columns_ ? columns_.row(1) : columns;
+    (this->*by_count[std::exchange(rows_, 0) - 1])(more);
+    if (std::exchange(has_columns_, true)) {
+      std::transform(columns, columns + pairs(), more, columns, std::plus());
     }
   }
 
   IndexRange pixels_;
   RowBuffer<std::uint16_t> samples_;  ///< For each row: red, green, blue and clipped pixels.
-  std::vector<Quad> columns_;
-  std::vector<ZoneTotal> zones_;
+  RowBuffer<Quad> columns_;           ///< The sums, and what is about to be added to them.
+  bool has_columns_ = false;
+  std::vector<ZoneColumns> zones_;
   std::size_t rows_ = 0;
 };
 
 /// Samples whole vectors of a row, into `to` from `offset` on. Meanwhile it fetches the row that is sampled next.
-template <typename Sampler>
+template <typename Sampler, PairPart part>
 HWY_NOINLINE HWY_FLATTEN void sample_run(const Sampler sampler, const PlaneRows<const std::uint8_t> from,
                                          const PlaneRows<const std::uint8_t> coming, std::ptrdiff_t pairs,
                                          const ZoneSums::Row to, std::ptrdiff_t offset) {
   for (std::ptrdiff_t at = 0; at < pairs; at += lanes) {
-    prefetch_pairs(coming, Sampler::steps, at);
-    const Sample sample = sampler.sample(from, at);
+    prefetch_pairs<Sampler::steps>(coming, at);
+    const Sample sample = sampler.template sample<part>(from, at);
     hn::Store(sample.r, unsigned_lanes, to[0] + offset + at);
     hn::Store(sample.g, unsigned_lanes, to[1] + offset + at);
     hn::Store(sample.b, unsigned_lanes, to[2] + offset + at);
     hn::Store(sample.clipped, unsigned_lanes, to[3] + offset + at);
   }
+}
+
+template <typename Sampler>
+auto run_for(PairPart part) {
+  if constexpr (Sampler::takes_parts) {
+    if (part != PairPart::both) {
+      return part == PairPart::even ? sample_run<Sampler, PairPart::even> : sample_run<Sampler, PairPart::odd>;
+    }
+  }
+  return sample_run<Sampler, PairPart::both>;
 }
 
 template <typename Sampler>
@@ -271,10 +302,11 @@ void sample_with(const ZoneTask& task) {
       const int y = rows[sample];
       const auto coming = sampler.row(sample + 1 < rows.count() ? rows[sample + 1] : below[0], first_pair);
       const ZoneSums::Row to = sums.next_row();
-      sample_run(sampler, sampler.row(y, first_pair), coming, whole_pairs, to, 0);
+      const auto run = run_for<Sampler>(rows.part(sample));
+      run(sampler, sampler.row(y, first_pair), coming, whole_pairs, to, 0);
       if (last_pixels > 0) {
         const auto last = row_end.read(sampler.row(y, first_pair + whole_pairs));
-        sample_run(sampler, last, last, lanes, to, whole_pairs);
+        run(sampler, last, last, lanes, to, whole_pairs);
       }
     }
     sums.finish(sampler.scale(), rows.count(), &task.zones[task.grid.index(task.columns.first, zone_row)]);
@@ -283,12 +315,19 @@ void sample_with(const ZoneTask& task) {
 
 void sample_task(const ZoneTask& task) {
   const ImageFormat& format = task.frame.format();
-  if (format.layout != PixelLayout::bayer) {
-    with_layout(format.layout, [&](auto layout) { sample_with<PairSampler<layout()>>(task); });
-  } else if (format.bits > 8) {
-    sample_with<QuadSampler<true>>(task);
-  } else {
-    sample_with<QuadSampler<false>>(task);
+  switch (format.layout) {
+    case PixelLayout::bayer:
+      return format.bits > 8 ? sample_with<QuadSampler<true>>(task) : sample_with<QuadSampler<false>>(task);
+    case PixelLayout::rgb:
+      return sample_with<PairSampler<PixelLayout::rgb>>(task);
+    case PixelLayout::nv12:
+      return sample_with<PairSampler<PixelLayout::nv12>>(task);
+    case PixelLayout::i420:
+      return sample_with<PairSampler<PixelLayout::i420>>(task);
+    case PixelLayout::yuyv:
+      return sample_with<PairSampler<PixelLayout::yuyv>>(task);
+    case PixelLayout::uyvy:
+      return sample_with<PairSampler<PixelLayout::uyvy>>(task);
   }
 }
 

@@ -10,6 +10,12 @@ namespace chorus {
 /// The density of the measuring pass: how many rows of a frame it reads. That is four in each zone of a 128×96 grid.
 inline constexpr int sampled_rows_per_frame = 384;
 
+/// Above this width, RGB and YUV have only every other pixel of those rows measured. A zone still has twenty or more.
+inline constexpr int widest_whole_row = 1280;
+
+/// Which of two neighbouring pixels are measured.
+enum class PairPart { both, even, odd };
+
 /// A run of rows, columns or zones.
 struct IndexRange {
   int first = 0;
@@ -36,6 +42,8 @@ class SampledRows {
         choices_(rows_.length() / height_) {
     const int rows_per_two_samples = 2 * height_ * zone_rows;
     count_ = std::min(choices_, 2 * ((sampled_rows_per_frame + rows_per_two_samples - 1) / rows_per_two_samples));
+    // Even and odd columns count alike only if each has whole mirrored pairs of samples.
+    halved_ = format.size.width > widest_whole_row && count_ % 4 == 0;
   }
 
   [[nodiscard]] int count() const { return count_; }
@@ -46,11 +54,19 @@ class SampledRows {
     return rows_.first + height_ * (sample == from_edge ? inset : choices_ - 1 - inset);
   }
 
+  [[nodiscard]] PairPart part(int sample) const {
+    if (!halved_) {
+      return PairPart::both;
+    }
+    return std::min(sample, count_ - 1 - sample) % 2 == 0 ? PairPart::even : PairPart::odd;
+  }
+
  private:
   IndexRange rows_;
   int height_;
   int choices_;
   int count_;
+  bool halved_;
 };
 
 /// Some zones of one exposure of a frame, to be measured.
