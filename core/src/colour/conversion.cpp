@@ -29,23 +29,71 @@ void copy_planes(const Image& from, Image& to) {
 int farther_chroma(int pixel, int count) { return std::clamp(pixel / 2 + (pixel % 2 == 0 ? -1 : 1), 0, count - 1); }
 
 // Chroma lies in the middle of the pixels that share it, so a pixel takes three quarters of the nearer sample each way.
-void decode_to_rgb(const Image& yuv, Image& rgb) {
-  const auto [width, height] = yuv.size();
-  const YuvDecoder& decode = decoder_for(yuv.format().encoding);
-  const bool shares_rows = rows_per_chroma(yuv.format().layout) == 2;
-  for (int y = 0; y < height; ++y) {
-    const ConstYuvRow near = yuv_row(yuv, y);
-    const ConstYuvRow far = shares_rows ? yuv_row(yuv, 2 * farther_chroma(y, height / 2)) : near;
-    std::uint8_t* out = rgb.row(y);
-    for (int x = 0; x < width; ++x) {
-      const int own = x / 2;
-      const int next = farther_chroma(x, width / 2);
-      const int cb = (9 * near.cb(own) + 3 * (near.cb(next) + far.cb(own)) + far.cb(next) + 8) / 16;
-      const int cr = (9 * near.cr(own) + 3 * (near.cr(next) + far.cr(own)) + far.cr(next) + 8) / 16;
-      for (const std::uint8_t code : decode(near.luma(x), cb, cr)) {
-        *out++ = code;
-      }
+// Programs that take no native buffers have every frame decoded here. So each step is a plain loop over one row.
+class RowDecoder {
+ public:
+  explicit RowDecoder(const ImageFormat& format)
+      : decode_(decoder_for(format.encoding)),
+        width_(format.size.width),
+        between_rows_(width_ / 2 + 2),
+        luma_(width_),
+        cb_(width_),
+        cr_(width_),
+        colours_(width_) {}
+
+  void decode(const ConstYuvRow& near, const ConstYuvRow& far, std::uint8_t* rgb) {
+    const std::span<std::int16_t> luma = luma_;
+    const std::span<std::int16_t> cb = cb_;
+    const std::span<std::int16_t> cr = cr_;
+    const std::span<std::uint32_t> colours = colours_;
+    upsample(near.first_cb, far.first_cb, near.chroma_step, cb.data());
+    upsample(near.first_cr, far.first_cr, near.chroma_step, cr.data());
+    for (int x = 0; x < width_; ++x) {
+      luma[x] = near.luma(x);
     }
+    // The compiler makes vector code for pixels of four bytes, but not of three.
+    const YuvDecoder to_codes = decode_;
+    for (std::size_t x = 0; x < colours.size(); ++x) {
+      const auto [r, g, b] = to_codes(luma[x], cb[x], cr[x]);
+      colours[x] = r | g << 8 | b << 16;
+    }
+    for (const std::uint32_t colour : colours) {
+      *rgb++ = static_cast<std::uint8_t>(colour);
+      *rgb++ = static_cast<std::uint8_t>(colour >> 8);
+      *rgb++ = static_cast<std::uint8_t>(colour >> 16);
+    }
+  }
+
+ private:
+  void upsample(const std::uint8_t* near, const std::uint8_t* far, std::ptrdiff_t step, std::int16_t* out) {
+    const int pairs = width_ / 2;
+    std::int16_t* samples = between_rows_.data() + 1;
+    for (int pair = 0; pair < pairs; ++pair) {
+      samples[pair] = static_cast<std::int16_t>(3 * near[pair * step] + far[pair * step]);
+    }
+    samples[-1] = samples[0];
+    samples[pairs] = samples[pairs - 1];
+    for (int pair = 0; pair < pairs; ++pair) {
+      out[2 * pair] = static_cast<std::int16_t>((3 * samples[pair] + samples[pair - 1] + 8) >> 4);
+      out[2 * pair + 1] = static_cast<std::int16_t>((3 * samples[pair] + samples[pair + 1] + 8) >> 4);
+    }
+  }
+
+  YuvDecoder decode_;
+  int width_;
+  std::vector<std::int16_t> between_rows_;
+  std::vector<std::int16_t> luma_;
+  std::vector<std::int16_t> cb_;
+  std::vector<std::int16_t> cr_;
+  std::vector<std::uint32_t> colours_;
+};
+
+void decode_to_rgb(const Image& yuv, Image& rgb) {
+  const int height = yuv.size().height;
+  const bool shares_rows = rows_per_chroma(yuv.format().layout) == 2;
+  RowDecoder decoder(yuv.format());
+  for (int y = 0; y < height; ++y) {
+    decoder.decode(yuv_row(yuv, y), yuv_row(yuv, shares_rows ? 2 * farther_chroma(y, height / 2) : y), rgb.row(y));
   }
 }
 
