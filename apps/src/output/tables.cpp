@@ -20,6 +20,14 @@ std::string milliseconds(Duration duration) {
   return fmt::format("{:.2f} ms", std::ceil(to_seconds(duration) * 1e5 - 1e-6) / 100);
 }
 
+std::string frames_of(const ImageFormat& format) {
+  const std::string size = fmt::format("{}×{}", format.size.width, format.size.height);
+  if (format.layout == PixelLayout::bayer) {
+    return fmt::format("{} raw, {} bits", size, format.bits);
+  }
+  return fmt::format("{} processed,{}", size, to_string(format).substr(size.size()));
+}
+
 }  // namespace
 
 std::string aligned(const Table& table) {
@@ -45,14 +53,11 @@ std::string_view mode_of(const Rig& rig) { return to_string(rig.spec().mode); }
 Table cameras_table(const Rig& rig) {
   Table table{{"camera", "frames", "fps", "sensor", "exposure"}};
   for (const CameraInfo& camera : rig.cameras()) {
-    const ImageFormat& format = camera.format;
-    const std::string kind =
-        format.layout == PixelLayout::bayer ? fmt::format("raw, {} bits", format.bits) : "processed";
     const std::string exposure = fmt::format(
         "{:.3g} to {:.3g} ms, gain {:.3g} to {:.4g}", camera.least_exposure.time.count() * 1e3,
         camera.most_exposure.time.count() * 1e3, camera.least_exposure.analog_gain, camera.most_exposure.analog_gain);
-    table.push_back({camera.name, fmt::format("{}×{} {}", format.size.width, format.size.height, kind),
-                     fmt::format("{:g}", camera.fps), camera.sensor.empty() ? "-" : camera.sensor,
+    table.push_back({camera.name, frames_of(camera.native_format), fmt::format("{:g}", camera.fps),
+                     camera.sensor.empty() ? "-" : camera.sensor,
                      camera.controls_exposure ? exposure : "digital gain only"});
   }
   return table;

@@ -13,36 +13,56 @@ bool is_made_by(GstElement* element, std::string_view factory_name) {
   return factory != nullptr && factory_name == GST_OBJECT_NAME(factory);
 }
 
-/// Whether an element writes raw pixels without a header, in a layout that nothing ahead of it names.
-bool dumps_unnamed_pixels(GstElement* element) {
+Owned<GstCaps> parsed_caps(const char* text) { return Owned<GstCaps>(gst_caps_from_string(text)); }
+
+/// Whether pictures have the matrix and range that GStreamer gives to RGB when it converts it to unspecified YUV.
+bool has_default_encoding(const ImageFormat& pictures) {
+  constexpr int tallest_standard_definition = 576;
+  return pictures.encoding ==
+         YuvEncoding{.bt601 = pictures.size.height <= tallest_standard_definition, .limited = true};
+}
+
+/// Whether an element passes on whatever it gets without a header, so that its reader must know the format.
+bool writes_bare_bytes(GstElement* element, GstPad* input) {
+  const bool is_sink = element->numsrcpads == 0 && !is_made_by(element, "fakesink");
+  const Owned<GstCaps> accepted(gst_pad_get_pad_template_caps(input));
+  return (is_sink && gst_caps_is_any(accepted.get()) != 0) || is_made_by(element, "rtpvrawpay");
+}
+
+/// Whether an element writes bare pixels whose layout or encoding would depend on the camera.
+bool loses_format(GstElement* element, const ImageFormat& pictures) {
   const Owned<GstPad> input(gst_element_get_static_pad(element, "sink"));
-  if (!input || element->numsrcpads > 0 || !GST_OBJECT_FLAG_IS_SET(element, GST_ELEMENT_FLAG_SINK) ||
-      is_made_by(element, "fakesink") || gst_pad_is_linked(input.get()) == 0) {
+  if (!input || gst_pad_is_linked(input.get()) == 0 || !writes_bare_bytes(element, input.get())) {
     return false;
   }
-  const Owned<GstCaps> accepted(gst_pad_get_pad_template_caps(input.get()));
   const Owned<GstCaps> offered(gst_pad_peer_query_caps(input.get(), nullptr));
-  if (gst_caps_is_any(accepted.get()) == 0 || gst_caps_is_empty(offered.get()) != 0) {
-    return false;
-  }
-  if (gst_caps_is_any(offered.get()) != 0) {
-    return true;
+  if (gst_caps_get_size(offered.get()) == 0) {
+    return gst_caps_is_any(offered.get()) != 0;
   }
   const GstStructure* first = gst_caps_get_structure(offered.get(), 0);
-  return gst_structure_has_name(first, "video/x-raw") != 0 && gst_structure_get_string(first, "format") == nullptr;
+  const auto names = [&](const char* field) { return gst_structure_get_string(first, field) != nullptr; };
+  const bool settled = names("format") && (names("colorimetry") || has_default_encoding(pictures));
+  return gst_structure_has_name(first, "video/x-raw") != 0 && !settled;
 }
 
 /// Whether an element encodes YUV into a stream whose readers would assume another matrix or range.
-bool loses_encoding(GstElement* element, YuvEncoding encoding) {
+bool loses_encoding(GstElement* element, const ImageFormat& pictures) {
   GstElementFactory* factory = gst_element_get_factory(element);
   if (factory == nullptr || gst_element_factory_list_is_type(factory, GST_ELEMENT_FACTORY_TYPE_VIDEO_ENCODER) == 0) {
     return false;
   }
   const auto makes = [&](const char* media_types) {
-    return gst_element_factory_can_src_any_caps(factory, Owned<GstCaps>(gst_caps_from_string(media_types)).get()) != 0;
+    return gst_element_factory_can_src_any_caps(factory, parsed_caps(media_types).get()) != 0;
   };
-  constexpr YuvEncoding jpeg_encoding{.bt601 = true, .limited = false};
-  return makes("image/jpeg") ? encoding != jpeg_encoding : !makes("video/x-h264; video/x-h265");
+  if (makes("image/jpeg")) {
+    return pictures.encoding != YuvEncoding{.bt601 = true, .limited = false};
+  }
+  return !makes("video/x-h264; video/x-h265") && !has_default_encoding(pictures);
+}
+
+bool accepts_rgb(const Launch& launch) {
+  const Owned<GstCaps> accepted(gst_pad_peer_query_caps(launch.pad("chorus", "src").get(), nullptr));
+  return gst_caps_can_intersect(accepted.get(), parsed_caps("video/x-raw,format=RGB").get()) != 0;
 }
 
 }  // namespace
@@ -51,9 +71,12 @@ std::string conversion_for(const std::string& pipeline, const ImageFormat& pictu
   if (!pictures.is_yuv()) {
     return {};
   }
+  const Launch launch("appsrc name=chorus ! " + pipeline);
+  // A pipeline that refuses RGB has asked for the camera's YUV.
+  const bool may_expect_rgb = accepts_rgb(launch);
   bool needs_rgb = false;
-  Launch("appsrc ! " + pipeline).for_each_element([&](GstElement* element) {
-    needs_rgb = needs_rgb || dumps_unnamed_pixels(element) || loses_encoding(element, pictures.encoding);
+  launch.for_each_element([&](GstElement* element) {
+    needs_rgb = needs_rgb || (may_expect_rgb && loses_format(element, pictures)) || loses_encoding(element, pictures);
   });
   return needs_rgb ? "videoconvert ! video/x-raw,format=RGB,colorimetry=sRGB ! videoconvert ! " : "videoconvert ! ";
 }

@@ -59,6 +59,7 @@ TEST_CASE("the program saves, shows, records and replays a YUV camera in its tru
   const Outcome live = chorus({"run", folder.write("rig.toml", yuv_file_rig(path)), "--frames", "2", "--save", "all",
                                "--out", folder / "live", "--record", folder / "take"});
   REQUIRE_MESSAGE(live.status == 0, live.err);
+  CHECK_HAS(chorus({"check", folder / "rig.toml"}).out, "32×16 processed, UYVY (BT.601, limited range)");
   REQUIRE_EQ(chorus({"run", folder / "take/rig.toml", "--out", folder / "replay"}).status, 0);
   for (const char* name : {"live/a.png", "live/view.png", "live/frames/a/000001.png", "replay/a.png"}) {
     INFO(name);

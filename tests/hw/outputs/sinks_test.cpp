@@ -57,14 +57,18 @@ TEST_CASE("a YUV camera's sink gets the layout that it names, and bare pixels ar
   for (const bool native_buffers : {true, false}) {
     Folder folder;
     const Rig rig =
-        bars_into(folder, {"video/x-raw,format=NV12,colorimetry=2:3:7:1 ! filesink location={out}/own",
+        bars_into(folder, {"video/x-raw,format=NV12 ! filesink location={out}/own",
+                           "videoconvert ! video/x-raw,format=UYVY ! filesink location={out}/default",
                            "video/x-raw,format=UYVY,colorimetry=bt601 ! filesink location={out}/other",
                            "video/x-raw,format=RGB ! filesink location={out}/named", "filesink location={out}/bare",
                            "queue ! videoconvert ! filesink location={out}/unnamed"});
     run_into_sinks(rig, folder, 1, native_buffers);
-    CHECK_LE(error_in_bars(dumped_picture(folder / "own", sunk_format)), native_buffers ? 2 : videoconvert_error);
+    if (native_buffers) {
+      CHECK_LE(error_in_bars(dumped_picture(folder / "own", sunk_format)), 2);
+    }
     const ImageFormat other{.layout = PixelLayout::uyvy, .size = sunk_format.size, .encoding = {true, true}};
     CHECK_LE(error_in_bars(dumped_picture(folder / "other", other)), videoconvert_error);
+    CHECK_LE(error_in_bars(dumped_picture(folder / "default", other)), videoconvert_error);
     for (const char* name : {"named", "bare", "unnamed"}) {
       INFO(std::string(name));
       CHECK_LE(error_in_bars(dumped_picture(folder / name, {PixelLayout::rgb, sunk_format.size})), videoconvert_error);
