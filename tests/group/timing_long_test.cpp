@@ -1,4 +1,7 @@
+#include <fstream>
+
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "tests/support/chaos.hpp"
 #include "tests/support/checks.hpp"
@@ -222,6 +225,21 @@ TEST_CASE("100,000 sets under random faults: no hang, flat memory, and counts th
     CHECK_GT(pictures[camera], 0.9 * sets);
     CHECK_GE(status.cameras[camera].dropped.size(), 4);
   }
+}
+
+TEST_CASE("buffers that are kept for the worst case take no memory until they are used") {
+  const auto resident_bytes = [] {
+    std::size_t all_pages = 0;
+    std::size_t resident_pages = 0;
+    std::ifstream("/proc/self/statm") >> all_pages >> resident_pages;
+    return static_cast<double>(resident_pages) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  };
+  Engine engine({rig_of(plain_rig(4, {1920, 1080}))});
+  engine.group().open();
+  const double before = resident_bytes();
+  REQUIRE_GT(before, 0);
+  engine.group().prepare();
+  CHECK_LT(resident_bytes() - before, 0.25 * static_cast<double>(engine.budgets()[0].buffer_bytes));
 }
 
 TEST_CASE("no frame buffer is allocated after warm-up") {

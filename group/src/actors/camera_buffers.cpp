@@ -1,14 +1,37 @@
 #include "group/src/actors/camera_buffers.hpp"
 
 #include <algorithm>
+#include <memory>
 
 #include <fmt/core.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/text.hpp"
 
 namespace chorus {
 namespace {
+
+/// A black image whose pages take no memory until they are written to.
+Image untouched_image(const ImageFormat& format) {
+  Image image(format);
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  void* first_page = image.row(0);
+  std::size_t bytes = format.bytes();
+  if (std::align(page, page, first_page, bytes) != nullptr) {
+    // The pages come back as zeros, which they are. Where memory is locked this fails, and they stay.
+    madvise(first_page, bytes / page * page, MADV_DONTNEED);
+  }
+  return image;
+}
+
+/// Pools are sized for the worst case, and hand out the buffer that was used last. So most of these are never touched.
+std::vector<Image> untouched_images(const ImageFormat& format, int count) {
+  std::vector<Image> images;
+  std::generate_n(std::back_inserter(images), count, [&] { return untouched_image(format); });
+  return images;
+}
 
 /// A device that may supply buffers.
 struct BufferSupplier {
@@ -38,9 +61,8 @@ std::optional<std::string> broken_supply_rule(const BufferRequest& request, cons
 /// The buffers of the first supplier that has any, or else packed ones.
 std::vector<Image> allocate_from(std::span<const BufferSupplier> suppliers, const BufferRequest& request,
                                  const std::string& camera) {
-  std::vector<Image> buffers;
   for (const BufferSupplier& supplier : suppliers) {
-    buffers = supplier.allocate(request);
+    std::vector<Image> buffers = supplier.allocate(request);
     if (buffers.empty()) {
       continue;
     }
@@ -49,8 +71,7 @@ std::vector<Image> allocate_from(std::span<const BufferSupplier> suppliers, cons
     }
     return buffers;
   }
-  std::generate_n(std::back_inserter(buffers), request.count, [&] { return Image(request.format); });
-  return buffers;
+  return untouched_images(request.format, request.count);
 }
 
 template <typename Device>
@@ -91,7 +112,7 @@ ImageFormat packed_format_of(const ImageFormat& frame) {
 
 void Repacker::reserve() {
   if (!copies_) {
-    copies_.emplace(count_, format_);
+    copies_.emplace(untouched_images(format_, count_));
   }
 }
 
