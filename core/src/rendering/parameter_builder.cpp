@@ -87,19 +87,22 @@ ToneCurve tone_curve_for(const Decision& decision, double white, float clip) {
                           .lift = full_stage_strength(stages.global_tone, decision)});
 }
 
-// Bends a curve so that an input of `clip` comes out as one of `level` would have.
+// Bends a curve so that an input of `clip` comes out as one of `level` would have, as far as a gentle bend can.
 void raise_clipped_tones(ToneCurve& curve, float clip, float level) {
-  // The bend begins at the last knot below this share of `clip`.
-  constexpr float untouched_share = 0.85F;
+  // The curve acts on each channel, so a steeper bend would saturate the colours at the edge of a clipped area.
+  constexpr float steepest_slope = 3;
+  // Tones below this share of `clip` have not suffered, and stay as they are.
+  constexpr float untouched_share = 0.6F;
   if (level <= clip) {
     return;
   }
+  const float wanted_start = std::max(untouched_share * clip, clip - (level - clip) / (steepest_slope - 1));
   int first = 0;
-  while (ToneCurve::knot(first + 1) < untouched_share * clip) {
+  while (ToneCurve::knot(first + 1) < clip && ToneCurve::knot(first) < wanted_start) {
     ++first;
   }
   const float start = ToneCurve::knot(first);
-  const float top = curve(level);
+  const float top = curve(std::min(level, start + steepest_slope * (clip - start)));
   for (int knot = first + 1; knot <= ToneCurve::segments; ++knot) {
     const float progress = std::min(1.F, (ToneCurve::knot(knot) - start) / (clip - start));
     curve.output[knot] = std::max(curve.output[knot], std::lerp(curve.output[first], top, progress));

@@ -55,7 +55,8 @@ Excursion car_excursion(double step_ev, Changes changes) {
   return excursion_of(rig_of(car_rig({64, 48}), changes));
 }
 
-TEST_CASE("in every mode, digital gain hides a step of the light in the very set that has it, and nothing overshoots") {
+TEST_CASE("in every mode, digital gain hides a step of the light in the very set that has it, and nothing overshoots" *
+          doctest::test_suite("sweep")) {
   for (const std::string mode : {"independent", "shared", "follow", "stitch"}) {
     for (const double step_ev : {-2, -1, 1, 2}) {
       const Excursion hidden = car_excursion(step_ev, {"group.mode=" + mode});
@@ -64,8 +65,9 @@ TEST_CASE("in every mode, digital gain hides a step of the light in the very set
       MESSAGE(fmt::format("shows as {:.3f} EV, and as {:.3f} EV from the set before", hidden.at_step, shown.at_step));
       CHECK_GT(shown.at_step, std::abs(step_ev) - 0.1);
       // Two stops up, a part of each frame clips.
-      CHECK_LT(hidden.brightest, step_ev == 2 ? 0.25 : 0.05);
-      CHECK_GT(hidden.darkest, -0.05);
+      const double tolerance_ev = step_ev == 2 ? 0.1 : 0.05;
+      CHECK_LT(hidden.brightest, tolerance_ev);
+      CHECK_GT(hidden.darkest, -tolerance_ev);
       CHECK_LT(hidden.last, 0.05);
     }
   }
