@@ -9,7 +9,7 @@ namespace chorus {
 
 /// Turns a driver's sequence numbers and timestamps, which may both be wrong, into a count and a time to rely on.
 ///
-/// The time of arrival is the witness: it is coarse, but it neither freezes nor jumps.
+/// Both are checked against the time of arrival, which is coarse, but neither freezes nor jumps.
 class FrameClock {
  public:
   enum class Fault { none, frozen, jumped };

@@ -281,6 +281,13 @@ TEST_CASE("check says how a group is rendered and why, and counts the hold in it
   CHECK_HAS(check("defaults.deadline_ms=20.1"), "the deadlines leave no 0.50 ms to measure first");
 }
 
+TEST_CASE("the key does nothing for a stepper, whose caller chooses the flow") {
+  const Rig rig = Rig::parse("group.render_from = 'previous_set'\n[[camera]]\nname = 'a'\nsource.type = 'external'",
+                             "rig.toml", external_devices());
+  REQUIRE_EQ(rig.warnings().size(), 1);
+  CHECK_HAS(rig.warnings().front(), "is run by the caller of a Stepper, so group.render_from does nothing");
+}
+
 TEST_CASE("an online ISP keeps its group to the set before") {
   const std::string rig = plain_rig(1) + "[[isp]]\nname = 'a'\nmode = 'online'\n";
   CHECK_EQ(Engine({rig_of(rig)}).flows()[0].reason, "isp \"a\" is online");

@@ -56,7 +56,7 @@ class AutoFocus {
   std::vector<SweptFrame> swept_;
   double contrast_ = 0;  ///< Its best sharpness over its worst, once it has ended.
 
-  // What the last update went by.
+  // The inputs of the last update, for the log.
   Trigger trigger_ = Trigger::none;
   Obstacle obstacle_ = Obstacle::none;
 };

@@ -114,8 +114,7 @@ void Coordinator::begin_run(std::optional<SetIndex> sets) {
   advance();
 }
 
-// Real cameras take their time to start, each its own. Sets begin once all stream, or after a wait that no sound
-// camera needs.
+// Real cameras take different times to start. Sets begin once all stream, or after a timeout.
 void Coordinator::await_live_cameras(Run& run) {
   constexpr std::chrono::seconds longest_wait(3);
   for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {

@@ -3,7 +3,7 @@
 namespace chorus {
 namespace {
 
-// Each ISP may keep a thread busy with pixels, and so may each simulated sensor. Control must still find one.
+// Each ISP may keep a thread busy with pixels, and so may each simulated sensor. Control needs one more.
 int threads_for(std::span<const Rig> rigs) {
   constexpr std::size_t most = 16;
   std::size_t threads = 2;

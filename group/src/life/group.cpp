@@ -53,7 +53,7 @@ void Group::open() {
 
 void Group::prepare() {
   const auto lock = body_->enter("prepare", {State::open});
-  // The devices go with the coordinator, even one that cannot be made.
+  // The coordinator takes the devices. If its constructor throws they are gone, and the group is closed.
   body_->state = State::closed;
   body_->coordinator = std::make_unique<Coordinator>(body_->engine, body_->settings, std::exchange(body_->devices, {}));
   body_->state = State::prepared;

@@ -57,7 +57,7 @@ CapturedFrame CameraLoop::begin_frame(const FrameMetadata& metadata) {
     advance_controls(*mode_, *stream_.controls, frame);
   }
   if (const auto& reported = metadata.exposure) {
-    // The sensor's own word overrules the writes, and leaves no doubt about which frame they reached.
+    // An exposure that the sensor reports overrules the writes, so the neighbouring frames need not be tried.
     if (reported->total() != frame.capture.exposure.total()) {
       frame.capture.before = frame.capture.after = *reported;
     }

@@ -164,7 +164,7 @@ void GroupLoop::run_policy(const MeasuredSet& set, SetOutcome& outcome) {
     last_decision_ = set.time;
     std::ranges::move(policy_.take_log(), std::back_inserter(outcome.log));
   } else if (!observations_.any_present()) {
-    // Time in which nothing was seen must not make the next frame count for more.
+    // Otherwise the filters would take the whole gap as the next frame's interval.
     last_decision_.reset();
   }
   if (auto fault = policy_.take_fault()) {

@@ -82,7 +82,7 @@ class Prober {
   void find_base() {
     constexpr double wanted = 0.08;
     constexpr int rounds = 5;
-    // A clipped signal does not say how far it is off, so the exposure is cut blindly.
+    // A clipped signal does not show the size of the error, so the exposure is cut by a fixed factor.
     constexpr double clipped_level = 0.8;
     constexpr double cut_when_clipped = 0.02;
     constexpr double least_level = 1e-3;

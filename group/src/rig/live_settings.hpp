@@ -40,7 +40,7 @@ class LiveSettings {
   mutable std::mutex mutex_;
   Revision newest_;
   const Rig first_ = newest_.rig;
-  // Places in the schedule.
+  // How far the schedule has been applied.
   std::size_t next_settings_ = 0;
   std::size_t next_membership_ = 0;
 };

@@ -19,13 +19,13 @@ KeyList white_point_keys(const InactiveKeys& keys) {
 std::string quoted_camera(const RigSpec& rig, std::size_t camera) { return "camera " + in_quotes(rig.names[camera]); }
 
 void check_follower(const RigSpec& rig, std::size_t camera, InactiveKeys& keys) {
-  // A processed leader never leads, so the next raw camera stands in for good.
+  // A processed camera cannot lead, so the next raw camera always takes its place.
   std::size_t leader = rig.leader;
   while (!is_raw(rig.cameras[leader])) {
     leader = (leader + 1) % rig.cameras.size();
   }
   const ControlSettings& leading = *rig.cameras[leader].control;
-  // While only one of the two is at night, the follower exposes for itself.
+  // While only one of leader and follower is in night mode, the follower exposes for itself.
   const bool may_part = rig.night_mode_given[camera] && rig.cameras[camera].control->night.mode != leading.night.mode;
   if (camera == leader || may_part) {
     return;

@@ -19,7 +19,7 @@ class KeptDevices final : public DeviceFactory {
   explicit KeptDevices(const RigSpec& rig) : rig_(rig) {}
 
   [[nodiscard]] SourceReader read_rig(Section& file, std::span<const std::string> /*camera_names*/) const override {
-    // What is left belongs to the devices, and has been found unchanged.
+    // The remaining keys belong to the devices, and `revise` has checked that they are unchanged.
     file.skip_rest();
     return [this](Section& source, const CameraSpec& camera) {
       source.skip_rest();
@@ -89,7 +89,7 @@ Rig read_resolved(RigSpec rig, const DeviceFactory& devices) {
   return Rig(std::make_shared<const RigSpec>(std::move(rig)));
 }
 
-// The newest word on a key counts, whether it came as text or through a typed call.
+// The latest change of a key wins, whether it came as text or through a typed call.
 void drop_overrides(RigOrigin& origin, const SettingValue& changes) {
   const auto drop = [](SettingValue& overrides, const SettingValue* tables) {
     for (const SettingValue& table : tables != nullptr ? tables->items : std::vector<SettingValue>()) {

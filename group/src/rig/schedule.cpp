@@ -14,7 +14,7 @@ namespace {
 
 constexpr Key change_key{"change", "Changes of settings while the group runs, as a recording stores them."};
 
-// Returns the set.
+// Reads one `[[change]]` table, and returns the number of its set.
 int read_change(Section& section, std::int64_t earliest) {
   int set = -1;
   if (section.integer({"set", "The first set that is measured under the change.", true}, set, {0, INT32_MAX}) &&

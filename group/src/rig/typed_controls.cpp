@@ -40,7 +40,7 @@ class KeyWriter {
     }
   }
 
-  // What is set by hand holds still already.
+  // A manual value does not change, so it needs no lock.
   void write_lock(const char* table, ControlMode mode, std::optional<bool> locked) {
     if (locked.value_or(false) && mode != ControlMode::manual) {
       set(table, "mode", SettingValue::of(std::string("locked")));

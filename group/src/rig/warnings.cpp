@@ -64,7 +64,7 @@ void find_inactive_scheduling_keys(const RigSpec& rig, std::size_t camera, Inact
             {"source.truth.phase_us", "source.truth.clock_ppm"});
 }
 
-// What the group's and the ISPs' keys cannot do for one camera.
+// Warnings for the keys of the group and of its ISPs that do not reach this camera.
 std::vector<std::string> exceptions_for(const RigSpec& rig, std::size_t index, std::span<const std::size_t> pieces) {
   const RigCamera& camera = rig.cameras[index];
   const bool pools = rig.mode == GroupMode::shared || rig.mode == GroupMode::follow;

@@ -10,7 +10,7 @@ namespace chorus {
 /// What the user should know of a sound rig: its sources' warnings, and each key that is given and does nothing.
 [[nodiscard]] std::vector<std::string> find_warnings(const RigSpec& rig);
 
-// The parts that it is made of.
+// The rules that `find_warnings` applies.
 
 /// Keys that a camera cannot follow, or that another of its own keys overrules.
 void find_inactive_camera_keys(const RigSpec& rig, std::size_t index, InactiveKeys& keys);

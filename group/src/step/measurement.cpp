@@ -35,7 +35,7 @@ std::size_t figures_per_zone(const ZoneGrid& grid, std::string_view name) {
   return figures;
 }
 
-// Ratios come out with a green of 1. A zone that says nothing is black.
+// Ratios come out with a green of 1. A zone without samples is black.
 std::vector<Zone> zones_of(const ZoneGrid& grid, std::string_view name) {
   if (grid.size.width < 1 || grid.size.height < 1) {
     return {};
@@ -106,7 +106,7 @@ Statistics to_statistics(const IspMeasurement& measurement) {
   }
   const auto& bins = measurement.histogram;
   for (std::size_t bin = 0; bin < bins.size(); ++bin) {
-    // What reached the last bin may be any brighter.
+    // Samples in the last bin may have clipped, so they count as full scale.
     const double level = bin + 1 == bins.size() ? 1
                                                 : (static_cast<double>(bin) + 0.5) / static_cast<double>(bins.size()) /
                                                       std::max(measurement.histogram_gain, 1e-3);

@@ -69,7 +69,7 @@ Time SetAssembler::wait_for_arrival(const Stream& stream, SetIndex set) const {
     const bool near = stream.last_time && *stream.last_time + to_duration(stream.camera.period) < window_end;
     return near ? window_end : Time::min();
   }
-  // One that has missed a set gets just the time to show up, so that it costs the others little.
+  // A camera that has missed a set is waited for only to the end of its window, so that it delays the others little.
   return stream.silent ? window_end : std::max(window_end, moment + stream.lag + stream.camera.patience);
 }
 
