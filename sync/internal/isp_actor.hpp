@@ -16,8 +16,9 @@ namespace chorus {
 
 /// Shares one ISP among its cameras by time division: earliest deadline first, one whole job at a time.
 ///
-/// A job lasts as long as the ISP's rate says, or as long as it really takes if that is longer. An ISP that throws or
-/// hangs costs only that job. `submit` is safe from any thread, and the other calls from any but an actor's.
+/// A job lasts as long as the ISP's rate says, or as long as it really takes if that is longer. On the real clock,
+/// only a rate that the rig gave counts. An ISP that throws or hangs costs only that job.
+/// `submit` is safe from any thread, and the other calls from any but an actor's.
 class IspActor {
  public:
   enum class Outcome {

@@ -29,6 +29,7 @@ class Runtime {
   Runtime& operator=(const Runtime&) = delete;
 
   [[nodiscard]] Time now() const;
+  [[nodiscard]] bool on_real_clock() const;
 
   /// Returns whether `done` came true before `limit`. An actor that makes `done` true must then call `wake`.
   /// Without a failure handler, this rethrows what a task has thrown since the last call.

@@ -114,6 +114,8 @@ Runtime::~Runtime() = default;
 
 Time Runtime::now() const { return state_->real ? std::chrono::steady_clock::now() : state_->virtual_now.load(); }
 
+bool Runtime::on_real_clock() const { return state_->real; }
+
 bool Runtime::wait_until(const std::function<bool()>& done, Time limit) {
   return state_->real ? state_->block_until(done, limit) : state_->drive_until(done, limit);
 }

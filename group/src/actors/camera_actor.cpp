@@ -47,13 +47,19 @@ CameraBuffers allocate_buffers(const CameraActor::Setup& setup, const CameraDevi
   for (const CameraDevices::Part& part : devices.parts) {
     isps.push_back(part.context.get());
   }
+  // A camera uses one buffer for the work in hand, one more if it is a period late, and one for the consumer's set.
+  const bool real_clock = setup.options.realtime;
+  const int resident_frames = setup.options.keep_inputs ? 3 : 2;
+  constexpr int resident_pictures = 3;
   return {{.name = setup.camera.spec.name,
            .source = setup.camera.source->info(),
            .picture = setup.camera.picture,
            .frame_count = setup.placement.input_buffers,
            .frames_in_flight = setup.placement.frames_in_flight,
            .picture_count = setup.placement.picture_buffers,
-           .native_consumer = setup.options.native_buffers},
+           .native_consumer = setup.options.native_buffers,
+           .resident_frames = real_clock ? resident_frames : 0,
+           .resident_pictures = real_clock ? resident_pictures : 0},
           *devices.sensor,
           isps};
 }

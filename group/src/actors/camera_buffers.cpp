@@ -26,10 +26,13 @@ Image untouched_image(const ImageFormat& format) {
   return image;
 }
 
-/// Pools are sized for the worst case, and hand out the buffer that was used last. So most of these are never touched.
-std::vector<Image> untouched_images(const ImageFormat& format, int count) {
+/// Pools are sized for the worst case, and hand out their last buffer first. So most of these are never touched.
+/// The last `resident` are in memory already: page faults in the first frames would make them late.
+std::vector<Image> untouched_images(const ImageFormat& format, int count, int resident = 0) {
   std::vector<Image> images;
-  std::generate_n(std::back_inserter(images), count, [&] { return untouched_image(format); });
+  for (int left = count; left > 0; --left) {
+    images.push_back(left > resident ? untouched_image(format) : Image(format));
+  }
   return images;
 }
 
@@ -60,7 +63,7 @@ std::optional<std::string> broken_supply_rule(const BufferRequest& request, cons
 
 /// The buffers of the first supplier that has any, or else packed ones.
 std::vector<Image> allocate_from(std::span<const BufferSupplier> suppliers, const BufferRequest& request,
-                                 const std::string& camera) {
+                                 const std::string& camera, int resident) {
   for (const BufferSupplier& supplier : suppliers) {
     std::vector<Image> buffers = supplier.allocate(request);
     if (buffers.empty()) {
@@ -71,7 +74,7 @@ std::vector<Image> allocate_from(std::span<const BufferSupplier> suppliers, cons
     }
     return buffers;
   }
-  return untouched_images(request.format, request.count);
+  return untouched_images(request.format, request.count, resident);
 }
 
 template <typename Device>
@@ -87,7 +90,8 @@ std::vector<Image> allocate_frames(const CameraBuffers::Setup& setup, Sensor& se
   if (setup.source.native_buffers) {
     suppliers.push_back(supplier_of("ISP", isp, "the sensor may fill them with the CPU"));
   }
-  return allocate_from(suppliers, {BufferRequest::Use::frames, setup.source.format, setup.frame_count}, setup.name);
+  return allocate_from(suppliers, {BufferRequest::Use::frames, setup.source.format, setup.frame_count}, setup.name,
+                       setup.resident_frames);
 }
 
 std::vector<Image> allocate_pictures(const CameraBuffers::Setup& setup, const ImageFormat& format, Sensor& sensor,
@@ -97,7 +101,8 @@ std::vector<Image> allocate_pictures(const CameraBuffers::Setup& setup, const Im
   if (native_isps) {
     suppliers.push_back(supplier_of("sensor", sensor, unmapped_refusal));
   }
-  return allocate_from(suppliers, {BufferRequest::Use::pictures, format, setup.picture_count}, setup.name);
+  return allocate_from(suppliers, {BufferRequest::Use::pictures, format, setup.picture_count}, setup.name,
+                       setup.resident_pictures);
 }
 
 std::shared_ptr<const Image> repacked(std::optional<Repacker>& repacker, std::shared_ptr<const Image> image) {

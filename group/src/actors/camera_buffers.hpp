@@ -41,6 +41,8 @@ class CameraBuffers {
     int frames_in_flight = 0;
     int picture_count = 0;
     bool native_consumer = false;
+    int resident_frames = 0;  ///< How many of the buffers take their memory at once, and not at their first use.
+    int resident_pictures = 0;
   };
 
   /// Asks the devices for buffers. Throws `Error` if what they supply cannot serve.

@@ -177,7 +177,9 @@ void IspActor::after_abort(const std::optional<std::string>& thrown) {
 }
 
 void IspActor::finish_when_due() {
-  if (const Time due = running_.value().due; due > runtime_.now()) {
+  // A rate that the rig did not give serves only the plan and the virtual clock, so no real picture waits for it.
+  const bool paced = !spec_.grows || !runtime_.on_real_clock();
+  if (const Time due = running_.value().due; paced && due > runtime_.now()) {
     mailbox_.send_at(due, [this] { finish(); });
   } else {
     finish();
@@ -188,7 +190,7 @@ void IspActor::finish() {
   Running job = std::exchange(running_, std::nullopt).value();
   record(job);
   if (job.result.outcome == Outcome::done) {
-    overrun_ = (overrun_ + (runtime_.now() - job.due)) / 2;
+    overrun_ = (overrun_ + std::max(Duration{}, runtime_.now() - job.due)) / 2;
   }
   dismiss(std::move(job.ticket), std::move(job.result));
   start_next();
