@@ -11,9 +11,9 @@ std::vector<MosaicStage> mosaic_stages(const Stages& stages, const MosaicLevels&
   std::vector<MosaicStage> chosen;
   if (const float strength = stages.of(&StageSettings::defects); strength > 0) {
     if (stages.listed_defects && !stages.listed_defects->empty()) {
-      chosen.push_back(mend_listed_defects(*stages.listed_defects));
+      chosen.push_back(correct_listed_defects(*stages.listed_defects));
     }
-    chosen.push_back(mend_defects(levels, strength));
+    chosen.push_back(correct_defects(levels, strength));
   }
   if (const float strength = stages.of(&StageSettings::green_balance); strength > 0 && order != BayerOrder::mono) {
     chosen.push_back(balance_greens(levels, order, strength));
@@ -48,7 +48,7 @@ void run_kernel(const Workers& workers, const IspJob& job, int exposure) {
   }
 }
 
-void Pipeline::clean(IspJob& job, const Stages& stages) {
+void Pipeline::run_mosaic_stages(IspJob& job, const Stages& stages) {
   const Image& frame = *job.input;
   MosaicLevels levels = working_levels(job.parameters, frame.format().bits);
   const PointCurve& companding = stages.settings->decompand;
@@ -103,7 +103,7 @@ void Pipeline::measure_exposures(const IspJob& job) {
   }
 }
 
-void Pipeline::merge(IspJob& job) {
+void Pipeline::merge_hdr(IspJob& job) {
   const ImageFormat format = job.input->format();
   if (job.statistics_wanted) {
     measure_exposures(job);
@@ -145,17 +145,17 @@ std::vector<PictureStage> Pipeline::picture_stages(const Stages& stages, Size fr
 void Pipeline::run(IspJob job) {
   const std::shared_ptr<const Stages> stages = job.parameters.stages;
   const std::shared_ptr<Image> picture = job.picture;
-  const ImageFormat draft = picture_format(job.input->format());
+  const ImageFormat intermediate = picture_format(job.input->format());
   if (stages) {
-    clean(job, *stages);
+    run_mosaic_stages(job, *stages);
   }
   if (job.input->format().exposures > 1) {
-    merge(job);
+    merge_hdr(job);
   }
   const std::vector<PictureStage> after =
-      stages && picture ? picture_stages(*stages, draft.size) : std::vector<PictureStage>();
+      stages && picture ? picture_stages(*stages, intermediate.size) : std::vector<PictureStage>();
   const auto target = [&](std::size_t step) {
-    return step == after.size() ? picture : ensure_format(drafts_[step % 2], draft);
+    return step == after.size() ? picture : ensure_format(intermediates_[step % 2], intermediate);
   };
   job.picture = target(0);
   run_kernel(workers_, job);

@@ -18,9 +18,9 @@ class Pipeline {
 
  private:
   /// Runs the stages on the mosaic, and makes the result the job's input.
-  void clean(IspJob& job, const Stages& stages);
+  void run_mosaic_stages(IspJob& job, const Stages& stages);
   /// Measures an HDR frame's exposures, and makes their merge the job's input.
-  void merge(IspJob& job);
+  void merge_hdr(IspJob& job);
   void measure_exposures(const IspJob& job);
   [[nodiscard]] std::vector<PictureStage> picture_stages(const Stages& stages, Size frame);
 
@@ -29,7 +29,7 @@ class Pipeline {
   double cleaned_exposure_ = 0;     ///< The exposure of `cleaned_`; 0 if it holds no history.
   std::shared_ptr<Image> merged_;
   std::shared_ptr<Statistics> spare_statistics_ = std::make_shared<Statistics>();
-  std::array<std::shared_ptr<Image>, 2> drafts_;  ///< Take turns between the stages on the picture.
+  std::array<std::shared_ptr<Image>, 2> intermediates_;  ///< The stages on the picture write to these in turn.
   Warp warp_;
 };
 

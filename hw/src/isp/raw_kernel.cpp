@@ -100,7 +100,7 @@ class RawPass {
     };
     const auto add = [](std::uint16_t* to, Words more)
                          HWY_ATTR { hn::StoreU(hn::LoadU(unsigned_lanes, to) + more, unsigned_lanes, to); };
-    const auto take = [&](const void* from, int at) HWY_ATTR {
+    const auto load_quads = [&](const void* from, int at) HWY_ATTR {
       Words even;
       Words odd;
       if constexpr (wide) {
@@ -123,11 +123,11 @@ class RawPass {
     };
 
     const int quads = quads_;
-    std::array<std::uint16_t, std::size_t{2} * lanes> rest{};
+    std::array<std::uint16_t, std::size_t{2} * lanes> row_end{};
     const int whole = quads - quads % lanes;
-    std::memcpy(rest.data(), source + quad_bytes * whole, quad_bytes * (quads - whole));
+    std::memcpy(row_end.data(), source + quad_bytes * whole, quad_bytes * (quads - whole));
     for (int at = 0; at < quads; at += lanes) {
-      take(at < whole ? static_cast<const void*>(source + quad_bytes * at) : rest.data(), at);
+      load_quads(at < whole ? static_cast<const void*>(source + quad_bytes * at) : row_end.data(), at);
     }
     out.even[-1] = out.even[1];
     out.odd[-1] = out.odd[0];
@@ -187,9 +187,9 @@ class RawPass {
         if (quad + lanes <= end) {
           hn::StoreU(bytes, unsigned_lanes, static_cast<std::uint16_t*>(to));
         } else {
-          std::array<std::uint16_t, lanes> rest{};
-          hn::StoreU(bytes, unsigned_lanes, rest.data());
-          std::memcpy(to, rest.data(), 2 * static_cast<std::size_t>(end - quad));
+          std::array<std::uint16_t, lanes> row_end{};
+          hn::StoreU(bytes, unsigned_lanes, row_end.data());
+          std::memcpy(to, row_end.data(), 2 * static_cast<std::size_t>(end - quad));
         }
       };
       // This loop leaves the memory idle, so it fetches the rows that are taken next.

@@ -9,7 +9,7 @@ struct Stripe {
   const IspJob& job;
   int first_zone_row = 0;
   int end_zone_row = 0;
-  int exposure = 0;  ///< Which of an HDR frame's to take.
+  int exposure = 0;  ///< The exposure to read, in an HDR frame.
 
   [[nodiscard]] const std::uint8_t* input_row(int y) const { return job.input->plane_row(exposure, y); }
 

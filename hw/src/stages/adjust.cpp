@@ -9,14 +9,14 @@ namespace chorus {
 // All these adjustments are linear in luma and chroma, so they make one matrix.
 PictureStage adjust(const StageSettings& settings) {
   const double colour = settings.monochrome ? 0 : settings.saturation * settings.contrast;
-  const double along = colour * std::cos(radians(settings.hue_deg));
-  const double across = colour * std::sin(radians(settings.hue_deg));
-  const Matrix3 look{{{settings.contrast, 0, 0}, {0, along, -across}, {0, across, along}}};
-  if (look == identity_matrix && settings.brightness == 0 && settings.encoding == YuvEncoding{}) {
+  const double cosine = colour * std::cos(radians(settings.hue_deg));
+  const double sine = colour * std::sin(radians(settings.hue_deg));
+  const Matrix3 adjustment{{{settings.contrast, 0, 0}, {0, cosine, -sine}, {0, sine, cosine}}};
+  if (adjustment == identity_matrix && settings.brightness == 0 && settings.encoding == YuvEncoding{}) {
     return {};
   }
   const Matrix3 encode = multiply(yuv_matrix(settings.encoding), inverted(yuv_matrix({})));
-  const Matrix3 all = multiply(encode, look);
+  const Matrix3 all = multiply(encode, adjustment);
   const auto row = [&](std::size_t i) { return Rgb::of(all[i][0], all[i][1], all[i][2]); };
   const auto offset = static_cast<float>(black_luma(settings.encoding) +
                                          encode[0][0] * (128 * (1 - settings.contrast) + 255 * settings.brightness));
@@ -30,14 +30,14 @@ PictureStage adjust(const StageSettings& settings) {
       const int x = 2 * quad;
       const auto cb = static_cast<float>(chroma_in[x] - 128);
       const auto cr = static_cast<float>(chroma_in[x + 1] - 128);
-      const auto give = [&](std::size_t line, int at) {
+      const auto store_luma = [&](std::size_t line, int at) {
         luma_out[line][at] =
             byte_of(to_y.r * static_cast<float>(luma_in[line][at]) + to_y.g * cb + to_y.b * cr + offset);
       };
-      give(0, x);
-      give(0, x + 1);
-      give(1, x);
-      give(1, x + 1);
+      store_luma(0, x);
+      store_luma(0, x + 1);
+      store_luma(1, x);
+      store_luma(1, x + 1);
       chroma_out[x] = byte_of(128 + to_cb.g * cb + to_cb.b * cr);
       chroma_out[x + 1] = byte_of(128 + to_cr.g * cb + to_cr.b * cr);
     });

@@ -4,7 +4,7 @@
 
 namespace chorus {
 
-// The mean of three by five samples, each of which counts only up to a few codes away.
+// The mean of three by five samples, whose differences from the middle one are cut to a few codes.
 PictureStage denoise_chroma(float strength) {
   return [limit = static_cast<Short>(std::lround(10 * strength))](const Image& in, int y, Image& out) {
     const int width = in.size().width;
@@ -16,12 +16,13 @@ PictureStage denoise_chroma(float strength) {
     std::uint8_t* to = chroma_of(out, y);
     std::copy_n(own, width, to);
     for_each_column(4, width - 4, [=](int x) {
-      const auto pull = [&](int near) { return within(near - own[x], -limit, limit); };
-      const auto of_row = [&](const std::uint8_t* row) {
-        return pull(row[x - 4]) + pull(row[x - 2]) + pull(row[x]) + pull(row[x + 2]) + pull(row[x + 4]);
+      const auto difference = [&](int neighbour) { return within(neighbour - own[x], -limit, limit); };
+      const auto row_sum = [&](const std::uint8_t* row) {
+        return difference(row[x - 4]) + difference(row[x - 2]) + difference(row[x]) + difference(row[x + 2]) +
+               difference(row[x + 4]);
       };
-      to[x] = static_cast<std::uint8_t>(own[x] +
-                                        scaled_down(of_row(above) + of_row(own) + of_row(below) + 7, 65536 / 15 + 1));
+      to[x] = static_cast<std::uint8_t>(
+          own[x] + scaled_down(row_sum(above) + row_sum(own) + row_sum(below) + 7, 65536 / 15 + 1));
     });
   };
 }

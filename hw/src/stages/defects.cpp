@@ -2,7 +2,7 @@
 
 namespace chorus {
 
-MosaicStage mend_listed_defects(std::span<const std::array<int, 2>> listed) {
+MosaicStage correct_listed_defects(std::span<const std::array<int, 2>> listed) {
   return [listed](const MosaicWindow& in, Short* out) {
     std::copy_n(in.rows[2], in.width, out);
     auto defect = std::ranges::lower_bound(listed, in.y, {}, [](const auto& pixel) { return pixel[1]; });
@@ -19,19 +19,19 @@ MosaicStage mend_listed_defects(std::span<const std::array<int, 2>> listed) {
 }
 
 // A pixel is defective if it lies further outside its neighbours' range than their spread and the noise explain.
-MosaicStage mend_defects(const MosaicLevels& levels, float strength) {
+MosaicStage correct_defects(const MosaicLevels& levels, float strength) {
   return [ramp = NoiseRamp(levels, 3 / strength)](const MosaicWindow& in, Short* out) {
     for_each_column(0, in.width, [rows = in.rows, ramp, out](int x) {
       Short low = largest_working_code;
       Short high = 0;
-      for_neighbours(rows, x, [&](Short near) {
-        low = lesser(low, near);
-        high = greater(high, near);
+      for_neighbours(rows, x, [&](Short neighbour) {
+        low = lesser(low, neighbour);
+        high = greater(high, neighbour);
       });
       const Short own = rows[2][x];
-      const Short held = within(own, low, high);
-      const auto excess = static_cast<Short>(greater(own - held, held - own) - ramp.at(held));
-      out[x] = excess > static_cast<Short>(high - low) ? held : own;
+      const Short clamped = within(own, low, high);
+      const auto excess = static_cast<Short>(greater(own - clamped, clamped - own) - ramp.at(clamped));
+      out[x] = excess > static_cast<Short>(high - low) ? clamped : own;
     });
   };
 }

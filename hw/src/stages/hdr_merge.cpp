@@ -112,15 +112,15 @@ void merge_exposures(const Image& frame, const IspParameters& parameters, int fi
       const float* in = &light[row * size.width];
       auto* out = reinterpret_cast<std::uint16_t*>(merged.row(y + static_cast<int>(row)));
       for_each_column(0, size.width / 2, [=](int quad) {
-        const auto give = [&](int side) {
+        const auto store = [&](int side) {
           const float level = std::min(
               ceiling, in[2 * quad + side] * (above[side][quad] + (below[side][quad] - above[side][quad]) * down));
-          const float held =
+          const float compressed =
               std::min(level, hdr_knee) + softness * quick_log(1 + std::max(0.F, level - hdr_knee) / softness);
-          out[2 * quad + side] = static_cast<std::uint16_t>(code_of(held * 65535, 65535));
+          out[2 * quad + side] = static_cast<std::uint16_t>(code_of(compressed * 65535, 65535));
         };
-        give(0);
-        give(1);
+        store(0);
+        store(1);
       });
     }
   }

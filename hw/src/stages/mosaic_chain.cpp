@@ -11,10 +11,10 @@ MosaicChain::MosaicChain(const Image& frame, int exposure, std::span<const Short
       table_(table),
       stages_(stages),
       stride_(static_cast<std::size_t>(frame.size().width) + 2 * margin),
-      held_((stages.size() + 1) * ring_rows, -1),
-      rings_(held_.size() * stride_) {}
+      row_in_slot_((stages.size() + 1) * ring_rows, -1),
+      rings_(row_in_slot_.size() * stride_) {}
 
-void MosaicChain::widen(int y, Short* out) const {
+void MosaicChain::load_working_codes(int y, Short* out) const {
   const int bits = frame_.format().bits;
   const int width = frame_.size().width;
   const std::uint8_t* bytes = frame_.row(first_row_ + y);
@@ -34,20 +34,20 @@ void MosaicChain::widen(int y, Short* out) const {
 }
 
 // Beyond its edges the frame is mirrored, which keeps each pixel's colour.
-const Short* MosaicChain::after(std::size_t stage_count, int y) {
+const Short* MosaicChain::row_after(std::size_t stage_count, int y) {
   const auto [width, height] = frame_.size();
   y = height - 1 - std::abs(height - 1 - std::abs(y));
   const std::size_t slot = stage_count * ring_rows + static_cast<std::size_t>(y) % ring_rows;
   Short* out = &rings_[slot * stride_ + margin];
-  if (std::exchange(held_[slot], y) == y) {
+  if (std::exchange(row_in_slot_[slot], y) == y) {
     return out;
   }
   if (stage_count == 0) {
-    widen(y, out);
+    load_working_codes(y, out);
   } else {
     MosaicWindow window{{}, width, y};
     for (int row = 0; row < 5; ++row) {
-      window.rows[row] = after(stage_count - 1, y + row - 2);
+      window.rows[row] = row_after(stage_count - 1, y + row - 2);
     }
     stages_[stage_count - 1](window, out);
   }

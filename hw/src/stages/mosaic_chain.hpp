@@ -13,22 +13,23 @@ class MosaicChain {
 
   /// A finished row. It holds until the next call.
   [[nodiscard]] std::span<const Short> row(int y) {
-    return {after(stages_.size(), y), static_cast<std::size_t>(frame_.size().width)};
+    return {row_after(stages_.size(), y), static_cast<std::size_t>(frame_.size().width)};
   }
 
  private:
   static constexpr std::size_t ring_rows = 8;
   static constexpr std::size_t margin = 32;
 
-  const Short* after(std::size_t stage_count, int y);
-  void widen(int y, Short* out) const;
+  /// A row as the first `stage_count` stages leave it.
+  const Short* row_after(std::size_t stage_count, int y);
+  void load_working_codes(int y, Short* out) const;
 
   const Image& frame_;
   int first_row_;
   std::span<const Short> table_;
   std::span<const MosaicStage> stages_;
   std::size_t stride_;
-  std::vector<int> held_;
+  std::vector<int> row_in_slot_;
   std::vector<Short> rings_;
 };
 

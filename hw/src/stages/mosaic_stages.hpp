@@ -20,7 +20,7 @@ struct MosaicLevels {
   NoiseModel noise;
 };
 
-/// Those of a frame with so many bits. The parameters must have `stages`.
+/// The levels of a frame with so many bits. The parameters must have `stages`.
 [[nodiscard]] MosaicLevels working_levels(const IspParameters& parameters, int bits);
 /// The parameters of a frame with so many bits, for when it has become working codes.
 [[nodiscard]] IspParameters with_working_levels(IspParameters parameters, int bits);
@@ -37,8 +37,8 @@ struct MosaicWindow {
 using MosaicStage = std::function<void(const MosaicWindow& in, Short* out)>;
 
 /// `listed` is in order of rows, and outlives the stage.
-[[nodiscard]] MosaicStage mend_listed_defects(std::span<const std::array<int, 2>> listed);
-[[nodiscard]] MosaicStage mend_defects(const MosaicLevels& levels, float strength);
+[[nodiscard]] MosaicStage correct_listed_defects(std::span<const std::array<int, 2>> listed);
+[[nodiscard]] MosaicStage correct_defects(const MosaicLevels& levels, float strength);
 [[nodiscard]] MosaicStage balance_greens(const MosaicLevels& levels, BayerOrder order, float strength);
 [[nodiscard]] MosaicStage denoise_mosaic(const MosaicLevels& levels, float strength);
 

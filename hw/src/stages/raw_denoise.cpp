@@ -2,16 +2,17 @@
 
 namespace chorus {
 
-// The mean of a pixel and its neighbours, each of which counts only as far as noise could have moved it.
+// The mean of a pixel and its neighbours, whose differences from it are cut to what noise could explain.
 MosaicStage denoise_mosaic(const MosaicLevels& levels, float strength) {
   return [ramp = NoiseRamp(levels, 2 * strength)](const MosaicWindow& in, Short* out) {
     for_each_column(0, in.width, [rows = in.rows, ramp, out](int x) {
       constexpr Short ninth = 65536 / 9;
       const Short own = rows[2][x];
       const Short limit = ramp.at(own);
-      Short pull = 4;
-      for_neighbours(rows, x, [&](Short near) { pull = static_cast<Short>(pull + within(near - own, -limit, limit)); });
-      out[x] = greater(own + scaled_down(pull, ninth), 0);
+      Short sum = 4;  // Rounds the division by nine.
+      for_neighbours(rows, x,
+                     [&](Short neighbour) { sum = static_cast<Short>(sum + within(neighbour - own, -limit, limit)); });
+      out[x] = greater(own + scaled_down(sum, ninth), 0);
     });
   };
 }

@@ -98,7 +98,7 @@ TEST_CASE("the stages on the mosaic agree with their references") {
     same_colour(near, [&](double code) { pull += std::clamp(code - near(0, 0), -limit, limit); });
     return near(0, 0) + pull / 9;
   });
-  check_mosaic_stage(mend_defects(levels, 1), [](const Near& near, int /*x*/, int /*y*/) {
+  check_mosaic_stage(correct_defects(levels, 1), [](const Near& near, int /*x*/, int /*y*/) {
     std::vector<double> codes;
     same_colour(near, [&](double code) { codes.push_back(code); });
     const auto [low, high] = std::ranges::minmax(codes);
