@@ -9,6 +9,12 @@ endif()
 target_compile_definitions(chorus_hw PRIVATE "HWY_DISABLED_TARGETS=(${disabled_targets})")
 # The procedural scene spends most of its time dividing by the width of a pixel.
 target_compile_options(chorus_hw PRIVATE -freciprocal-math)
+# By default GCC copies structs of vectors through memory, and leaves long chains of vector operations in source order.
+# The linter, which reads the commands of a whole-unit build, does not know these options.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT CHORUS_UNITY_WHOLE)
+  set_source_files_properties(src/isp/processed_kernel.cpp PROPERTIES COMPILE_OPTIONS
+    "--param=sra-max-scalarization-size-Ospeed=4096;-fschedule-insns;-fsched-pressure")
+endif()
 chorus_use_optional(chorus_hw LIBRAW)
 chorus_use_optional(chorus_hw GSTREAMER)
 # Clang warns of each loop that it was asked to vectorise and did not, as under a sanitizer.

@@ -102,6 +102,22 @@ TEST_CASE("samples are centred in their zones, and do not beat with alternating 
   }
 }
 
+TEST_CASE("a wide frame is measured alike in its even and odd rows and columns") {
+  // Red is in every other column, and green in every other row.
+  Image frame({PixelLayout::rgb, {1282, 240}});
+  for (int y = 0; y < frame.size().height; ++y) {
+    for (int x = 0; x < frame.size().width; ++x) {
+      frame.row(y)[3 * x] = x % 2 == 0 ? 0 : 255;
+      frame.row(y)[3 * x + 1] = y % 2 == 0 ? 0 : 200;
+    }
+  }
+  const std::vector expected(15, Zone{{0.5F, srgb_decode(200.F / 255) / 2, 0}, 0.5F});
+  for_each_target([&](const char* target) {
+    INFO(std::string(target));
+    CHECK_LT(worst_zone_error(measure_frame(frame, {}, {5, 3}).zones, expected), 2e-4);
+  });
+}
+
 TEST_CASE("monochrome and grey frames have exactly equal red, green and blue") {
   const Image mono = noise_image({PixelLayout::bayer, {70, 20}, 10, BayerOrder::mono});
   const IspParameters parameters{.black_level = 0.05F};

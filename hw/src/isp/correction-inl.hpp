@@ -17,6 +17,13 @@
 #include "hw/src/isp/encoded_levels.hpp"
 #include "hw/src/isp/slope_rows-inl.hpp"
 
+// A sanitizer takes a minute to instrument a copy of the correction for each pixel of each layout.
+#if HWY_IS_ASAN || HWY_IS_TSAN
+#define CHORUS_INLINE_UNLESS_SANITIZED HWY_NOINLINE
+#else
+#define CHORUS_INLINE_UNLESS_SANITIZED HWY_INLINE
+#endif
+
 HWY_BEFORE_NAMESPACE();
 namespace chorus::HWY_NAMESPACE {
 
@@ -83,11 +90,6 @@ class Shoulder {
           return beyond / (room * (room + beyond));
         })) {}
 
-  /// How far the largest slope takes white beyond white. Where that is 0, nothing is rolled off.
-  [[nodiscard]] static HWY_INLINE Levels overshoot(const Pixels& slopes) {
-    return excess(times(levels(lifted_white), brightest(slopes)), levels(scaled_white));
-  }
-
   /// The share that a pixel loses, in Q15, from its brightest scaled level.
   [[nodiscard]] HWY_INLINE Levels loss(Levels peak) const {
     const auto share = [](Floats over, Floats bend) HWY_ATTR {
@@ -100,6 +102,11 @@ class Shoulder {
   }
 
  private:
+  /// How far the largest slope takes white beyond white.
+  static HWY_INLINE Levels overshoot(const Pixels& slopes) {
+    return excess(times(levels(lifted_white), brightest(slopes)), levels(scaled_white));
+  }
+
   FloatHalves bend_;
 };
 
@@ -166,13 +173,13 @@ struct Steps {
 template <Steps steps>
 class Correction {
  public:
-  HWY_INLINE explicit Correction(const Pixels& slopes)
+  CHORUS_INLINE_UNLESS_SANITIZED explicit Correction(const Pixels& slopes)
       : slopes_(slopes), toes_{Toe(slopes.r), Toe(slopes.g), Toe(slopes.b)}, shoulder_(slopes), neutraliser_(slopes) {}
 
   /// What it adds to pixels. Their lifted levels may lie below black.
-  [[nodiscard]] HWY_INLINE Pixels change(Pixels lifted) const {
+  [[nodiscard]] CHORUS_INLINE_UNLESS_SANITIZED Pixels change(Pixels lifted) const {
     if constexpr (steps.toe) {
-      lifted = per_channel([](Levels level) HWY_ATTR { return hn::Max(level, levels(pedestal)); }, lifted);
+      lifted = at_least(lifted, pedestal);
     }
     Pixels rises = per_channel([](Levels slope) HWY_ATTR { return slope - levels(unit_slope); }, slopes_);
     Levels peak = brightest(times(lifted, slopes_));
@@ -210,9 +217,10 @@ HWY_INLINE void with_toe_if(bool toe, const Pixels& slopes, const Body& body) {
 /// Calls `body` with a `Correction` that has the steps needed by lifted levels from `lowest` to `highest`.
 template <typename Body>
 HWY_INLINE void with_correction(const Pixels& slopes, Levels lowest, const Pixels& highest, const Body& body) {
-  const Levels over = excess(brightest(times(highest, slopes)), levels(scaled_knee));
+  // Where no slope is above 1, nothing is rolled off.
+  const Levels brightening = brightest(slopes) - levels(unit_slope - scaled_knee);
   const bool toe = Toe::may_hold(lowest, darkest(slopes));
-  const bool shoulder = any_above(hn::Min(over, Shoulder::overshoot(slopes)), 0);
+  const bool shoulder = any_above(hn::Min(brightest(times(highest, slopes)), brightening), scaled_knee);
   const bool neutraliser = any_above(darkest(highest), lifted_nearly_clipped);
   if (shoulder && neutraliser) {
     with_toe_if<true, true>(toe, slopes, body);

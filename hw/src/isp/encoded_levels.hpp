@@ -7,23 +7,20 @@
 
 namespace chorus {
 
-/// The kernels hold an sRGB-encoded channel as a level with this many steps to one 8-bit code. It is the most that
-/// lets luma plus chroma, however far outside RGB's gamut, stay within a 16-bit lane.
+/// The kernels hold an sRGB-encoded channel as a level with this many steps to one 8-bit code. That leaves room in a
+/// 16-bit lane for YUV that lies far outside RGB's gamut.
 inline constexpr int levels_per_code = 60;
 inline constexpr int white_encoded = 255 * levels_per_code;
 
 /// Takes the codes of luma and chroma to encoded levels of red, green and blue.
 struct YuvToLevels {
-  /// Levels are summed this far up, so that saturating arithmetic cuts them at white.
-  static constexpr int bias = 32767 - white_encoded;
-
   constexpr explicit YuvToLevels(YuvEncoding encoding) {
     const Matrix3 m = yuv_matrix(encoding);
     const double luma_range = m[0][0] + m[0][1] + m[0][2];
     const double red = (1 - m[0][0] / luma_range) / m[2][0] * levels_per_code / 256;
     const double blue = (1 - m[0][2] / luma_range) / m[1][2] * levels_per_code / 256;
     per_luma = q15(levels_per_code / luma_range / 128);
-    offset = bias - black_luma(encoding) * per_luma / 256;
+    black = black_luma(encoding) * per_luma / 256;
     red_per_cr = q15(red);
     green_per_cr = q15(-red * m[0][0] / m[0][1]);
     green_per_cb = q15(-blue * m[0][2] / m[0][1]);
@@ -36,7 +33,7 @@ struct YuvToLevels {
   int green_per_cr = 0;
   int green_per_cb = 0;
   int blue_per_cb = 0;
-  int offset = 0;  ///< `bias`, less the level of luma's black.
+  int black = 0;  ///< What `per_luma` makes of black.
 };
 
 /// Takes changes in encoded red, green and blue to changes in the codes of luma and chroma. All are factors in Q15.

@@ -94,6 +94,10 @@ HWY_INLINE Levels excess(Levels level, Levels threshold) {
 HWY_INLINE Levels brightest(const Pixels& in) { return hn::Max(in.r, hn::Max(in.g, in.b)); }
 HWY_INLINE Levels darkest(const Pixels& in) { return hn::Min(in.r, hn::Min(in.g, in.b)); }
 
+HWY_INLINE Pixels at_least(const Pixels& in, int least) {
+  return {hn::Max(in.r, levels(least)), hn::Max(in.g, levels(least)), hn::Max(in.b, levels(least))};
+}
+
 /// `level` plus a step, held between 0 and white.
 HWY_INLINE Levels stepped(Levels level, Levels step) { return hn::Max(hn::SaturatedAdd(level, step), levels(0)); }
 

@@ -61,7 +61,7 @@ template <std::ptrdiff_t step>
 HWY_INLINE void prefetch_plane(const std::uint8_t* row, std::ptrdiff_t at) {
   constexpr std::ptrdiff_t cache_line = 64;
   for (std::ptrdiff_t byte = 0; byte < step * lanes; byte += cache_line) {
-    __builtin_prefetch(row + step * at + byte);
+    __builtin_prefetch(row + step * at + byte, 0, 2);
   }
 }
 
@@ -139,23 +139,25 @@ HWY_INLINE Pixels levels_of(const Pixels& codes, int raise = 0) {
   return {channel(codes.r), channel(codes.g), channel(codes.b)};
 }
 
-/// What chroma adds to luma in each channel, for `levels_of`.
-HWY_INLINE Pixels chroma_offsets(const YuvToLevels& to_levels, const YuvPairs& codes) {
+/// What chroma adds to luma in each channel, plus `raise`.
+HWY_INLINE Pixels chroma_offsets(const YuvToLevels& to_levels, const YuvPairs& codes, int raise = 0) {
   const Levels cb = hn::ShiftLeft<8>(codes.cb) ^ hn::SignBit(signed_lanes);
   const Levels cr = hn::ShiftLeft<8>(codes.cr) ^ hn::SignBit(signed_lanes);
-  const Levels offset = levels(to_levels.offset);
+  const Levels offset = levels(raise - to_levels.black);
   return {offset + times(cr, levels(to_levels.red_per_cr)),
           offset + times(cr, levels(to_levels.green_per_cr)) + times(cb, levels(to_levels.green_per_cb)),
           offset + times(cb, levels(to_levels.blue_per_cb))};
 }
 
-/// The levels of pixels with these codes of luma, cut at white, plus `raise`. None is negative.
-HWY_INLINE Pixels levels_of(const YuvToLevels& to_levels, Levels luma, const Pixels& offsets, int raise = 0) {
-  const Levels grey = as_levels(hn::MulHigh(as_words(hn::ShiftLeft<8>(luma)), words(to_levels.per_luma)));
-  const auto channel = [&](Levels offset) HWY_ATTR {
-    return excess(hn::SaturatedAdd(grey, offset), levels(YuvToLevels::bias - raise));
-  };
-  return {channel(offsets.r), channel(offsets.g), channel(offsets.b)};
+HWY_INLINE Levels luma_level(const YuvToLevels& to_levels, Levels code) {
+  return as_levels(hn::MulHigh(as_words(hn::ShiftLeft<8>(code)), words(to_levels.per_luma)));
+}
+
+/// Luma plus chroma, cut at `white`. The levels may lie below black.
+HWY_INLINE Pixels levels_of(Levels luma, const Pixels& offsets, int white) {
+  // Only blue can overflow, and saturating sums are slower.
+  return {hn::Min(luma + offsets.r, levels(white)), hn::Min(luma + offsets.g, levels(white)),
+          hn::Min(hn::SaturatedAdd(luma, offsets.b), levels(white))};
 }
 
 }  // namespace chorus::HWY_NAMESPACE

@@ -3,6 +3,8 @@
 // The picture is the frame plus a change. So a frame that needs no correction comes out as it is, even where its
 // colours lie outside RGB's gamut.
 
+#include <utility>
+
 #include "core/internal/colour/yuv_row.hpp"
 #include "hw/src/isp/stripe.hpp"
 #include "hw/src/isp/zone_sampling.hpp"
@@ -75,26 +77,26 @@ class YuvCorrector {
   static constexpr std::array phases{0.5F};
 
   explicit YuvCorrector(const ImageFormat& format)
-      : first_layout_(format.layout == layouts[0]),
+      : is_first_layout_(format.layout == layouts[0]),
         to_levels_(format.encoding),
         to_codes_(format.encoding, changes_per_code, shares_rows ? 4 : 2) {}
 
   template <typename Byte>
   HWY_INLINE void prefetch(const std::array<PlaneRows<Byte>, rows>& both, std::ptrdiff_t at) const {
     prefetch_plane<bytes_per_pair(layouts[0])[0]>(both[1][0], at);
-    first_layout_ ? prefetch_pairs<bytes_per_pair(layouts[0])>(both[0], at)
-                  : prefetch_pairs<bytes_per_pair(layouts[1])>(both[0], at);
+    is_first_layout_ ? prefetch_pairs<bytes_per_pair(layouts[0])>(both[0], at)
+                     : prefetch_pairs<bytes_per_pair(layouts[1])>(both[0], at);
   }
 
   HWY_INLINE void correct(const Rows<rows>& both, std::ptrdiff_t at, const std::array<Pixels, 1>& slopes) const {
     YuvPairs top = load(both.in[0], at);
     YuvPairs bottom = load(both.in[1], at);
-    const Pixels top_offsets = chroma_offsets(to_levels_, top);
-    const Pixels bottom_offsets = shares_rows ? top_offsets : chroma_offsets(to_levels_, bottom);
-    // No channel of the four pixels lies outside these two.
+    const Pixels top_offsets = chroma_offsets(to_levels_, top, pedestal);
+    const Pixels bottom_offsets = shares_rows ? top_offsets : chroma_offsets(to_levels_, bottom, pedestal);
+    // Every channel of the four pixels lies between `lowest` and `highest`.
     const Levels least = shares_rows ? darkest(top_offsets) : hn::Min(darkest(top_offsets), darkest(bottom_offsets));
     const Levels lowest =
-        lifted_levels(hn::Min(hn::Min(top.even, top.odd), hn::Min(bottom.even, bottom.odd)), {least, least, least}).g;
+        least + luma_level(to_levels_, hn::Min(hn::Min(top.even, top.odd), hn::Min(bottom.even, bottom.odd)));
     const Pixels highest = lifted_levels(hn::Max(hn::Max(top.even, top.odd), hn::Max(bottom.even, bottom.odd)),
                                          shares_rows ? top_offsets : greater_of(top_offsets, bottom_offsets));
     ChangeSums top_sums;
@@ -126,14 +128,14 @@ class YuvCorrector {
   };
 
   [[nodiscard]] HWY_INLINE YuvPairs load(const PlaneRows<const std::uint8_t>& row, std::ptrdiff_t at) const {
-    return first_layout_ ? load_yuv<layouts[0]>(row, at) : load_yuv<layouts[1]>(row, at);
+    return is_first_layout_ ? load_yuv<layouts[0]>(row, at) : load_yuv<layouts[1]>(row, at);
   }
   HWY_INLINE void store(const YuvPairs& codes, const PlaneRows<std::uint8_t>& row, std::ptrdiff_t at) const {
-    first_layout_ ? store_yuv<layouts[0]>(codes, row, at) : store_yuv<layouts[1]>(codes, row, at);
+    is_first_layout_ ? store_yuv<layouts[0]>(codes, row, at) : store_yuv<layouts[1]>(codes, row, at);
   }
 
   [[nodiscard]] HWY_INLINE Pixels lifted_levels(Levels luma, const Pixels& offsets) const {
-    return levels_of(to_levels_, luma, offsets, pedestal);
+    return levels_of(luma_level(to_levels_, luma), offsets, lifted_white);
   }
 
   [[nodiscard]] HWY_INLINE Levels grey_of(const Pixels& change) const {
@@ -157,7 +159,7 @@ class YuvCorrector {
     codes.cr = changed_code(codes.cr, sums.r - sums.grey, to_codes_.cr);
   }
 
-  bool first_layout_;
+  bool is_first_layout_;  ///< Of `layouts`.
   YuvToLevels to_levels_;
   ChangesToYuv to_codes_;
 };
@@ -179,10 +181,11 @@ class ProcessedPass {
     const int whole_pairs = pixels / 2 / lanes * lanes;
     const int last_pixels = pixels - 2 * whole_pairs;
     std::vector row_ends(rows, RowEnd(bytes_per_pair(stripe_.job.input->format().layout), last_pixels));
+    Rows<rows> coming = rows_at(stripe_.top(), first_pair);
     for (int y = stripe_.top(), bottom = stripe_.bottom(); y < bottom; y += static_cast<int>(rows)) {
       const Slopes slopes = slopes_at(y);
-      correct_run(corrector_, rows_at(y, first_pair), rows_at(y + static_cast<int>(rows), first_pair), slopes,
-                  first_pair, whole_pairs);
+      const Rows<rows> own = std::exchange(coming, rows_at(y + static_cast<int>(rows), first_pair));
+      correct_run(corrector_, own, coming, slopes, first_pair, whole_pairs);
       if (last_pixels > 0) {
         correct_ends(row_ends, y, slopes, first_pair + whole_pairs);
       }

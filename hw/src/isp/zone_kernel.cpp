@@ -79,7 +79,10 @@ class PairSampler {
     } else {
       const YuvPairs codes = load_yuv<layout>(from, at);
       const Pixels offsets = chroma_offsets(to_levels_, codes);
-      return {levels_of(to_levels_, codes.even, offsets), levels_of(to_levels_, codes.odd, offsets)};
+      const auto in_gamut = [&](Levels luma) HWY_ATTR {
+        return at_least(levels_of(luma_level(to_levels_, luma), offsets, white_encoded), 0);
+      };
+      return {in_gamut(codes.even), in_gamut(codes.odd)};
     }
   }
 
