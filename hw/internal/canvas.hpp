@@ -22,7 +22,7 @@ namespace chorus {
 /// A pixel in linear light.
 [[nodiscard]] Rgb light_at(const Image& picture, int x, int y);
 
-/// The canvas is RGB.
+/// Sets a pixel of an RGB canvas from linear light.
 void set_light(Image& canvas, int x, int y, Rgb light);
 
 /// The pictures side by side in rows of `columns`, each shrunk to fit a cell.

@@ -48,7 +48,7 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   };
   Arguments arguments;
   try {
-    // No abbreviations: a later option would change what they mean.
+    // Options cannot be abbreviated, because adding an option could change what an abbreviation means.
     const int style = po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
     for (const po::option& given : po::command_line_parser(words).options(known).style(style).run().options) {
       auto& values = given.position_key >= 0 ? arguments.operands : arguments.options[given.string_key];

@@ -13,7 +13,7 @@ namespace chorus {
 namespace {
 
 std::string read_token(const std::string& path) {
-  // Too long to be guessed, and short enough for a request's header.
+  // A token must be too long to guess, and short enough for a request's header.
   constexpr std::size_t shortest = 16;
   constexpr std::size_t longest = 1024;
   std::string token = read_text(path);

@@ -6,7 +6,7 @@
 
 namespace chorus {
 
-// Both follow from the commands' definitions.
+// The man page and the completion are generated from the commands' definitions.
 [[nodiscard]] std::string man_page(std::span<const Command> commands);
 [[nodiscard]] std::string bash_completion(std::span<const Command> commands);
 

@@ -11,7 +11,7 @@ namespace chorus {
 /// Reads a frame as those options say. Throws `InputError`.
 [[nodiscard]] RawFrame read_raw_operand(const Arguments& arguments, const std::string& path, std::size_t index = 0);
 
-/// The `--set` options, but those for `source`.
+/// The `--set` options, except those that describe the file.
 [[nodiscard]] std::vector<std::string> camera_settings(const Arguments& arguments);
 
 }  // namespace chorus

@@ -54,7 +54,7 @@ class Session {
     }
   }
 
-  /// Returns a message for each failure. None keeps the outputs from being finished.
+  /// Returns a message for each failure. The outputs are finished even after one.
   std::vector<std::string> run() {
     attempt([&] { take_sets(); });
     attempt([&] { stop(); });

@@ -25,7 +25,7 @@ void catch_signals() {
   handle_signal(SIGINT, request_stop, SA_RESETHAND);
   handle_signal(SIGTERM, request_stop);
   handle_signal(SIGHUP, request_reload);
-  // Ignored, these leave just a failed write, which is reported.
+  // With these signals ignored, the write fails instead, and its output reports that.
   handle_signal(SIGPIPE, SIG_IGN);
   handle_signal(SIGXFSZ, SIG_IGN);
 }

@@ -42,7 +42,7 @@ class GroupMonitor {
   std::filesystem::path folder_;
   std::vector<std::optional<Preview>> previews_;  ///< Each is made when it is first asked for.
 
-  /// Also held while pictures are read. A request that kept them any longer would leave the group short of buffers.
+  /// Pictures are read under this lock. A request that kept them beyond it would leave the group short of buffers.
   mutable std::mutex mutex_;
   State state_;
   Pictures pictures_;

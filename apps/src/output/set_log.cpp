@@ -11,7 +11,7 @@ constexpr std::size_t lines_in_queue = 1024;
 std::filesystem::path older_log_of(const AppendFile& log) { return log.path().parent_path() / "sets.1.jsonl"; }
 
 void begin_log(AppendFile& log) {
-  // An earlier run's older part would pass for the start of this run.
+  // A sets.1.jsonl from an earlier run would be mistaken for the start of this one.
   std::error_code ignored;
   std::filesystem::remove(older_log_of(log), ignored);
   log.open(AppendFile::Existing::replace);

@@ -14,7 +14,7 @@ void History::add(const FrameSet& set, const std::optional<Seam>& seam) {
     }
   }
   if (points_.size() == most_points) {
-    // Every other point goes, and from now on sets are plotted half as often.
+    // Drop every second point, and plot sets half as often from now on.
     for (std::size_t kept = 1; kept < most_points / 2; ++kept) {
       points_[kept] = std::move(points_[2 * kept]);
     }

@@ -55,7 +55,7 @@ void with_file_bytes(const std::filesystem::path& path, Read read) {
   }
 }
 
-// An unreadable file counts too: opening it reports the real fault, which missing keys would only hide.
+// Whether a file has a header. An unreadable one counts, so that its real fault is reported and not missing keys.
 bool describes_itself(const std::filesystem::path& path) {
   try {
     const MappedFile file(list_sequence(path).front());
@@ -104,9 +104,10 @@ void read_stored(const std::filesystem::path& path, const StoredFrame& stored, I
 void read_assumed_exposure(Section& section, Exposure& exposure) {
   double microseconds = to_seconds(exposure.time) * 1e6;
   section.number({"exposure_us", "The shutter time that took the frames, unless they say."}, microseconds, {1, 1e7});
-  section.number({"analog_gain", "The same for the gain."}, exposure.analog_gain, {0.1, 1e5});
+  section.number({"analog_gain", "The analogue gain that took the frames, unless they say."}, exposure.analog_gain,
+                 {0.1, 1e5});
   double ratio = 16;
-  section.number({"hdr_ratio", "The same for the step between the exposures of an HDR frame."}, ratio, {1, 256});
+  section.number({"hdr_ratio", "The ratio between the exposures of an HDR frame, unless it says."}, ratio, {1, 256});
   exposure.time = Seconds{microseconds * 1e-6};
   exposure.short_times = {exposure.time / ratio, exposure.time / (ratio * ratio)};
 }
@@ -132,7 +133,7 @@ void Footage::index_file(std::size_t file, const RawLayout& given, bool describe
     return;
   }
   with_file_bytes(path, [&](std::string_view bytes) {
-    // Plain pixels may happen to begin like a header. They are told apart by filling the file with whole frames.
+    // Plain pixels may happen to begin like a header. A file whose length is whole frames is taken as plain.
     const bool plain = described && bytes.size() % given.bytes() == 0 && extension_of(path) != ".rkraw";
     if (extension_of(path) == ".dng" || (!plain && is_tiff(bytes))) {
       entries_.push_back({file, Kind::dng});

@@ -68,7 +68,7 @@ std::string encode_png(const Image& picture) {
                static_cast<png_uint_32>(picture.size().height), 8, PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
                PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
   png_set_sRGB(png, session.info, PNG_sRGB_INTENT_PERCEPTUAL);
-  // Noisy pictures gain little from searching harder, and take five times as long.
+  // Stronger compression gains little on noisy pictures, and takes five times as long.
   constexpr int run_length_strategy = 3;
   png_set_filter(png, 0, PNG_FILTER_SUB);
   png_set_compression_strategy(png, run_length_strategy);

@@ -14,7 +14,7 @@
 namespace chorus {
 namespace {
 
-// These signals would end the process. Blocked, they leave just the failed write.
+// These signals would end the process. With them blocked, the write only fails.
 void block_write_signals() {
   sigset_t signals;
   sigemptyset(&signals);

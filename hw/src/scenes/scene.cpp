@@ -23,7 +23,7 @@ void read_scene_settings(Section& section, SceneSettings& settings) {
   section.number({"kelvin", "Tints all light, as if daylight of 6500 K had this temperature."},
                  settings.left_light.value, temperature);
   settings.right_light = settings.left_light;
-  section.number({"kelvin_right", "The same for all to the vehicle's right, which makes mixed light."},
+  section.number({"kelvin_right", "Tints the light to the vehicle's right instead, which makes mixed light."},
                  settings.right_light.value, temperature);
   section.number({"mains_hz", "Makes all light flicker at twice this frequency; 0 for steady light."},
                  settings.mains_hz, {0, 1000});

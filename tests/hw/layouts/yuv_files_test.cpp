@@ -67,6 +67,18 @@ TEST_CASE("the program saves, shows, records and replays a YUV camera in its tru
   }
 }
 
+TEST_CASE("the closing table has the last set's seam, whether or not an output read each set's") {
+  Folder folder;
+  const std::string rig = folder.write("car.toml", car_rig({64, 48}));
+  const auto first_line = [&](std::vector<std::string> words) {
+    words.insert(words.begin(), {"run", rig, "--frames", "3", "--set", "defaults.source.format=nv12"});
+    const std::string out = chorus(words).out;
+    return out.substr(0, out.find('\n'));
+  };
+  CHECK_HAS(first_line({}), "median seam");
+  CHECK_EQ(first_line({}), first_line({"--out", folder / "out"}));
+}
+
 TEST_CASE("a YUV file that does not fit its keys is refused with the size of a frame") {
   Folder folder;
   const std::string rig = yuv_file_rig(folder.write("a.i420", std::string(1000, '\x80')));

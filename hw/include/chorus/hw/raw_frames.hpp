@@ -20,14 +20,14 @@ struct RawFrame {
 };
 
 /// Reads a frame of a DNG, an RK-RAW file or one without a header. `source` has keys of a `files` source, such as
-/// `bits=12`. Throws `InputError`.
+/// `bits=12`. A YUV file comes back as RGB. Throws `InputError`.
 [[nodiscard]] RawFrame read_raw(const std::filesystem::path& path, const std::vector<std::string>& source = {},
                                 std::size_t index = 0);
 
 /// Meters a frame, balances it and takes it through the full pipeline, to NV12. `settings` may have `sensor` and keys
 /// of `tuning`, `ae`, `awb` and `stages`, such as `ae.bias_ev=1`. Throws `InputError`.
 [[nodiscard]] Image develop(const RawFrame& frame, const std::vector<std::string>& settings = {});
-/// The same without waiting.
+/// Like `develop`, on a thread of its own.
 [[nodiscard]] std::future<Image> develop_async(RawFrame frame, std::vector<std::string> settings = {});
 
 /// Writes a DNG, with the levels and colours that `develop` would use, if the name ends in `.dng`; otherwise RK-RAW 2.

@@ -32,8 +32,7 @@ class Recorder {
   Recorder& operator=(const Recorder&) = delete;
 
   /// Copies the set's frames for the tracks. Returns the trouble that has come up since the last call.
-  /// Throws `Error` for a set of another rig, and `StateError` for one of a second run or after
-  /// `finish`.
+  /// Throws `Error` for a set of another rig, and `StateError` for one of a second run or after `finish`.
   [[nodiscard]] std::vector<OutputNotice> add(const FrameSet& set);
 
   /// Writes what is still queued, and returns the remaining trouble.
