@@ -50,6 +50,9 @@ TEST_CASE("the seam stays at or under 2 through a rise of 4 EV, and from the fou
   NEEDS_DATA();
   const auto up = run(data_rig("sim-car", {"event=[{at=1, light_ev=4}]"}), 50);
   CHECK_LE(worst_seam(std::span(up).subspan(11)), 2);
+  // Here some cameras can hide the step with digital gain, and others have clipped too much.
+  CHECK_LE(worst_seam(std::span<const Trace>(run(data_rig("sim-car", {"event=[{at=1, light_ev=3}]"}), 34)).subspan(30)),
+           2);
   // Three frames are exposed before any control can answer a fall. What differs in those is shot noise.
   const auto down = run(data_rig("sim-car", {"event=[{at=1, light_ev=-4}]"}), 50);
   MESSAGE("worst seam after a rise ", worst_seam(std::span(up).subspan(11)), ", after a fall ",

@@ -174,9 +174,10 @@ void GroupLoop::run_policy(const MeasuredSet& set, SetOutcome& outcome) {
 
 // When the light steps up, waiting for the sensors would show the whole step. Darkening at once shows only what clips.
 void GroupLoop::hide_brighter_light() {
-  const bool all_darken = decides_together(rig_.spec()) && observations_.any_sees_brighter_light();
+  const bool together = rig_.spec().mode != GroupMode::independent;
+  const bool all_darken = together && observations_.all_can_hide_brighter_light();
   for (std::size_t camera = 0; camera < rendering_delays_.size(); ++camera) {
-    if (all_darken || observations_.light_step_ev(camera) > 0) {
+    if (together ? all_darken : observations_.light_step_ev(camera) > 0) {
       rendering_delays_[camera].darken_at_once(decisions()[camera].exposure.brightness);
     }
   }

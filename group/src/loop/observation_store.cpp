@@ -15,6 +15,15 @@ bool is_held(const CameraResult& result, Seconds age) {
                            (result.loss == Loss::shed && age < longest_hold_while_shed));
 }
 
+// In a darkened frame, what has clipped is flat, and at another level in each camera. If the camera has not recognised
+// the step, it is even drawn to white. Over much of a view, that is a worse fault than a flash in all cameras alike.
+bool clips_too_much_to_darken(const Observation& observation) {
+  constexpr double most_share_in_a_known_step = 0.5;
+  constexpr double most_share_otherwise = 0.15;
+  return observation.metering.clipped >
+         (observation.light_step_ev > 0 ? most_share_in_a_known_step : most_share_otherwise);
+}
+
 // Makes a proposal what its camera would propose in `light` times as much light.
 void follow_light(Observation& observation, double light) {
   const AeSettings& ae = observation.settings->ae;
@@ -71,10 +80,17 @@ double ObservationStore::light_step_ev(std::size_t camera) const {
   return entry.observation && !entry.held ? entry.observation->light_step_ev : 0;
 }
 
-bool ObservationStore::any_sees_brighter_light() const {
-  return std::ranges::any_of(entries_, [](const Entry& entry) {
-    return entry.observation && !entry.held && entry.observation->light_step_ev > 0;
-  });
+bool ObservationStore::all_can_hide_brighter_light() const {
+  bool brighter = false;
+  for (const Entry& entry : entries_) {
+    if (entry.observation && !entry.held) {
+      if (clips_too_much_to_darken(*entry.observation)) {
+        return false;
+      }
+      brighter = brighter || entry.observation->light_step_ev > 0;
+    }
+  }
+  return brighter;
 }
 
 bool ObservationStore::any_fresh() const {

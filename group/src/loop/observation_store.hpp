@@ -41,7 +41,8 @@ class ObservationStore {
   [[nodiscard]] bool any_present() const;
   /// The step of the light that a camera's fresh observation hides, or zero.
   [[nodiscard]] double light_step_ev(std::size_t camera) const;
-  [[nodiscard]] bool any_sees_brighter_light() const;
+  /// Whether the light has stepped up, and every fresh frame can be darkened without coming out unlike its neighbours.
+  [[nodiscard]] bool all_can_hide_brighter_light() const;
   /// Whether an observation is held that was made before a set.
   [[nodiscard]] bool holds_any_before(SetIndex set) const;
   /// Valid until the next update.
