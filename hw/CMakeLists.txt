@@ -5,6 +5,7 @@ set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
 if(CHORUS_SANITIZE)
   # Each target takes long to instrument, and all are made from the same source.
   string(APPEND disabled_targets "|HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL")
+  target_compile_definitions(chorus_hw PRIVATE CHORUS_SANITIZED)
 endif()
 target_compile_definitions(chorus_hw PRIVATE "HWY_DISABLED_TARGETS=(${disabled_targets})")
 # The procedural scene spends most of its time dividing by the width of a pixel.

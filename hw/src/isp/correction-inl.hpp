@@ -17,8 +17,8 @@
 #include "hw/src/isp/encoded_levels.hpp"
 #include "hw/src/isp/slope_rows-inl.hpp"
 
-// A sanitizer takes a minute to instrument a copy of the correction for each pixel of each layout.
-#if HWY_IS_ASAN || HWY_IS_TSAN
+// A sanitizer takes minutes to instrument a copy of the correction for each pixel of each layout.
+#ifdef CHORUS_SANITIZED
 #define CHORUS_INLINE_UNLESS_SANITIZED HWY_NOINLINE
 #else
 #define CHORUS_INLINE_UNLESS_SANITIZED HWY_INLINE
@@ -206,31 +206,25 @@ class Correction {
 };
 
 template <bool shoulder, bool neutraliser, typename Body>
-HWY_INLINE void with_toe_if(bool toe, const Pixels& slopes, const Body& body) {
+HWY_INLINE auto with_toe_if(bool toe, const Pixels& slopes, const Body& body) {
   if (toe) {
-    body(Correction<Steps{true, shoulder, neutraliser}>(slopes));
-  } else {
-    body(Correction<Steps{false, shoulder, neutraliser}>(slopes));
+    return body(Correction<Steps{true, shoulder, neutraliser}>(slopes));
   }
+  return body(Correction<Steps{false, shoulder, neutraliser}>(slopes));
 }
 
-/// Calls `body` with a `Correction` that has the steps needed by lifted levels from `lowest` to `highest`.
+/// Returns what `body` makes of a `Correction` with the steps needed by lifted levels from `lowest` to `highest`.
 template <typename Body>
-HWY_INLINE void with_correction(const Pixels& slopes, Levels lowest, const Pixels& highest, const Body& body) {
+HWY_INLINE auto with_correction(const Pixels& slopes, Levels lowest, const Pixels& highest, const Body& body) {
   // Where no slope is above 1, nothing is rolled off.
   const Levels brightening = brightest(slopes) - levels(unit_slope - scaled_knee);
   const bool toe = Toe::may_hold(lowest, darkest(slopes));
   const bool shoulder = any_above(hn::Min(brightest(times(highest, slopes)), brightening), scaled_knee);
   const bool neutraliser = any_above(darkest(highest), lifted_nearly_clipped);
-  if (shoulder && neutraliser) {
-    with_toe_if<true, true>(toe, slopes, body);
-  } else if (shoulder) {
-    with_toe_if<true, false>(toe, slopes, body);
-  } else if (neutraliser) {
-    with_toe_if<false, true>(toe, slopes, body);
-  } else {
-    with_toe_if<false, false>(toe, slopes, body);
+  if (shoulder) {
+    return neutraliser ? with_toe_if<true, true>(toe, slopes, body) : with_toe_if<true, false>(toe, slopes, body);
   }
+  return neutraliser ? with_toe_if<false, true>(toe, slopes, body) : with_toe_if<false, false>(toe, slopes, body);
 }
 
 }  // namespace chorus::HWY_NAMESPACE

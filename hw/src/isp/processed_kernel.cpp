@@ -60,10 +60,8 @@ class RgbCorrector {
     const auto changed = [](Levels code, Levels change)
                              HWY_ATTR { return changed_code(code, change, q15(1.0 / changes_per_code)); };
     const Pixels pixels = levels_of(codes, pedestal);
-    Pixels change;
-    with_correction(slopes, darkest(pixels), pixels,
-                    [&](const auto& correction) HWY_ATTR { change = correction.change(pixels); });
-    return per_channel(changed, codes, change);
+    const auto change = [&](const auto& correction) HWY_ATTR { return correction.change(pixels); };
+    return per_channel(changed, codes, with_correction(slopes, darkest(pixels), pixels, change));
   }
 };
 
@@ -88,7 +86,7 @@ class YuvCorrector {
                      : prefetch_pairs<bytes_per_pair(layouts[1])>(both[0], at);
   }
 
-  HWY_INLINE void correct(const Rows<rows>& both, std::ptrdiff_t at, const std::array<Pixels, 1>& slopes) const {
+  HWY_INLINE void correct(const Rows<rows>& both, std::ptrdiff_t at, const Pixels& slopes) const {
     YuvPairs top = load(both.in[0], at);
     YuvPairs bottom = load(both.in[1], at);
     const Pixels top_offsets = chroma_offsets(to_levels_, top, pedestal);
@@ -99,11 +97,8 @@ class YuvCorrector {
         least + luma_level(to_levels_, hn::Min(hn::Min(top.even, top.odd), hn::Min(bottom.even, bottom.odd)));
     const Pixels highest = lifted_levels(hn::Max(hn::Max(top.even, top.odd), hn::Max(bottom.even, bottom.odd)),
                                          shares_rows ? top_offsets : greater_of(top_offsets, bottom_offsets));
-    ChangeSums top_sums;
-    ChangeSums bottom_sums;
-    with_correction(slopes[0], lowest, highest, [&](const auto& correction) HWY_ATTR {
-      top_sums = change_luma(top, top_offsets, correction);
-      bottom_sums = change_luma(bottom, bottom_offsets, correction);
+    const auto [top_sums, bottom_sums] = with_correction(slopes, lowest, highest, [&](const auto& correction) HWY_ATTR {
+      return std::array{change_luma(top, top_offsets, correction), change_luma(bottom, bottom_offsets, correction)};
     });
     if constexpr (shares_rows) {
       change_chroma(top, {top_sums.grey + bottom_sums.grey, top_sums.r + bottom_sums.r, top_sums.b + bottom_sums.b});
@@ -241,11 +236,11 @@ class ProcessedPass {
     for (std::ptrdiff_t at = 0; at < pairs; at += lanes) {
       corrector.prefetch(coming.in, at);
       corrector.prefetch(coming.out, at);
-      std::array<Pixels, phases> here;
-      for (std::size_t phase = 0; phase < phases; ++phase) {
-        here[phase] = slopes[phase].at(first_pair + at);
+      if constexpr (phases == 1) {
+        corrector.correct(own, at, slopes[0].at(first_pair + at));
+      } else {
+        corrector.correct(own, at, {slopes[0].at(first_pair + at), slopes[1].at(first_pair + at)});
       }
-      corrector.correct(own, at, here);
     }
   }
 
