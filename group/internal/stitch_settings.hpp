@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "chorus/core/isp.hpp"
@@ -17,8 +18,9 @@ struct Correction {
 struct StitchSettings {
   double max_spread_ev = 1;
   double max_gain_ev = 2.5;
-  Size mesh{25, 25};
+  std::optional<Size> mesh;  ///< If the rig gives one.
   double stiffness = 1;
+  double local_exposure = 1;
   std::vector<Correction> learned;  ///< One for each camera, or none.
 };
 

@@ -1,8 +1,6 @@
-// Matching is at its weakest on real rigs that move. This test publishes the figures, and keeps them from getting
-// worse.
+// Real rigs that move, whose cameras each run their own exposure.
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "tests/support/checks.hpp"
 #include "tests/support/program.hpp"
@@ -14,33 +12,42 @@ struct Sequence {
   const char* name;
   int sets;
   double blocks_channels;  ///< The median seam that `seam-judge --opencv` gives for five feeds of each set.
-  double most_seam;
-  double most_spoiled;
 };
 
-TEST_CASE("on moving sequences the seam is at most 0.96 and 1.21 times that of OpenCV's best compensator") {
+TEST_CASE("on moving sequences the seam is at most 0.75 of that of OpenCV's best compensator, within all limits") {
   NEEDS_DATA();
-  // The ring has one side in sun and the other in shade, and misses the limit of 0.02 on the share that is spoiled.
-  for (const Sequence& sequence :
-       {Sequence{"drive-pair", 24, 4.649, 0.96, 0.02}, Sequence{"drive-ring", 4, 4.049, 1.21, 0.095}}) {
+  double product = 1;
+  for (const Sequence& sequence : {Sequence{"drive-pair", 24, 4.649}, Sequence{"drive-ring", 4, 4.049}}) {
     const Folder folder;
     const auto rig = data_path(fmt::format("rigs/{}.toml", sequence.name));
     REQUIRE_EQ(
         chorus({"run", rig, "--frames", std::to_string(sequence.sets), "--save", "all", "--out", folder / ""}).status,
         0);
-    const Outcome judged = Process({"/usr/bin/python3", data_path("tools/seam-judge"), rig, folder / ""}).wait();
-    REQUIRE_EQ(judged.status, 0);
-    const auto figures = nlohmann::json::parse(judged.out);
-    const auto output = [&](const char* name) { return figures.at("output").at(name).get<double>(); };
-    const double ratio = output("median") / sequence.blocks_channels;
-    MESSAGE(fmt::format("{}: median {} from {}, {:.2f} of BlocksChannels; bend {}, texture {}, clipped {}, spoiled {}",
-                        sequence.name, output("median"), figures.at("input").at("median").get<double>(), ratio,
-                        output("bend_p99_ev"), output("texture_kept"), output("newly_clipped"), output("spoiled")));
-    CHECK_LE(ratio, sequence.most_seam);
-    CHECK_LE(output("spoiled"), sequence.most_spoiled);
-    CHECK_LE(output("bend_p99_ev"), 0.4);
-    CHECK_GE(output("texture_kept"), 0.95);
-    CHECK_LE(output("newly_clipped"), 0.02);
+    const Verdict verdict = judge_seams(rig, folder / "");
+    MESSAGE(fmt::format("{}: {}", sequence.name, to_string(verdict)));
+    CHECK_LE(verdict.median / sequence.blocks_channels, 0.75);
+    CHECK_EQ(broken_limits(verdict), "");
+    product *= verdict.median / sequence.blocks_channels;
+  }
+  CHECK_LE(std::sqrt(product), 0.65);
+}
+
+TEST_CASE("each moment of the ring in sun and shade keeps all limits when it is held still") {
+  NEEDS_DATA();
+  for (int moment = 0; moment < 4; ++moment) {
+    std::string text = contents(data_path("rigs/drive-ring.toml"));
+    for (const auto& [from, to] : {std::pair<std::string, std::string>{"%04d", fmt::format("{:04}", moment)},
+                                   {"../data", data_path("data").string()}}) {
+      for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
+        text.replace(at, from.size(), to);
+      }
+    }
+    Folder folder;
+    const auto rig = folder.write("held.toml", text);
+    REQUIRE_EQ(chorus({"run", rig, "--frames", "12", "--out", folder / "out"}).status, 0);
+    const Verdict verdict = judge_seams(rig, folder / "out");
+    MESSAGE(fmt::format("moment {}: {}", moment, to_string(verdict)));
+    CHECK_EQ(broken_limits(verdict), "");
   }
 }
 

@@ -14,39 +14,34 @@ struct RealRig {
   double blocks_channels;
 };
 constexpr std::array real_rigs{RealRig{"cart", 2.89, 1.881}, RealRig{"cloth", 4.22, 3.052},
-                               RealRig{"garage", 4.29, 3.104}};
+                               RealRig{"garage", 4.29, 3.104}, RealRig{"tags", 6.89, 4.86}};
 
-Verdict run_and_judge(const std::string& name, const std::string& change, const std::string& pipeline = "basic") {
+Verdict run_and_judge(const std::string& name, const std::string& change, const std::string& pipeline = "basic",
+                      int sets = 45) {
   const Folder folder;
   const auto rig = data_path("rigs/" + name + ".toml");
-  CHECK_EQ(chorus({"run", rig, "--frames", "45", "--out", folder / "", "--set", change, "--set",
+  CHECK_EQ(chorus({"run", rig, "--frames", std::to_string(sets), "--out", folder / "", "--set", change, "--set",
                    "isp.isp0.pipeline=" + pipeline})
                .status,
            0);
   const Verdict verdict = judge_seams(rig, folder / "");
-  MESSAGE(name, ", ", pipeline, ", with ", change.substr(change.rfind('/') + 1), ": median ", verdict.median, ", p90 ",
-          verdict.p90, ", bend ", verdict.bend_p99_ev, ", texture ", verdict.texture_kept, ", clipped ",
-          verdict.newly_clipped, ", level ", verdict.level, " from ", verdict.input_level);
+  MESSAGE(name, ", ", pipeline, ", ", sets, " sets with ", change.substr(change.rfind('/') + 1), ": ",
+          to_string(verdict));
   return verdict;
 }
 
-void check_limits(const Verdict& verdict) {
-  CHECK_LE(verdict.bend_p99_ev, 0.4);
-  CHECK_GE(verdict.texture_kept, 0.95);
-  CHECK_LE(verdict.newly_clipped, 0.02);
-  CHECK_NEAR(std::log2(verdict.level / verdict.input_level), 0, 0.25);
-}
-
-TEST_CASE("on real rigs the seam is well below that of OpenCV's best compensator, within all limits") {
+TEST_CASE(
+    "on real rigs the seam is well below that of OpenCV's best compensator from the first set on, within all limits") {
   NEEDS_DATA();
   double product = 1;
   for (const RealRig& rig : real_rigs) {
     const Verdict verdict = run_and_judge(rig.name, "group.mode=stitch");
-    CHECK_LE(verdict.median / rig.blocks_channels, 0.85);
-    check_limits(verdict);
+    CHECK_LE(verdict.median / rig.blocks_channels, 0.7);
+    CHECK_LE(run_and_judge(rig.name, "group.mode=stitch", "basic", 1).median, 1.3 * verdict.median);
+    CHECK_EQ(broken_limits(verdict), "");
     product *= verdict.median / rig.blocks_channels;
   }
-  CHECK_LE(std::cbrt(product), 0.72);
+  CHECK_LE(std::pow(product, 1.0 / real_rigs.size()), 0.55);
 }
 
 TEST_CASE("from 15×15 statistics it is no worse than OpenCV's Channels") {
@@ -54,7 +49,7 @@ TEST_CASE("from 15×15 statistics it is no worse than OpenCV's Channels") {
   for (const RealRig& rig : real_rigs) {
     const Verdict verdict = run_and_judge(rig.name, "isp.isp0.zones=[15, 15]");
     CHECK_LE(verdict.median, rig.channels);
-    check_limits(verdict);
+    CHECK_EQ(broken_limits(verdict), "");
   }
 }
 
@@ -81,11 +76,11 @@ void check_demo(const std::string& pipeline) {
     seams.push_back(nlohmann::json::parse(line).at("seam"));
   }
   REQUIRE_EQ(seams.size(), 120);
-  MESSAGE("worst seam ", *std::max_element(seams.begin() + 10, seams.end()));
-  CHECK_LE(*std::max_element(seams.begin() + 10, seams.end()), 2);
+  MESSAGE("worst seam ", std::ranges::max(seams));
+  CHECK_LE(std::ranges::max(seams), 2);
 }
 
-TEST_CASE("through the demo's drive the seam stays at or under 2 after the tenth set, with either pipeline") {
+TEST_CASE("through the demo's drive the seam stays at or under 2 in every set, with either pipeline") {
   check_demo("basic");
   check_demo("full");
 }

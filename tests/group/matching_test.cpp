@@ -1,55 +1,14 @@
-#include <fmt/core.h>
-
-#include "chorus/hw/pictures.hpp"
 #include "core/internal/colour/colour.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/dice.hpp"
-#include "tests/support/rigs.hpp"
 #include "tests/support/scenes.hpp"
+#include "tests/support/wall.hpp"
 
 namespace chorus::test {
 namespace {
 
-/// Processed cameras in a row along a textured wall, each sharing its outer quarters with its neighbours.
-class Wall {
- public:
-  /// What a camera does to the light at a place in its frame, in one frame of its sequence.
-  using Flaw = std::function<Rgb(int camera, int frame, float u, float v, Rgb light)>;
-
-  Wall(int cameras, const std::vector<std::array<int, 2>>& links, const Flaw& flaw, int frames = 1)
-      : text_("group.mode = 'stitch'\n") {
-    for (const auto& [a, b] : links) {
-      text_ += fmt::format(
-          "[[group.overlap]]\ncameras = ['c{}', 'c{}']\nrectangles = [[96, 0, 32, 96], [0, 0, 32, 96]]\n", a, b);
-    }
-    for (int camera = 0; camera < cameras; ++camera) {
-      for (int frame = 0; frame < frames; ++frame) {
-        write_png(folder_ / fmt::format("c{}-{}.png", camera, frame), painted({128, 96}, [&](float u, float v) {
-                    const float x = 2 * std::numbers::pi_v<float> * u / 0.75F;
-                    return flaw(camera, frame, u, v,
-                                Rgb{0.2F, 0.18F, 0.15F} * (1 + 0.3F * std::sin(3 * x) * std::cos(14 * v)));
-                  }));
-      }
-      text_ += fmt::format("[[camera]]\nname = 'c{0}'\nsource = {{ type = 'files', path = '{1}{0}-%d.png' }}\n", camera,
-                           (folder_ / "c").string());
-    }
-  }
-
-  [[nodiscard]] Rig rig(const Changes& changes = {}) const { return rig_of(text_, changes); }
-
- private:
-  Folder folder_;
-  std::string text_;
-};
-
-const std::vector<std::array<int, 2>> ring{{0, 1}, {1, 2}, {2, 3}, {3, 0}};
-const std::vector<std::array<int, 2>> chain_links{{0, 1}, {1, 2}, {2, 3}};
-
-Rgb unit_errors(int camera, int /*frame*/, float u, float v, Rgb light) {
-  Dice dice(static_cast<std::uint32_t>(camera));
-  return light * Rgb::of(dice.real(0.7, 1.3), dice.real(0.7, 1.3), dice.real(0.7, 1.3)) *
-         (1 - 0.4F * (u - 0.3F) * (u - v));
-}
+const WallLinks ring{{0, 1}, {1, 2}, {2, 3}, {3, 0}};
+const WallLinks chain_links{{0, 1}, {1, 2}, {2, 3}};
 
 double middle_ev(const FrameSet& set, std::size_t camera) {
   return std::log2(luma(mean_light(*set.cameras[camera].picture, 0.4F, 0, 0.6F, 1)));
@@ -69,6 +28,25 @@ TEST_CASE("rings, chains and graphs in pieces are matched, and keep their level 
           change * mean_light(*last.cameras[b].picture, 0, 0, 0.25F) / mean_light(*last.cameras[b].input, 0, 0, 0.25F);
     }
     CHECK_LT(std::log2(std::max(brightest(change), 1 / darkest(change))) / static_cast<double>(2 * links.size()), 0.02);
+  }
+}
+
+TEST_CASE("whatever the cameras' gains and shadings, the first set is matched as well as a later one") {
+  for (std::uint32_t seed = 0; seed < 6; ++seed) {
+    Dice dice(seed);
+    std::array<Rgb, 4> gains;
+    std::array<float, 4> slopes{};
+    for (std::size_t camera = 0; camera < 4; ++camera) {
+      gains[camera] = Rgb::of(dice.real(0.8, 1.2), 1, dice.real(0.8, 1.2)) * static_cast<float>(dice.real(0.5, 1.6));
+      slopes[camera] = static_cast<float>(dice.real(-0.3, 0.3));
+    }
+    const Wall wall(4, seed % 2 == 0 ? ring : chain_links, [&](int camera, int /*frame*/, float u, float v, Rgb light) {
+      return light * gains[camera] * std::exp2(slopes[camera] * (u + v - 1));
+    });
+    const auto sets = run(wall.rig(), 12);
+    INFO("seed ", seed);
+    CHECK_LT(sets.front().seam.value().median, 0.5);
+    CHECK_LT(sets.front().seam.value().median, 1.3 * sets.back().seam.value().median);
   }
 }
 

@@ -126,8 +126,8 @@ TEST_CASE("five vendors' statistics expose, balance and match two unlike cameras
     std::array lines{stepper.controls()[0].registers.exposure_lines, stepper.controls()[1].registers.exposure_lines};
     std::array<Rgb, 2> shown;
     std::array<Rgb, 2> shown_above;
-    // In 8 bits the first, dark frames are a code or two. The meshes take seconds to forget their rounding.
-    for (int frame = 0; frame < 150; ++frame) {
+    // In 8 bits the first, dark frames are a code or two. The meshes must soon forget their rounding.
+    for (int frame = 0; frame < 40; ++frame) {
       std::array<Statistics, 2> measured;
       for (std::size_t camera = 0; camera < 2; ++camera) {
         const CameraControls& controls = stepper.controls()[camera];

@@ -1,11 +1,13 @@
 #include "tests/support/program.hpp"
 
+#include <cmath>
 #include <csignal>
 #include <limits>
 #include <thread>
 #include <utility>
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 #include <spawn.h>
 #include <sys/resource.h>
@@ -89,10 +91,26 @@ Verdict judge_seams(const std::filesystem::path& rig, const std::filesystem::pat
   // A figure that the judge leaves out is not a number, so that no limit on it passes.
   constexpr double absent = std::numeric_limits<double>::quiet_NaN();
   const auto figure = [&](const char* name) { return json.at("output").value(name, absent); };
-  return {figure("median"),       figure("p90"),
-          figure("level"),        json.contains("input") ? json["input"].value("level", absent) : absent,
-          figure("bend_p99_ev"),  figure("texture_kept"),
-          figure("newly_clipped")};
+  return {figure("median"),        figure("p90"),
+          figure("level"),         json.contains("input") ? json["input"].value("level", absent) : absent,
+          figure("bend_p99_ev"),   figure("texture_kept"),
+          figure("newly_clipped"), figure("spoiled")};
+}
+
+std::string to_string(const Verdict& verdict) {
+  return fmt::format("median {}, p90 {}, bend {}, texture {}, clipped {}, spoiled {}, level {} from {}", verdict.median,
+                     verdict.p90, verdict.bend_p99_ev, verdict.texture_kept, verdict.newly_clipped, verdict.spoiled,
+                     verdict.level, verdict.input_level);
+}
+
+std::string broken_limits(const Verdict& verdict) {
+  std::string broken;
+  broken += verdict.bend_p99_ev <= 0.4 ? "" : " bend";
+  broken += verdict.texture_kept >= 0.95 ? "" : " texture";
+  broken += verdict.newly_clipped <= 0.02 ? "" : " clipped";
+  broken += verdict.spoiled <= 0.02 ? "" : " spoiled";
+  broken += std::abs(std::log2(verdict.level / verdict.input_level)) <= 0.25 ? "" : " level";
+  return broken;
 }
 
 }  // namespace chorus::test

@@ -45,8 +45,11 @@ Outcome chorus(std::vector<std::string> words);
 
 /// What the test data's own judge says of the pictures in a folder, such as `median` or `texture_kept`.
 struct Verdict {
-  double median, p90, level, input_level, bend_p99_ev, texture_kept, newly_clipped;
+  double median, p90, level, input_level, bend_p99_ev, texture_kept, newly_clipped, spoiled;
 };
 [[nodiscard]] Verdict judge_seams(const std::filesystem::path& rig, const std::filesystem::path& pictures);
+[[nodiscard]] std::string to_string(const Verdict& verdict);
+/// The names of those of the five limits on what matching may cost that are broken. Empty if all hold.
+[[nodiscard]] std::string broken_limits(const Verdict& verdict);
 
 }  // namespace chorus::test

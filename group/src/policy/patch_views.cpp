@@ -11,7 +11,9 @@ namespace {
 // Gains act before each camera's own colour matrix. So sensors of different models are compared behind their matrices:
 // in the colours of their mean sensor, or in sRGB if there are processed cameras.
 void relate_colours(Observations cameras, Kelvin temperature, std::span<View> views) {
-  const auto raw = [&](std::size_t camera) { return is_present(cameras[camera]) && cameras[camera]->raw; };
+  const auto raw = [&](std::size_t camera) {
+    return is_present(cameras[camera]) && cameras[camera]->raw && !views[camera].monochrome;
+  };
   std::vector<Matrix3> matrices(cameras.size(), identity_matrix);
   Matrix3 mean{};
   double raw_cameras = 0;
@@ -21,7 +23,7 @@ void relate_colours(Observations cameras, Kelvin temperature, std::span<View> vi
       matrices[camera] = cameras[camera]->settings->tuning.colour.matrix(temperature);
       mean = blend(mean, matrices[camera], 1 / ++raw_cameras);
     }
-    any_processed = any_processed || (is_present(cameras[camera]) && !raw(camera));
+    any_processed = any_processed || (is_present(cameras[camera]) && !cameras[camera]->raw);
   }
   for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
     if (raw(camera) && (any_processed || matrices[camera] != mean)) {
@@ -55,16 +57,19 @@ bool PatchViews::light_is_steady(const SetObservations& set) {
   return steady;
 }
 
-std::vector<View> PatchViews::update(const SetObservations& set, const Decision& rendering) {
+std::vector<View> PatchViews::update(const SetObservations& set, std::span<const ZoneLayout> layouts,
+                                     const Decision& rendering) {
   const View::Age held = light_is_steady(set) ? View::Age::held : View::Age::outdated;
   std::vector<View> views(set.latest.size());
   for (std::size_t camera = 0; camera < views.size(); ++camera) {
     if (const Observation* observation = set.latest[camera]) {
-      const Rgb balance = observation->settings->tuning.colour.grey(rendering.white).gains();
+      const bool monochrome = observation->status.night || layouts[camera].frame.bayer == BayerOrder::mono;
+      const Rgb balance = monochrome ? Rgb::all(1) : observation->settings->tuning.colour.grey(rendering.white).gains();
       const double brightness = observation->luminance_per_signal * rendering.exposure.brightness.count();
       views[camera] = {.statistics = observation->statistics.get(),
                        .age = set.held[camera] ? held : View::Age::fresh,
                        .infrared = observation->status.night,
+                       .monochrome = monochrome,
                        .scale = balance * static_cast<float>(brightness),
                        .shading = observation->shading};
     }

@@ -13,7 +13,8 @@ class PatchViews {
   explicit PatchViews(std::size_t cameras) : levels_(cameras) {}
 
   /// `rendering` has the brightness and the white point of the group.
-  [[nodiscard]] std::vector<View> update(const SetObservations& set, const Decision& rendering);
+  [[nodiscard]] std::vector<View> update(const SetObservations& set, std::span<const ZoneLayout> layouts,
+                                         const Decision& rendering);
 
  private:
   [[nodiscard]] bool light_is_steady(const SetObservations& set);

@@ -42,12 +42,23 @@ std::size_t reference_camera(Observations voters) {
   return first != voters.end() ? static_cast<std::size_t>(first - voters.begin()) : 0;
 }
 
+// How the group's exposure suits a raw camera.
+ExposureFit exposure_fit(const ExposureGoal& decided, const Observation& observation) {
+  // It is never darkened: what clips in its sensor would fall below white, and the ISP would cut the whole picture
+  // there. The group's exposure leans towards its brightest views already. More brightening would show noise.
+  constexpr float most_brightening_ev = 2;
+  return {.excess_ev = static_cast<float>(std::log2(decided.brightness / observation.proposal.exposure.brightness)),
+          .most_brightening_ev = most_brightening_ev};
+}
+
 bool needs_new_matcher(const StitchSettings& was, const StitchSettings& is) {
   const auto same = [](const Correction& a, const Correction& b) {
     return a.gain == b.gain && (a.mesh && b.mesh ? a.mesh->gains == b.mesh->gains : a.mesh == b.mesh);
   };
-  return std::tie(was.mesh, was.stiffness, was.max_gain_ev) != std::tie(is.mesh, is.stiffness, is.max_gain_ev) ||
-         !std::ranges::equal(was.learned, is.learned, same);
+  const auto tie = [](const StitchSettings& s) {
+    return std::tie(s.mesh, s.stiffness, s.max_gain_ev, s.local_exposure);
+  };
+  return tie(was) != tie(is) || !std::ranges::equal(was.learned, is.learned, same);
 }
 
 }  // namespace
@@ -207,17 +218,31 @@ void Policy::pool(Observations voters, Seconds elapsed) {
 
 void Policy::stitch(const SetObservations& set, std::vector<const Observation*> voters) {
   fit_matcher_to_grids(set.latest);
-  if (matcher_) {
-    matcher_->update(views_.update(set, decisions_[reference_camera(voters)]), set.elapsed);
-    for (std::size_t camera = 0; camera < voters.size(); ++camera) {
-      voters[camera] = matcher_->dissent().dissents(camera) ? nullptr : voters[camera];
-    }
-  }
-  if (std::ranges::none_of(voters, is_present)) {
+  if (!matcher_) {
     return;
   }
+  const Decision before = decisions_[reference_camera(voters)];
+  matcher_->match(views_.update(set, layouts_, before), set.elapsed);
+  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+    voters[camera] = matcher_->dissent().dissents(camera) ? nullptr : voters[camera];
+  }
 
-  pool(voters, set.elapsed);
+  double brightened_ev = 0;
+  std::vector<std::optional<ExposureFit>> fits(voters.size());
+  if (std::ranges::any_of(voters, is_present)) {
+    expose_each_for_its_view(voters, set.elapsed);
+    brightened_ev = std::log2(decisions_.front().exposure.brightness / before.exposure.brightness);
+    for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+      if (is_present(voters[camera])) {
+        fits[camera] = exposure_fit(decisions_[camera].exposure, *voters[camera]);
+      }
+    }
+  }
+  matcher_->finish(static_cast<float>(brightened_ev), fits, set.elapsed);
+}
+
+void Policy::expose_each_for_its_view(Observations voters, Seconds elapsed) {
+  pool(voters, elapsed);
   const ExposureGoal pooled = decisions_.front().exposure;
   const std::vector<TotalExposure> captures = spread_captures(pooled, voters, rig_.spec().stitch.max_spread_ev);
   double white = 1;

@@ -49,6 +49,7 @@ class Policy {
   void follow(Observations voters, Seconds elapsed);
   void pool(Observations voters, Seconds elapsed);
   void stitch(const SetObservations& set, std::vector<const Observation*> voters);
+  void expose_each_for_its_view(Observations voters, Seconds elapsed);
   void fit_matcher_to_grids(Observations cameras);
   void decide_night(Observations voters);
   void take_corrections();

@@ -20,9 +20,16 @@ void read_stitch(Section& section, RigSpec& rig) {
   section.number({"max_spread_ev", "How far the sensors' exposures may lie apart."}, stitch.max_spread_ev, {0, 6});
   section.number({"max_gain_ev", "The largest plain gain, either way, that may match a camera."}, stitch.max_gain_ev,
                  {0, 6});
-  section.size({"mesh", "The nodes of each camera's gain mesh."}, stitch.mesh, {2, 65});
+  if (Size nodes;
+      section.size({"mesh", "The nodes of each camera's gain mesh. By default 25×25, or 65×65 for a processed camera."},
+                   nodes, {2, 65})) {
+    stitch.mesh = nodes;
+  }
   section.number({"stiffness", "Higher values give smoother meshes that match less closely."}, stitch.stiffness,
                  {0.01, 1e4});
+  section.number(
+      {"local_exposure", "How far each part of the view keeps its own exposure. 0 gives all one brightness."},
+      stitch.local_exposure, {0, 1});
   std::filesystem::path path;
   if (section.path({"learned", "A file from `--save-learned`, so that the first set is already matched."}, path)) {
     load_or_refuse(section, "learned", [&] {

@@ -9,10 +9,12 @@ namespace chorus {
 
 /// What is known of one patch. A residual is how much brighter the first camera renders it than the second.
 struct PatchEvidence {
-  LogGain residual{};    ///< In this set.
-  LogGain remembered{};  ///< Averaged over the sets in which nothing passed in front of it.
-  float quality = 0;     ///< How far `residual` can be believed: 0 if clipped, lost in noise, or not seen.
-  float confidence = 0;  ///< The same for `remembered`.
+  LogGain residual{};      ///< In this set.
+  LogGain remembered{};    ///< Averaged over the sets in which nothing passed in front of it.
+  LogGain unremembered{};  ///< How far the last `residual` lay from `remembered`.
+  float quality = 0;       ///< How far `residual` can be believed: 0 if clipped, lost in noise, or not seen.
+  float confidence = 0;    ///< The same for `remembered`.
+  float unrest = 0;        ///< The mean square of the change of `residual` from set to set.
 };
 
 /// An overlap, with its stretch of the list of all patches.
@@ -27,6 +29,8 @@ struct Link {
   std::size_t first;
   std::size_t count;
   State state = State::broken;
+  bool processed = false;                       ///< At least one of its cameras is.
+  bool has_colour = true;                       ///< Neither camera is monochrome.
   Seconds elapsed{};                            ///< Since it was last measured, or was broken.
   Seconds since_simultaneous = Seconds::max();  ///< Since both its cameras were fresh in one set.
 
@@ -34,19 +38,19 @@ struct Link {
   [[nodiscard]] auto of(T& patches) const {
     return std::span(patches).subspan(first, count);
   }
+  /// 1 for each component that its cameras can be compared in, and 0 for the rest.
+  [[nodiscard]] Quad components() const {
+    return has_colour ? brightness_component + colour_components : brightness_component;
+  }
   [[nodiscard]] LogGain difference(std::span<const LogGain> per_camera) const {
-    return per_camera[cameras[0]] - per_camera[cameras[1]];
+    return (per_camera[cameras[0]] - per_camera[cameras[1]]) * components();
   }
 };
 
-[[nodiscard]] inline std::vector<Link> links_of(const Overlaps& overlaps) {
-  std::vector<Link> links;
-  for (const Overlap& overlap : overlaps) {
-    links.push_back(
-        {overlap.cameras, links.empty() ? 0 : links.back().first + links.back().count, overlap.patches.size()});
-  }
-  return links;
-}
+[[nodiscard]] std::vector<Link> links_of(const Overlaps& overlaps);
+/// The cameras of each connected piece of the graph. A camera without links is in none.
+[[nodiscard]] std::vector<std::vector<std::size_t>> joined_cameras(std::span<const Link> links, std::size_t cameras);
+[[nodiscard]] std::vector<float> patches_per_camera(std::span<const Link> links, std::size_t cameras);
 
 [[nodiscard]] inline FramePoint centre_of(const Footprint& footprint) {
   FramePoint sum;
@@ -60,9 +64,18 @@ struct Link {
 /// Near 1 for a residual that noise and parallax explain, and falling steeply for one that they do not.
 [[nodiscard]] inline float agreement(LogGain residual) {
   constexpr float explained_ev = 0.25F;
-  const Quad squares = residual * residual * (1 / (explained_ev * explained_ev));
-  const float spread = 1 + squares[0] + squares[1] + squares[2];
+  const float spread = 1 + squared_length(residual) * (1 / (explained_ev * explained_ev));
   return 1 / (spread * spread);
+}
+
+/// A residual's weight under Tukey's loss. A patch beyond the cutoff is an outlier in all three components.
+[[nodiscard]] inline float tukey_weight(LogGain residual, float tolerance) {
+  // An error in colour is about as visible as twice that error in brightness.
+  constexpr float brightness_cutoff_ev = 0.75F;
+  constexpr float colour_cutoff_ev = brightness_cutoff_ev / 2;
+  constexpr Quad per_cutoff{1 / brightness_cutoff_ev, 1 / colour_cutoff_ev, 1 / colour_cutoff_ev, 0};
+  const float inside = std::max(0.F, 1 - squared_length(residual * (per_cutoff / tolerance)));
+  return inside * inside;
 }
 
 }  // namespace chorus

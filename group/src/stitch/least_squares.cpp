@@ -1,13 +1,28 @@
 #include "group/src/stitch/least_squares.hpp"
 
-#include <utility>
+#include <algorithm>
 
 #include <Eigen/Cholesky>
 #include <Eigen/SparseCholesky>
 
 namespace chorus {
+namespace {
 
-void SparseLeastSquares::add(std::span<const Term> terms, double weight) {
+Eigen::SparseMatrix<double> lower_triangle(const SumOfSquares& sum, std::size_t unknowns) {
+  std::vector<Eigen::Triplet<double>> triplets;
+  triplets.reserve(sum.entries().size());
+  for (const SumOfSquares::Entry& entry : sum.entries()) {
+    triplets.emplace_back(entry.row, entry.column, entry.value);
+  }
+  const auto size = static_cast<Eigen::Index>(unknowns);
+  Eigen::SparseMatrix<double> lower(size, size);
+  lower.setFromTriplets(triplets.begin(), triplets.end());
+  return lower;
+}
+
+}  // namespace
+
+void SumOfSquares::add(std::span<const Term> terms, double weight) {
   for (const Term& a : terms) {
     for (const Term& b : terms) {
       if (a.unknown >= b.unknown) {
@@ -17,15 +32,25 @@ void SparseLeastSquares::add(std::span<const Term> terms, double weight) {
   }
 }
 
-void SparseLeastSquares::factorise(int unknowns) {
-  std::vector<Eigen::Triplet<double>> triplets;
-  triplets.reserve(entries_.size());
-  for (const Entry& entry : std::exchange(entries_, {})) {
-    triplets.emplace_back(entry.row, entry.column, entry.value);
+SparseMatrix::SparseMatrix(const SumOfSquares& sum, std::size_t unknowns) {
+  const Eigen::SparseMatrix<double> whole = lower_triangle(sum, unknowns).selfadjointView<Eigen::Lower>();
+  starts_.assign(whole.outerIndexPtr(), whole.outerIndexPtr() + unknowns + 1);
+  columns_.assign(whole.innerIndexPtr(), whole.innerIndexPtr() + starts_.back());
+  factors_.assign(whole.valuePtr(), whole.valuePtr() + starts_.back());
+}
+
+void SparseMatrix::multiply(std::span<const Quad> values, std::span<Quad> product) const {
+  for (std::size_t row = 0; row < product.size(); ++row) {
+    Quad sum{};
+    for (int entry = starts_[row], end = starts_[row + 1]; entry < end; ++entry) {
+      sum += values[columns_[entry]] * factors_[entry];
+    }
+    product[row] = sum;
   }
-  Eigen::SparseMatrix<double> normal(unknowns, unknowns);
-  normal.setFromTriplets(triplets.begin(), triplets.end());
-  const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factored(normal);
+}
+
+SparseSolver::SparseSolver(const SumOfSquares& sum, std::size_t unknowns) {
+  const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factored(lower_triangle(sum, unknowns));
   // Eigen would substitute for one right side at a time, in doubles. Four at once in floats is five times as fast.
   const Eigen::SparseMatrix<double>& lower = factored.matrixL().nestedExpression();
   starts_.assign(lower.outerIndexPtr(), lower.outerIndexPtr() + unknowns + 1);
@@ -37,7 +62,7 @@ void SparseLeastSquares::factorise(int unknowns) {
   permuted_.resize(order_.size());
 }
 
-void SparseLeastSquares::solve(std::vector<Quad>& values) {
+void SparseSolver::solve(std::span<Quad> values) {
   for (std::size_t i = 0; i < order_.size(); ++i) {
     permuted_[order_[i]] = values[i];
   }
@@ -49,7 +74,7 @@ void SparseLeastSquares::solve(std::vector<Quad>& values) {
 }
 
 // Solves L y = b in place.
-void SparseLeastSquares::substitute_forwards() {
+void SparseSolver::substitute_forwards() {
   const int count = static_cast<int>(order_.size());
   const int* rows = rows_.data();
   const float* factors = factors_.data();
@@ -63,7 +88,7 @@ void SparseLeastSquares::substitute_forwards() {
 }
 
 // Solves D Lᵀ x = y in place.
-void SparseLeastSquares::substitute_backwards() {
+void SparseSolver::substitute_backwards() {
   const int count = static_cast<int>(order_.size());
   const int* rows = rows_.data();
   const float* factors = factors_.data();
@@ -81,7 +106,9 @@ void SparseLeastSquares::substitute_backwards() {
   }
 }
 
-std::vector<Quad> solve_differences(std::span<const DifferenceConstraint> constraints, std::size_t cameras) {
+namespace {
+
+std::vector<Quad> solve_all_components(std::span<const DifferenceConstraint> constraints, std::size_t cameras) {
   // Differences leave a common offset open. This weak pull picks the smallest solution.
   constexpr double pull_to_zero = 1e-4;
   const auto count = static_cast<Eigen::Index>(cameras);
@@ -103,6 +130,21 @@ std::vector<Quad> solve_differences(std::span<const DifferenceConstraint> constr
   values.reserve(cameras);
   for (Eigen::Index camera = 0; camera < count; ++camera) {
     values.push_back(Quad{solution(camera, 0), solution(camera, 1), solution(camera, 2), 0});
+  }
+  return values;
+}
+
+}  // namespace
+
+std::vector<Quad> solve_differences(std::span<const DifferenceConstraint> constraints, std::size_t cameras) {
+  std::vector<Quad> values = solve_all_components(constraints, cameras);
+  if (!std::ranges::all_of(constraints, &DifferenceConstraint::has_colour)) {
+    std::vector<DifferenceConstraint> with_colour;
+    std::ranges::copy_if(constraints, std::back_inserter(with_colour), &DifferenceConstraint::has_colour);
+    const std::vector<Quad> colours = solve_all_components(with_colour, cameras);
+    for (std::size_t camera = 0; camera < cameras; ++camera) {
+      values[camera] = Quad{values[camera][0], colours[camera][1], colours[camera][2], 0};
+    }
   }
   return values;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "core/internal/base/fast_math.hpp"
 #include "core/internal/colour/colour.hpp"
 
@@ -11,6 +13,23 @@ namespace chorus {
 /// A gain in EV: brightness, red over green, blue over green, and zero. Parallax mostly disturbs the first,
 /// while the eye is keenest on the other two, so they are weighed apart.
 using LogGain = Quad;
+
+/// Factors that keep some components of a `LogGain`.
+inline constexpr Quad brightness_component{1, 0, 0, 0};
+inline constexpr Quad colour_components{0, 1, 1, 0};
+
+/// These three work component by component.
+[[nodiscard]] inline Quad lesser_of(Quad a, Quad b) { return a < b ? a : b; }
+[[nodiscard]] inline Quad greater_of(Quad a, Quad b) { return a > b ? a : b; }
+[[nodiscard]] inline Quad clamped(Quad value, Quad low, Quad high) { return lesser_of(greater_of(value, low), high); }
+
+[[nodiscard]] inline float squared_length(LogGain log) {
+  const Quad squares = log * log;
+  return squares[0] + squares[1] + squares[2];
+}
+
+/// Of each component, or zero if there are no values.
+[[nodiscard]] LogGain median_of(std::span<const LogGain> values);
 
 [[nodiscard]] inline LogGain log_of(Quad gain) {
   const Quad logs = fast_log2(gain);

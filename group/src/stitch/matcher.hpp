@@ -1,56 +1,70 @@
 #pragma once
 
-#include "group/internal/learned.hpp"
+#include "group/src/stitch/anchor.hpp"
 #include "group/src/stitch/dissent.hpp"
-#include "group/src/stitch/mesh_fit.hpp"
+#include "group/src/stitch/frame_history.hpp"
+#include "group/src/stitch/meshes.hpp"
 #include "group/src/stitch/patch_meter.hpp"
 
 namespace chorus {
 
 /// Finds the corrections that make overlapping cameras agree. A plain value: no thread, clock or I/O.
 /// docs/stitching.md has the method.
+///
+/// For each set call `match`, decide the raw cameras' exposure, and call `finish`.
 class Matcher {
  public:
   /// There is a layout for each camera.
   Matcher(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, const StitchSettings& settings);
 
-  /// Takes one view for each camera. `elapsed` is the time since the last update.
-  void update(std::span<const View> views, Seconds elapsed);
+  /// Takes one view for each camera. `elapsed` is the time since the last set.
+  void match(std::span<const View> views, Seconds elapsed);
+  /// Sets the local exposure, and makes the corrections. Raw cameras are now rendered brighter by `brightened_ev` than
+  /// their views said. `raw` has an entry for each camera: how that brightness suits it, if it is raw and has a vote.
+  void finish(float brightened_ev, std::span<const std::optional<ExposureFit>> raw, Seconds elapsed);
 
   [[nodiscard]] Correction correction(std::size_t camera) const {
-    return {rgb_of(gain_of(plain_[camera])), mesh_.mesh(camera)};
+    return {plain_gain(camera, plain_[camera] + meshes_.exposure_offset(camera)), meshes_.mesh(camera)};
   }
-  /// The same with the plain gain averaged over the long run.
+  /// What holds for the long run: the mean plain gain, and the smooth mesh.
   [[nodiscard]] Correction lasting(std::size_t camera) const {
-    return {rgb_of(gain_of(lasting_[camera])), mesh_.mesh(camera)};
+    return {plain_gain(camera, lasting_[camera]), meshes_.lasting(camera)};
   }
   [[nodiscard]] const Dissent& dissent() const { return dissent_; }
 
  private:
-  [[nodiscard]] bool in_initial_fit() const;
+  struct Camera {
+    bool raw = false;
+    bool monochrome = false;
+    bool follows_raw = false;  ///< It is processed, and overlaps join it to a raw camera.
+    FrameHistory history;      ///< Of a processed camera.
+  };
+
+  [[nodiscard]] bool has_matched() const { return age_ > Seconds{}; }
+  [[nodiscard]] Rgb plain_gain(std::size_t camera, LogGain log) const;
+  [[nodiscard]] LogGain limited(std::size_t camera, LogGain plain) const;
+  void observe_frames(std::span<const View> views);
   void schedule_links(std::span<const View> views, Seconds elapsed);
   [[nodiscard]] std::vector<LogGain> wanted_change() const;
   [[nodiscard]] std::vector<LogGain> change_without_dissenters(Seconds elapsed);
   [[nodiscard]] std::vector<LogGain> move_plain_gains(std::vector<LogGain> wanted);
-  void remember_residuals(std::span<const LogGain> change);
-  [[nodiscard]] int mesh_steps_due(Seconds elapsed);
-  void refine_meshes(int steps);
-  void hold_level(Seconds elapsed);
+  void hold_highlights(std::span<const View> views, std::span<const LogGain> change, Seconds elapsed);
+  void fit_meshes_and_level(Seconds elapsed);
   void average_plain_gains(Seconds elapsed);
 
   float max_gain_ev_;
+  bool started_from_learned_;
+  std::vector<Camera> cameras_;
   std::vector<Link> links_;
-  std::vector<std::vector<std::size_t>> pieces_;  ///< The cameras of each connected piece of the graph.
-  std::vector<float> patch_counts_;
   PatchMeter meter_;
-  MeshFit mesh_;
+  Meshes meshes_;
+  Anchor anchor_;
   Dissent dissent_;
   std::vector<PatchEvidence> evidence_;
+  std::vector<LogGain> own_changes_;  ///< Of each processed camera's frames, in this set.
   std::vector<LogGain> plain_;
   std::vector<LogGain> lasting_;
-  int steps_to_settle_ = 0;  ///< Of the meshes, after the remembered residuals have moved.
-  double step_credit_ = 0;   ///< The share of a step that time has earned.
-  Seconds age_{};            ///< For how long there has been evidence.
+  Seconds age_{};  ///< For how long there has been evidence.
 };
 
 }  // namespace chorus

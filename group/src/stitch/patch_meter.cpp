@@ -12,10 +12,10 @@ struct QualityModel {
   float texture;      ///< Quality is halved where the zones' relative variance is one over this.
 };
 
-// Raw cameras agree closely, so small errors of measurement matter. In a processed camera clipping matters little,
-// since its picture shows the clipped value just as it was measured.
+// Raw cameras agree closely, so small errors of measurement matter. In a processed camera a little clipping does no
+// harm, since its picture shows the clipped value just as it was measured.
 constexpr QualityModel raw_quality{0.0004F, 10, 100};
-constexpr QualityModel processed_quality{0.001F, 0.9F, 10};
+constexpr QualityModel processed_quality{0.001F, 2, 10};
 
 // `mean` and `squares` are the first two moments of a patch's zones: red, green, blue and the clipped share.
 inline float patch_quality(const QualityModel& model, Quad mean, Quad squares) {
@@ -28,6 +28,10 @@ inline float patch_quality(const QualityModel& model, Quad mean, Quad squares) {
   const float evenness = green_squared / (green_squared + model.texture * variance + tiny);
   const float above_noise = std::min(1.F, darkest(rgb_of(mean)) / model.noise_floor / 2 - 0.5F);
   return unclipped * evenness * above_noise;
+}
+
+LogGain luma_ratio(Quad first, Quad second) {
+  return LogGain{std::log2(luma(rgb_of(first)) / luma(rgb_of(second))), 0, 0, 0};
 }
 
 }  // namespace
@@ -103,7 +107,7 @@ void PatchMeter::measure(std::span<const Link> links, std::span<const View> view
       if (measured) {
         const Reading a = read(sides_[index][0], first, patch, gains[0] * mesh[at][0]);
         const Reading b = read(sides_[index][1], second, patch, gains[1] * mesh[at][1]);
-        evidence[at].residual = log_of(a.colour / b.colour);
+        evidence[at].residual = link.has_colour ? log_of(a.colour / b.colour) : luma_ratio(a.colour, b.colour);
         evidence[at].quality = std::min(a.quality, b.quality);
       }
     }

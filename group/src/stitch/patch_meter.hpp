@@ -17,9 +17,12 @@ struct View {
   const Statistics* statistics = nullptr;  ///< Null if the camera is missing from the set.
   Age age = Age::fresh;
   bool infrared = false;    ///< The IR-cut filter was out.
+  bool monochrome = false;  ///< Of a raw camera: it is rendered without colour.
   Rgb scale = Rgb::all(1);  ///< From its zones to the group's brightness and white.
   std::shared_ptr<const GainMesh> shading;
   std::optional<Matrix3> to_common;  ///< To the colours that the group compares, where sensors differ.
+
+  [[nodiscard]] bool is_fresh() const { return statistics != nullptr && age == Age::fresh; }
 };
 
 /// Predicts, from statistics alone, how each patch comes out in both of its cameras.

@@ -21,6 +21,7 @@ struct Consensus {
 
 // One step of reweighted least squares, starting from `change`.
 Consensus consensus(const Link& link, std::span<const PatchEvidence> evidence, LogGain change) {
+  change *= link.components();
   // Keeps a link without usable patches from dividing by zero.
   constexpr float least_weight = 1e-12F;
   LogGain sum{};
@@ -32,7 +33,7 @@ Consensus consensus(const Link& link, std::span<const PatchEvidence> evidence, L
     weights += weight;
     quality += patch.quality;
   }
-  return {{link.cameras, weights, -sum / std::max(weights, least_weight)}, quality};
+  return {{link.cameras, weights, -sum / std::max(weights, least_weight), link.has_colour}, quality};
 }
 
 // A constraint's weight, discounted by its size. Cameras differ by a little far more often than by a lot, while an
@@ -48,7 +49,7 @@ float plausibility(const DifferenceConstraint& constraint) {
 DifferenceConstraint search_large_change(const Link& link, std::span<const PatchEvidence> evidence) {
   // Enough that some start lies outside an object which hides most of the overlap.
   constexpr std::size_t starts = 16;
-  DifferenceConstraint best{link.cameras, 0, LogGain{}};
+  DifferenceConstraint best{link.cameras, 0, LogGain{}, link.has_colour};
   for (std::size_t start = 0; start < starts; ++start) {
     const PatchEvidence& seed = link.of(evidence)[(2 * start + 1) * link.count / (2 * starts)];
     if (seed.quality > 0) {

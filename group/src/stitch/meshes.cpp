@@ -1,0 +1,168 @@
+#include "group/src/stitch/meshes.hpp"
+
+#include <utility>
+
+namespace chorus {
+namespace {
+
+// How many times as large its zones are as those of a grid that resolves every patch.
+double coarseness(const ZoneLayout& layout) {
+  constexpr double fine_grid = 96 * 72;
+  return std::max(1.0, fine_grid / static_cast<double>(layout.grid.area()));
+}
+
+// Large zones take in more than their patch, so even cameras that agree seem further apart.
+float tolerance_of(std::span<const ZoneLayout> layouts) {
+  // The tolerance grows slowly with the zones, and reaches its limit at about 15×15, the coarsest of real ISPs.
+  constexpr double growth = 0.15;
+  constexpr double widest = 1.7;
+  return static_cast<float>(std::min(widest, std::pow(coarseness(std::ranges::max(layouts, {}, coarseness)), growth)));
+}
+
+// Raw cameras need none, and coarse zones cannot show any.
+bool gets_detail(const ZoneLayout& layout) {
+  constexpr double most_coarseness = 4;
+  return !layout.raw() && coarseness(layout) <= most_coarseness;
+}
+
+// A smooth mesh is meant for what lenses do, and no mesh can be finer than the zones that show it. Coarse zones matter
+// less for raw cameras, which agree more closely.
+std::vector<double> stiffness_of(std::span<const ZoneLayout> layouts, double stiffness) {
+  constexpr double factor = 20;
+  std::vector<double> each(layouts.size());
+  std::ranges::transform(layouts, each.begin(), [&](const ZoneLayout& layout) {
+    return stiffness * (layout.raw()          ? factor * std::sqrt(coarseness(layout))
+                        : gets_detail(layout) ? factor
+                                              : coarseness(layout));
+  });
+  return each;
+}
+
+// With detail on top, smooth meshes can do with fewer nodes, which are quicker to fit.
+Size smooth_nodes_of(std::span<const ZoneLayout> layouts, const StitchSettings& settings) {
+  return settings.mesh.value_or(std::ranges::all_of(layouts, gets_detail) ? Size{17, 17} : Size{25, 25});
+}
+
+std::vector<Size> fine_nodes_of(std::span<const ZoneLayout> layouts, const StitchSettings& settings) {
+  std::vector<Size> each(layouts.size());
+  std::ranges::transform(layouts, each.begin(), [&](const ZoneLayout& layout) {
+    return gets_detail(layout) ? settings.mesh.value_or(Size{65, 65}) : Size{};
+  });
+  return each;
+}
+
+// Bilinear, like `GainMesh::resized`, but one axis at a time, which is several times as fast.
+GainMesh enlarged(std::span<const Quad> gains, Size from, Size to) {
+  const auto place = [](int node, int nodes, int old_nodes) {
+    const float at = node_position(node, nodes) * static_cast<float>(old_nodes - 1);
+    const int before = std::min(static_cast<int>(at), old_nodes - 2);
+    return std::pair(before, at - static_cast<float>(before));
+  };
+  const Size wide{to.width, from.height};
+  std::vector<Quad> rows(wide.area());
+  for (int x = 0; x < to.width; ++x) {
+    const auto [left, share] = place(x, to.width, from.width);
+    for (int y = 0; y < from.height; ++y) {
+      const Quad first = gains[from.index(left, y)];
+      rows[wide.index(x, y)] = first + (gains[from.index(left + 1, y)] - first) * share;
+    }
+  }
+  GainMesh mesh{to, std::vector<Rgb>(to.area())};
+  for (int y = 0; y < to.height; ++y) {
+    const auto [top, share] = place(y, to.height, from.height);
+    for (int x = 0; x < to.width; ++x) {
+      const Quad first = rows[wide.index(x, top)];
+      mesh.gains[to.index(x, y)] = rgb_of(first + (rows[wide.index(x, top + 1)] - first) * share);
+    }
+  }
+  return mesh;
+}
+
+GainMesh mesh_of_logs(std::vector<LogGain> logs, Size nodes, Size wanted_nodes) {
+  std::ranges::transform(logs, logs.begin(), gain_of);
+  return enlarged(logs, nodes, wanted_nodes);
+}
+
+}  // namespace
+
+Meshes::Meshes(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, const StitchSettings& settings)
+    : smooth_(overlaps, smooth_nodes_of(layouts, settings), stiffness_of(layouts, settings.stiffness),
+              tolerance_of(layouts)),
+      detail_(overlaps, fine_nodes_of(layouts, settings), settings.stiffness, tolerance_of(layouts)),
+      cameras_(layouts.size()) {
+  if (settings.local_exposure > 0) {
+    local_exposure_.emplace(overlaps, smooth_.nodes(), layouts.size(), settings.local_exposure);
+  }
+  for (const Overlap& overlap : overlaps) {
+    cameras_[overlap.cameras[0]].overlaps = cameras_[overlap.cameras[1]].overlaps = true;
+  }
+  const std::vector<Link> links = links_of(overlaps);
+  for (std::size_t camera = 0; camera < settings.learned.size(); ++camera) {
+    if (const auto& learned = settings.learned[camera].mesh; learned && cameras_[camera].overlaps) {
+      smooth_.start_from(camera, *learned, links);
+      cameras_[camera].mesh = learned;
+    }
+  }
+}
+
+std::vector<LogGain> Meshes::fit(std::span<const Link> links, std::span<PatchEvidence> evidence) {
+  // The first fit starts from flat meshes. Later ones start near their goal.
+  constexpr int first_steps = 16;
+  constexpr int later_steps = 3;
+  if (!smooth_.is_outdated(evidence)) {
+    return std::vector<LogGain>(cameras_.size());
+  }
+  std::vector<LogGain> change = smooth_.refine(links, evidence, fitted_ ? later_steps : first_steps);
+  detail_.fit(links, evidence);
+  fitted_ = all_changed_ = true;
+  return change;
+}
+
+void Meshes::expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed) {
+  all_changed_ |= local_exposure_ && local_exposure_->update(cameras, elapsed);
+}
+
+void Meshes::set_monochrome(std::size_t camera, bool monochrome) {
+  cameras_[camera].changed |= std::exchange(cameras_[camera].monochrome, monochrome) != monochrome;
+}
+
+void Meshes::hold_highlights(std::size_t camera, const Statistics& statistics, float answer_ev, Seconds elapsed) {
+  // On a coarse mesh, the edge of the sky would get a halo.
+  if (detail_.nodes(camera).area() > 0) {
+    cameras_[camera].changed |= cameras_[camera].highlights.observe(statistics, answer_ev, elapsed);
+  }
+}
+
+void Meshes::publish(std::span<const LogGain> plain) {
+  for (std::size_t index = 0; index < cameras_.size(); ++index) {
+    Camera& camera = cameras_[index];
+    if ((std::exchange(camera.changed, false) || all_changed_) && camera.overlaps) {
+      camera.mesh = std::make_shared<const GainMesh>(product(index, plain[index]));
+    }
+  }
+  all_changed_ = false;
+}
+
+GainMesh Meshes::product(std::size_t camera, LogGain plain) const {
+  std::vector<LogGain> logs = smooth_.mesh(camera);
+  if (local_exposure_) {
+    local_exposure_->add_to(camera, logs);
+  }
+  const Size fine = detail_.nodes(camera);
+  GainMesh mesh = mesh_of_logs(std::move(logs), smooth_.nodes(), fine.area() > 0 ? fine : smooth_.nodes());
+  detail_.apply(camera, mesh.gains);
+  cameras_[camera].highlights.apply(mesh, rgb_of(gain_of(plain + exposure_offset(camera))));
+  if (cameras_[camera].monochrome) {
+    std::ranges::transform(mesh.gains, mesh.gains.begin(), [](Rgb gain) { return Rgb::all(luma(gain)); });
+  }
+  return mesh;
+}
+
+std::shared_ptr<const GainMesh> Meshes::lasting(std::size_t camera) const {
+  if (!cameras_[camera].mesh) {
+    return nullptr;
+  }
+  return std::make_shared<const GainMesh>(mesh_of_logs(smooth_.mesh(camera), smooth_.nodes(), smooth_.nodes()));
+}
+
+}  // namespace chorus
