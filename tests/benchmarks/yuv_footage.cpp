@@ -47,7 +47,9 @@ class MemorySensor final : public Sensor {
   void schedule(SensorHost& host, Time first, std::uint32_t count) {
     const Time due = first + to_duration(period_ * count);
     host.schedule(due, [this, &host, first, count, due] {
-      host.on_frame({frames_[count % frames_.size()], count, due});
+      // The clip plays forth and back, since real footage has no jump.
+      const std::size_t place = count % (2 * frames_.size() - 2);
+      host.on_frame({frames_[std::min(place, 2 * frames_.size() - 2 - place)], count, due});
       schedule(host, first, count + 1);
     });
   }

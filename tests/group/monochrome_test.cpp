@@ -16,28 +16,34 @@ TEST_CASE("a processed monochrome camera is matched in brightness, stays grey, a
     const FrameSet set = last_set(wall.rig(), 10);
     const Rgb grey = mean_light(*set.cameras[1].picture);
     CHECK_NEAR(brightest(grey) / darkest(grey), 1, 1e-3);
+    CHECK_LT(angle_between(mean_light(*set.cameras[2].picture), mean_light(*set.cameras[3].picture)), 0.2);
+    // The casts are 2° each. Their mean over the overlaps is not quite zero, and that stays.
     for (const std::size_t camera : {0, 2, 3}) {
       const Rgb light = mean_light(*set.cameras[camera].picture);
-      CHECK_LT(angle_between(light, Rgb{0.2F * 1.6F, 0.18F * 0.8F, 0.15F * 0.6F}), 0.5);
+      CHECK_LT(angle_between(light, Rgb{0.2F * 1.6F, 0.18F * 0.8F, 0.15F * 0.6F}), 1);
       CHECK_NEAR(std::log2(luma(light) / luma(grey)), 0, 0.05);
     }
   }
 }
 
-TEST_CASE("beside a raw monochrome camera, the others have the colours that they have without it") {
-  const Changes still{"scene.drive=false"};
-  const FrameSet with = last_set(rig_of(car_rig({160, 120}), {still[0], "camera.left.source.bayer=mono"}), 20);
-  const FrameSet without = last_set(rig_of(car_rig({160, 120}), {still[0], "camera.left.joined=false"}), 20);
-  for (std::size_t camera = 0; camera < 3; ++camera) {
-    CHECK_LT(angle_between(mean_light(*with.cameras[camera].picture), mean_light(*without.cameras[camera].picture)), 1);
+TEST_CASE("beside a raw monochrome camera, the others have the colours that they have beside a colour one") {
+  // The light is given, since its estimate depends on which cameras see colour.
+  Changes flawless{"scene.drive=false", "camera.front.awb.kelvin=6000"};
+  for (const std::string name : {"front", "right", "back", "left"}) {
+    flawless.push_back("camera." + name + ".source.truth={}");
   }
-  const Rgb grey = mean_light(*with.cameras[3].picture);
-  CHECK_NEAR(brightest(grey) / darkest(grey), 1, 0.005);
-  const FrameSet in_colour = last_set(rig_of(car_rig({160, 120}), still), 20);
-  CHECK_NEAR(
-      std::log2(luma(grey) / luma(mean_light(*with.cameras[0].picture))),
-      std::log2(luma(mean_light(*in_colour.cameras[3].picture)) / luma(mean_light(*in_colour.cameras[0].picture))),
-      0.1);
+  const FrameSet in_colour = last_set(rig_of(car_rig({160, 120}), flawless), 20);
+  flawless.emplace_back("camera.left.source.bayer=mono");
+  const FrameSet with_mono = last_set(rig_of(car_rig({160, 120}), flawless), 20);
+  const auto light = [](const FrameSet& set, std::size_t camera) { return mean_light(*set.cameras[camera].picture); };
+  for (std::size_t camera = 0; camera < 3; ++camera) {
+    CHECK_LT(angle_between(light(with_mono, camera), light(in_colour, camera)), 1);
+  }
+  CHECK_NEAR(brightest(light(with_mono, 3)) / darkest(light(with_mono, 3)), 1, 0.005);
+  const auto left_over_front = [&](const FrameSet& set) {
+    return std::log2(luma(light(set, 3)) / luma(light(set, 0)));
+  };
+  CHECK_NEAR(left_over_front(with_mono), left_over_front(in_colour), 0.1);
 }
 
 }  // namespace

@@ -74,9 +74,8 @@ bool HighlightHold::observe(const Statistics& statistics, float answer_ev, Secon
   return holding_ || was_holding;
 }
 
-Rgb HighlightHold::factor_at(float u, float v, Rgb gain) const {
+Rgb HighlightHold::factor_at(float u, float v, Rgb gain, float step) const {
   const std::array<Tap, 4> taps = cell_taps(grid_, u, v);
-  const float step = std::exp2(-answer_ev_);
   Rgb now;
   Rgb wanted;
   float held = 0;
@@ -106,11 +105,12 @@ void HighlightHold::apply(GainMesh& mesh, Rgb plain) const {
   constexpr double full_strength = 0.9;
   const auto strength =
       static_cast<float>(full_strength * std::min(1.0, (longest_hold - age_) / (longest_hold - full_hold_time)));
+  const float step = std::exp2(-answer_ev_);
   for (int y = 0; y < mesh.nodes.height; ++y) {
     for (int x = 0; x < mesh.nodes.width; ++x) {
       Rgb& gain = mesh.gains[mesh.nodes.index(x, y)];
       const Rgb factor =
-          factor_at(node_position(x, mesh.nodes.width), node_position(y, mesh.nodes.height), plain * gain);
+          factor_at(node_position(x, mesh.nodes.width), node_position(y, mesh.nodes.height), plain * gain, step);
       gain = gain * mix(Rgb::all(1), factor, strength);
     }
   }

@@ -18,7 +18,7 @@ class HighlightHold {
   void apply(GainMesh& mesh, Rgb plain) const;
 
  private:
-  [[nodiscard]] Rgb factor_at(float u, float v, Rgb gain) const;
+  [[nodiscard]] Rgb factor_at(float u, float v, Rgb gain, float step) const;
 
   Size grid_;
   std::vector<Zone> latest_;

@@ -8,6 +8,7 @@
 
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "chorus/core/isp.hpp"
 #include "core/internal/colour/colour.hpp"
@@ -48,9 +49,18 @@ class SlopeRows {
       : mesh_(parameters.mesh ? *parameters.mesh : flat_mesh()),
         gains_(parameters.gains),
         frame_(frame),
-        phase_(phase),
-        linear_(3, pairs()),
-        slopes_(6, pairs()) {}
+        at_nodes_(3, static_cast<std::size_t>(mesh_.nodes.width)),
+        slopes_(6, pairs()) {
+    const float per_pixel = nodes_per_pixel(mesh_.nodes.width, frame.width);
+    const int last_end = static_cast<int>(pairs());
+    spans_.reserve(static_cast<std::size_t>(mesh_.nodes.width));
+    for (int span = 0, first = 0; span + 1 < mesh_.nodes.width; ++span) {
+      const int own_end = static_cast<int>(static_cast<float>(span + 1) * 0.5F / per_pixel + 1 - phase / 2);
+      const int end = span + 2 < mesh_.nodes.width ? std::min(own_end, last_end) : last_end;
+      spans_.push_back({first, end, (static_cast<float>(2 * first) + phase) * per_pixel - static_cast<float>(span)});
+      first = end;
+    }
+  }
 
   /// `y` may lie between two rows of pixels. The result holds until the next call.
   [[nodiscard]] SlopeRow row(float y) {
@@ -74,6 +84,16 @@ class SlopeRows {
     bool operator==(const Knot& other) const { return node_row == other.node_row && band == other.band; }
   };
 
+  /// The pairs between two columns of nodes.
+  struct Span {
+    int first;
+    int end;
+    float first_share;  ///< How far along it the first one lies.
+  };
+
+  /// Where the gain grows by this share between two exact slopes, those between stray by a quarter of a code.
+  static constexpr float most_growth = 0.2F;
+
   static const GainMesh& flat_mesh() {
     static const GainMesh flat{{2, 2}, std::vector(4, Rgb::all(1))};
     return flat;
@@ -89,12 +109,15 @@ class SlopeRows {
 
   /// Into how many bands the knots cut a row of the mesh's cells.
   [[nodiscard]] int bands_in(int cell) const {
-    // Across a band in which the gain grows by this share, slopes stray from a line by a quarter of a code.
-    constexpr float most_growth = 0.2F;
+    const auto* upper = reinterpret_cast<const float*>(&mesh_.gains[mesh_.nodes.index(0, cell)]);
+    const std::size_t count = 3 * static_cast<std::size_t>(mesh_.nodes.width);
+    const float* lower = upper + count;
+    if (is_gentle(upper, lower, count)) {
+      return 1;
+    }
     float ratio = 1;
-    for (int x = 0; x < mesh_.nodes.width; ++x) {
-      const Rgb step = node(x, cell + 1) / node(x, cell);
-      ratio = std::max({ratio, brightest(step), 1 / darkest(step)});
+    for (std::size_t i = 0; i < count; ++i) {
+      ratio = std::max({ratio, lower[i] / upper[i], upper[i] / lower[i]});
     }
     const float rows = 1 / nodes_per_pixel(mesh_.nodes.height, frame_.height);
     return 1 + static_cast<int>(std::min(rows, (ratio - 1) / most_growth));
@@ -108,8 +131,7 @@ class SlopeRows {
     }
     for (const auto& [slot, knot] : {std::pair{upper_slot_, upper}, std::pair{1 - upper_slot_, lower}}) {
       if (std::exchange(held_[slot], knot) != knot) {
-        spread_gains(knot);
-        take_roots(slot);
+        find_slopes(knot, slot);
       }
     }
   }
@@ -120,54 +142,75 @@ class SlopeRows {
     return gains_ * (knot.band == 0 ? upper : mix(upper, node(x, knot.node_row + 1), share));
   }
 
-  /// Fills `linear_`. Each span overwrites what the one before it wrote beyond its own end.
-  void spread_gains(Knot knot) {
-    const int spans = mesh_.nodes.width - 1;
-    const float per_pixel = nodes_per_pixel(mesh_.nodes.width, frame_.width);
-    const float pairs_per_span = 0.5F / per_pixel;
-    const std::array planes{linear_.row(0), linear_.row(1), linear_.row(2)};
-    const Floats along = hn::MulAdd(hn::Iota(float_lanes, 0), floats(2 * per_pixel), floats(phase_ * per_pixel));
-    Rgb to = gain_at(0, knot);
-    for (int span = 0, first = 0; span < spans; ++span) {
-      const Rgb from = std::exchange(to, gain_at(span + 1, knot));
-      const Rgb rise = to - from;
-      const int last_end = static_cast<int>(pairs());
-      const int own_end = static_cast<int>(static_cast<float>(span + 1) * pairs_per_span + 1 - phase_ / 2);
-      const int end = span + 1 < spans ? std::min(own_end, last_end) : last_end;
-      for (int pair = first; pair < end; pair += static_cast<int>(hn::Lanes(float_lanes))) {
-        const Floats share = along + floats(static_cast<float>(2 * pair) * per_pixel - static_cast<float>(span));
-        hn::StoreU(hn::MulAdd(share, floats(rise.r), floats(from.r)), float_lanes, planes[0] + pair);
-        hn::StoreU(hn::MulAdd(share, floats(rise.g), floats(from.g)), float_lanes, planes[1] + pair);
-        hn::StoreU(hn::MulAdd(share, floats(rise.b), floats(from.b)), float_lanes, planes[2] + pair);
+  /// Roots are slow. Along a gentle row they are taken at the nodes alone, and along a steep one for every pair.
+  void find_slopes(Knot knot, std::size_t slot) {
+    const auto nodes = static_cast<std::size_t>(mesh_.nodes.width);
+    for (int x = 0; x < mesh_.nodes.width; ++x) {
+      const Rgb gain = gain_at(x, knot);
+      for (int channel = 0; channel < 3; ++channel) {
+        at_nodes_.row(channel)[x] = gain[channel];
       }
-      first = end;
+    }
+    for (std::size_t plane = 0; plane < 3; ++plane) {
+      float* values = at_nodes_.row(plane);
+      std::int16_t* slopes = slopes_.row(3 * slot + plane);
+      if (is_gentle(values, values + 1, nodes - 1)) {
+        for (std::size_t at = 0; at < nodes; at += hn::Lanes(float_lanes)) {
+          hn::Store(slope_of(hn::Load(float_lanes, values + at)), float_lanes, values + at);
+        }
+        spread(values, slopes, [](Floats slope) HWY_ATTR { return slope; });
+      } else {
+        spread(values, slopes, [](Floats gain) HWY_ATTR { return slope_of(gain); });
+      }
     }
   }
 
-  void take_roots(std::size_t slot) {
+  /// Whether each of some gains is within `most_growth` of its counterpart.
+  static bool is_gentle(const float* a, const float* b, std::size_t count) {
+    int steep = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      steep += std::max(a[i], b[i]) > (1 + most_growth) * std::min(a[i], b[i]) ? 1 : 0;
+    }
+    return steep == 0;
+  }
+
+  static HWY_INLINE Floats slope_of(Floats gain) {
     // A fit in the gain's fourth root. It is exact at 0 and 1, and within 0.0002 for gains from 1/16 up.
     constexpr std::array fit{0.127101F, 1.2246333F, -0.5556091F, 0.2719755F, -0.0773015F, 0.0092009F};
+    const Floats root = hn::Sqrt(hn::Sqrt(hn::Clamp(gain, floats(0), floats(largest_processed_gain))));
+    Floats sum = floats(fit.back() * unit_slope);
+    for (std::size_t term = fit.size() - 1; term > 0; --term) {
+      sum = hn::MulAdd(sum, root, floats(fit[term - 1] * unit_slope));
+    }
+    return sum * root;
+  }
+
+  /// Interpolates the values of a row of nodes for each pair, and stores what `to_slope` makes of them.
+  /// Each span overwrites what the one before it wrote beyond its own end.
+  template <typename ToSlope>
+  HWY_INLINE void spread(const float* values, std::int16_t* slopes, const ToSlope& to_slope) const {
     constexpr hn::Rebind<std::int16_t, hn::ScalableTag<float>> slope_lanes;
-    for (std::size_t plane = 0; plane < 3; ++plane) {
-      const float* gains = linear_.row(plane);
-      std::int16_t* slopes = slopes_.row(3 * slot + plane);
-      for (std::size_t at = 0, end = pairs(); at < end; at += hn::Lanes(float_lanes)) {
-        const Floats gain = hn::Clamp(hn::Load(float_lanes, gains + at), floats(0), floats(largest_processed_gain));
-        const Floats root = hn::Sqrt(hn::Sqrt(gain));
-        Floats sum = floats(fit.back() * unit_slope);
-        for (std::size_t term = fit.size() - 1; term > 0; --term) {
-          sum = hn::MulAdd(sum, root, floats(fit[term - 1] * unit_slope));
-        }
-        hn::Store(hn::DemoteTo(slope_lanes, hn::NearestInt(sum * root)), slope_lanes, slopes + at);
+    const Floats along = hn::Iota(float_lanes, 0) * floats(2 * nodes_per_pixel(mesh_.nodes.width, frame_.width));
+    const Floats ahead =
+        floats(2 * nodes_per_pixel(mesh_.nodes.width, frame_.width) * static_cast<float>(hn::Lanes(float_lanes)));
+    for (const Span& span : spans_) {
+      const Floats from = floats(values[0]);
+      const Floats rise = floats(values[1]) - from;
+      Floats share = along + floats(span.first_share);
+      for (int pair = span.first; pair < span.end; pair += static_cast<int>(hn::Lanes(float_lanes))) {
+        const Floats slope = to_slope(hn::MulAdd(share, rise, from));
+        hn::StoreU(hn::DemoteTo(slope_lanes, hn::NearestInt(slope)), slope_lanes, slopes + pair);
+        share = share + ahead;
       }
+      ++values;
     }
   }
 
   const GainMesh& mesh_;
   Rgb gains_;
   Size frame_;
-  float phase_;
-  RowBuffer<float> linear_;         ///< The gains of the knot that is being worked out.
+  std::vector<Span> spans_;
+  RowBuffer<float> at_nodes_;       ///< Of the knot that is being worked out.
   RowBuffer<std::int16_t> slopes_;  ///< Two slots of three channels.
   std::array<Knot, 2> held_{};      ///< In each slot.
   std::size_t upper_slot_ = 0;
