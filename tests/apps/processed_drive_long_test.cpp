@@ -2,11 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "core/internal/base/grid.hpp"
+#include "chorus/hw/pictures.hpp"
 #include "core/internal/settings/rig_description.hpp"
 #include "hw/src/scenes/street.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/flicker.hpp"
+#include "tests/support/program.hpp"
 #include "tests/support/rigs.hpp"
 
 namespace chorus::test {
@@ -27,47 +28,24 @@ Rgb street_light(Vector3 lens, std::span<const ScenePoint> points, Seconds time)
   return sum / static_cast<float>(lights.size());
 }
 
-// The patches that the published seams are measured in: 40 along the surface's longer side, of 16×16 points each.
-// Those of the matcher have a quarter of the points, and read a little higher for it.
-Overlaps published_patches(const RigDescription& rig) {
-  constexpr int side = 16;
-  const Surface& surface = rig.surface.value();
-  const double cell_v = 1.0 / 40;
-  const double cell_u = cell_v / surface.aspect();
-  REQUIRE_LE(surface.aspect(), 1);
-  Overlaps overlaps;
-  for (std::size_t a = 0; a < rig.fields_of_view.size(); ++a) {
-    for (std::size_t b = a + 1; b < rig.fields_of_view.size(); ++b) {
-      overlaps.push_back({{a, b}, {}});
-    }
+// The median seam by the test data's judge, which the published figures come from.
+double judged_seam(const Rig& rig, const FrameSet& set) {
+  // The judge has no default for the centre of a lens.
+  constexpr std::string_view lens_end = "fy = 300";
+  std::string text = contents(source_path("configs/rigs/demo.toml"));
+  text.insert(text.find(lens_end) + lens_end.size(), ", cx = 479.5, cy = 359.5");
+  Folder folder;
+  for (std::size_t camera = 0; camera < set.cameras.size(); ++camera) {
+    write_png(folder / (rig.cameras()[camera].name + ".png"), *set.cameras[camera].picture);
   }
-  for (int row = 0; row < 40; ++row) {
-    for (int column = 0; (column + 1) * cell_u <= 1; ++column) {
-      std::vector<Footprint> footprints(rig.fields_of_view.size());
-      for (int i = 0; i < side * side; ++i) {
-        const auto point = surface.at((column + node_position(i % side, side + 1)) * cell_u,
-                                      (row + node_position(i / side, side + 1)) * cell_v);
-        for (std::size_t camera = 0; camera < footprints.size() && point; ++camera) {
-          if (const auto found = rig.fields_of_view[camera].find(*point)) {
-            footprints[camera].push_back(*found);
-          }
-        }
-      }
-      for (Overlap& overlap : overlaps) {
-        const Patch patch{footprints[overlap.cameras[0]], footprints[overlap.cameras[1]]};
-        if (std::ssize(patch[0]) + std::ssize(patch[1]) == std::ptrdiff_t{2} * side * side) {
-          overlap.patches.push_back(patch);
-        }
-      }
-    }
-  }
-  return overlaps;
+  return judge_seams(folder.write("demo.toml", text), folder / "").median;
 }
 
 TEST_CASE("as four processed cameras, the demo's drive keeps a seam of at most 1.5 in every set, and stays calm") {
+  NEEDS_DATA();
   const Rig rig = rig_of(contents(source_path("configs/rigs/demo.toml")), {"defaults.source.format=nv12"});
   const RigDescription& description = *rig.description();
-  const Overlaps patches = published_patches(description);
+  const SeamMeter seam_meter(rig.description());
   FlickerMeter flicker_meter(description, [&](std::size_t camera, std::span<const ScenePoint> points, Seconds time) {
     return street_light(description.cameras[camera].spec.pose->position, points, time);
   });
@@ -78,14 +56,14 @@ TEST_CASE("as four processed cameras, the demo's drive keeps a seam of at most 1
   std::vector<double> input_seams;
   while (const auto set = engine.next_set()) {
     Pictures inputs;
-    Pictures pictures;
     for (const CameraFrame& frame : set->cameras) {
       REQUIRE((frame.picture && frame.input));
       inputs.push_back(frame.input);
-      pictures.push_back(frame.picture);
     }
-    seams.push_back(measure_seam(patches, pictures).value().median);
-    input_seams.push_back(measure_seam(*description.overlaps, inputs).value().median);
+    // The judge is slow, so it sees only the sets that come near the limit. The seam meter reads a little higher.
+    const double metered = seam_meter.measure(*set).value().median;
+    seams.push_back(metered > 1.3 ? judged_seam(rig, *set) : metered);
+    input_seams.push_back(seam_meter.measure(inputs).value().median);
     flicker_meter.add(*set);
   }
   REQUIRE_EQ(seams.size(), 120);

@@ -108,6 +108,26 @@ TEST_CASE("a covered or knocked camera is reported, and does not pull its neighb
   }
 }
 
+TEST_CASE("raw and processed cameras of one group are matched and well exposed from the first set on") {
+  const Changes bright_day{"scene.drive=false"};
+  Changes mixed = bright_day;
+  mixed.insert(mixed.end(), {"camera.left.source.format=nv12", "camera.right.source.format=nv12"});
+  const FrameSet all_raw = last_set(rig_of(car_rig({160, 120}), bright_day), 15);
+  for (const int sets : {1, 15}) {
+    const FrameSet set = last_set(rig_of(car_rig({160, 120}), mixed), sets);
+    for (std::size_t camera = 0; camera < 4; ++camera) {
+      CHECK_NEAR(middle_ev(set, camera), middle_ev(all_raw, camera), 0.5);
+    }
+  }
+  const double unmatched = run(rig_of(car_rig({160, 120}), {mixed[0], mixed[1], mixed[2], "group.mode=shared"}), 15)
+                               .back()
+                               .seam.value()
+                               .median;
+  for (const Trace& set : run(rig_of(car_rig({160, 120}), mixed), 15)) {
+    CHECK_LT(set.seam.value().median, unmatched / 2);
+  }
+}
+
 TEST_CASE("what was learned matches the next start from its first set") {
   Folder folder;
   const std::string text = car_rig({160, 120});

@@ -30,7 +30,7 @@ TEST_CASE("beside a raw monochrome camera, the others have the colours that they
   // The light is given, since its estimate depends on which cameras see colour.
   Changes flawless{"scene.drive=false", "camera.front.awb.kelvin=6000"};
   for (const std::string name : {"front", "right", "back", "left"}) {
-    flawless.push_back("camera." + name + ".source.truth={}");
+    flawless.push_back("camera." + name + ".source.truth=");
   }
   const FrameSet in_colour = last_set(rig_of(car_rig({160, 120}), flawless), 20);
   flawless.emplace_back("camera.left.source.bayer=mono");

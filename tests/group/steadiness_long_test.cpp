@@ -54,16 +54,16 @@ TEST_CASE("through a camera's step of 1 EV and its hunting, the seam and every p
 }
 
 TEST_CASE("a step that lasts leaves the neighbour alone at first, and then moves it slowly to the new mean") {
-  constexpr int step_set = 5;
+  constexpr int first_bright_set = 5;
   constexpr int sets = 240;
   const Wall wall(2, {{0, 1}},
                   [](int camera, int frame, float /*u*/, float /*v*/, Rgb light) {
-                    return light * (camera == 1 && frame >= step_set ? 1.8F : 1.F);
+                    return light * (camera == 1 && frame >= first_bright_set ? 1.8F : 1.F);
                   },
                   sets, {64, 48});
   const RunLevels levels = run_levels(wall.rig(), sets);
   const auto moved_ev = [&](int set) { return levels.pictures_ev[set][0] - levels.pictures_ev[0][0]; };
-  CHECK_NEAR(moved_ev(step_set + 12), 0, 0.01);
+  CHECK_NEAR(moved_ev(first_bright_set + 12), 0, 0.01);
   CHECK_NEAR(moved_ev(sets - 1), std::log2(1.8) / 2, 0.03);
   for (int set = 1; set < sets; ++set) {
     CHECK_NEAR(moved_ev(set), moved_ev(set - 1), 0.02);

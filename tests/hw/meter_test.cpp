@@ -206,7 +206,8 @@ TEST_CASE("an ISP whose statistics are not wanted leaves them alone, and makes t
   for (const auto& [format, parameters] :
        {std::pair{raw, basic}, std::pair{hdr, basic}, std::pair{raw, only_stages({"denoise.strength=1"})},
         std::pair{ImageFormat{PixelLayout::nv12, {70, 20}}, basic}}) {
-    INFO(to_string(format));
+    const std::string about = to_string(format);
+    INFO(about);
     const auto frame = std::make_shared<const Image>(noise_image(format));
     const IspJob measured = job_for(frame, parameters, {6, 4});
     open_software_isp(1)->process(measured, [] {});

@@ -38,7 +38,8 @@ TEST_CASE("a simulated processed camera shows the same colours in each layout, m
         {"format='uyvy', yuv_matrix='bt709'", PixelLayout::uyvy, {false, true}},
         {"format='yuyv', yuv_range='full'", PixelLayout::yuyv, {true, false}},
         {"format='i420', yuv_matrix='bt709', yuv_range='full'", PixelLayout::i420, {false, false}}}) {
-    INFO(keys);
+    const auto about = keys;
+    INFO(about);
     const Image frame = delivered_frames(one_camera(red_and_teal, {fmt::format("source={{{}}}", keys)}), 1).at(0);
     CHECK(frame.format() == ImageFormat{.layout = layout, .size = {128, 96}, .encoding = encoding});
     CHECK_LT(angle_between(mean_light(frame, 0.1F, 0.1F, 0.4F, 0.4F), {4, 1, 1}), 2);

@@ -57,6 +57,8 @@ class GroupLoop {
   GroupLoop(const Revision& first, std::vector<Decision> openings, std::span<const Size> grids, bool explaining);
 
   void set_explaining(bool explaining) { policy_.set_explaining(explaining); }
+  /// As `Policy::set_applied_nodes`.
+  void set_applied_nodes(Size nodes) { policy_.set_applied_nodes(nodes); }
   void offer(Revision revision) { revisions_.offer(std::move(revision)); }
 
   /// Before a run: puts the newest settings in force, and returns them.

@@ -96,6 +96,12 @@ void Policy::configure(Rig rig) {
   take_corrections();
 }
 
+void Policy::set_applied_nodes(Size nodes) {
+  for (ZoneLayout& layout : layouts_) {
+    layout.applied_nodes = nodes;
+  }
+}
+
 void Policy::begin_with(std::vector<Decision> proposals) {
   decisions_ = std::move(proposals);
   const RigSpec& rig = rig_.spec();
@@ -221,27 +227,35 @@ void Policy::stitch(const SetObservations& set, std::vector<const Observation*> 
   if (!matcher_) {
     return;
   }
-  const Decision before = decisions_[reference_camera(voters)];
-  matcher_->match(views_.update(set, layouts_, before), set.elapsed);
+  // The first match fixes the level between raw and processed cameras, so it must not go by the opening guess.
+  const bool exposure_first = !matcher_->has_matched();
+  if (exposure_first) {
+    expose_each_for_its_view(voters, set.elapsed);
+  }
+  const std::size_t reference = reference_camera(voters);
+  const TotalExposure matched_at = decisions_[reference].exposure.brightness;
+  matcher_->match(views_.update(set, layouts_, decisions_[reference]), set.elapsed);
   for (std::size_t camera = 0; camera < voters.size(); ++camera) {
     voters[camera] = matcher_->dissent().dissents(camera) ? nullptr : voters[camera];
   }
-
-  double brightened_ev = 0;
-  std::vector<std::optional<ExposureFit>> fits(voters.size());
-  if (std::ranges::any_of(voters, is_present)) {
+  if (!exposure_first) {
     expose_each_for_its_view(voters, set.elapsed);
-    brightened_ev = std::log2(decisions_.front().exposure.brightness / before.exposure.brightness);
-    for (std::size_t camera = 0; camera < voters.size(); ++camera) {
-      if (is_present(voters[camera])) {
-        fits[camera] = exposure_fit(decisions_[camera].exposure, *voters[camera]);
-      }
+  }
+
+  std::vector<std::optional<ExposureFit>> fits(voters.size());
+  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+    if (is_present(voters[camera])) {
+      fits[camera] = exposure_fit(decisions_[camera].exposure, *voters[camera]);
     }
   }
+  const double brightened_ev = std::log2(decisions_[reference].exposure.brightness / matched_at);
   matcher_->finish(static_cast<float>(brightened_ev), fits, set.elapsed);
 }
 
 void Policy::expose_each_for_its_view(Observations voters, Seconds elapsed) {
+  if (std::ranges::none_of(voters, is_present)) {
+    return;
+  }
   pool(voters, elapsed);
   const ExposureGoal pooled = decisions_.front().exposure;
   const std::vector<TotalExposure> captures = spread_captures(pooled, voters, rig_.spec().stitch.max_spread_ev);

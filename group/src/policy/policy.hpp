@@ -26,6 +26,8 @@ class Policy {
   /// Starts again from the cameras' own proposals.
   void begin_with(std::vector<Decision> proposals);
   void set_explaining(bool explaining) { explaining_ = explaining; }
+  /// Says that meshes will be brought to that size, so that no finer detail is fitted. Call it before the first set.
+  void set_applied_nodes(Size nodes);
 
   void decide(const SetObservations& set);
   [[nodiscard]] const std::vector<Decision>& decisions() const { return overruled_.empty() ? decisions_ : overruled_; }

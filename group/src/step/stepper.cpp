@@ -68,6 +68,7 @@ struct Stepper::Body {
         group(settings.newest(), proposals_of(cameras), {}, false),
         clock(rig.spec().cameras),
         controls(cameras.size()) {
+    group.set_applied_nodes(nodes);
     group.start(proposals_of(cameras));
     for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
       controls[camera].registers = cameras[camera].start(group.decisions()[camera]);

@@ -2,7 +2,7 @@
 
 namespace chorus {
 
-Anchor::Anchor(std::span<const Link> links, std::size_t cameras) : cameras_(cameras) {
+Anchor::Anchor(std::span<const Link> links, std::size_t cameras) : patch_counts_(patches_per_camera(links, cameras)) {
   add_pieces(links, brightness_component);
   regroup(links);
 }
@@ -10,11 +10,8 @@ Anchor::Anchor(std::span<const Link> links, std::size_t cameras) : cameras_(came
 void Anchor::add_pieces(std::span<const Link> links, Quad components) {
   // When one camera's exposure changes for good, the others follow too slowly for that to be noticed.
   constexpr Seconds time_constant{2};
-  const std::vector<float> patch_counts = patches_per_camera(links, cameras_);
-  for (const std::vector<std::size_t>& cameras : joined_cameras(links, cameras_)) {
-    std::vector<float> counts(cameras.size());
-    std::ranges::transform(cameras, counts.begin(), [&](std::size_t camera) { return patch_counts[camera]; });
-    pieces_.push_back({cameras, std::move(counts), components, SlowFollower(time_constant)});
+  for (std::vector<std::size_t>& cameras : joined_cameras(links, patch_counts_.size())) {
+    pieces_.push_back({std::move(cameras), components, SlowFollower(time_constant)});
   }
 }
 
@@ -56,9 +53,9 @@ void Anchor::hold_level(std::span<LogGain> plain, std::span<const LogGain> mesh_
   for (Piece& piece : pieces_) {
     LogGain sum{};
     float count = 0;
-    for (std::size_t i = 0; i < piece.cameras.size(); ++i) {
-      sum += (plain[piece.cameras[i]] + mesh_means[piece.cameras[i]]) * piece.patch_counts[i];
-      count += piece.patch_counts[i];
+    for (const std::size_t camera : piece.cameras) {
+      sum += (plain[camera] + mesh_means[camera]) * patch_counts_[camera];
+      count += patch_counts_[camera];
     }
     const LogGain distance = -sum * piece.components / count;
     const LogGain step = piece.level.step(started_ ? distance : LogGain{}, elapsed);

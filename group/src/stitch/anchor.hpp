@@ -26,14 +26,13 @@ class Anchor {
   /// Cameras that are joined in some components.
   struct Piece {
     std::vector<std::size_t> cameras;
-    std::vector<float> patch_counts;  ///< For each of those cameras.
     Quad components;
     SlowFollower level;
   };
 
   void add_pieces(std::span<const Link> links, Quad components);
 
-  std::size_t cameras_;
+  std::vector<float> patch_counts_;  ///< A camera's weight, which stays the same when its neighbour loses its colour.
   std::vector<Piece> pieces_;
   bool started_ = false;
 };

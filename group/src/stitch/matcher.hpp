@@ -30,6 +30,8 @@ class Matcher {
   [[nodiscard]] Correction lasting(std::size_t camera) const {
     return {plain_gain(camera, lasting_[camera]), meshes_.lasting(camera)};
   }
+  /// Whether any set has had evidence yet.
+  [[nodiscard]] bool has_matched() const { return age_ > Seconds{}; }
   [[nodiscard]] const Dissent& dissent() const { return dissent_; }
 
  private:
@@ -40,7 +42,6 @@ class Matcher {
     FrameHistory history;      ///< Of a processed camera.
   };
 
-  [[nodiscard]] bool has_matched() const { return age_ > Seconds{}; }
   [[nodiscard]] Rgb plain_gain(std::size_t camera, LogGain log) const;
   [[nodiscard]] LogGain limited(std::size_t camera, LogGain plain) const;
   void observe_frames(std::span<const View> views);

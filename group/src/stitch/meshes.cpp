@@ -46,7 +46,10 @@ Size smooth_nodes_of(std::span<const ZoneLayout> layouts, const StitchSettings& 
 std::vector<Size> fine_nodes_of(std::span<const ZoneLayout> layouts, const StitchSettings& settings) {
   std::vector<Size> each(layouts.size());
   std::ranges::transform(layouts, each.begin(), [&](const ZoneLayout& layout) {
-    return gets_detail(layout) ? settings.mesh.value_or(Size{65, 65}) : Size{};
+    const Size wanted = settings.mesh.value_or(Size{65, 65});
+    const Size applied = layout.applied_nodes.value_or(wanted);
+    return gets_detail(layout) ? Size{std::min(wanted.width, applied.width), std::min(wanted.height, applied.height)}
+                               : Size{};
   });
   return each;
 }
@@ -127,8 +130,9 @@ void Meshes::set_monochrome(std::size_t camera, bool monochrome) {
 }
 
 void Meshes::hold_highlights(std::size_t camera, const Statistics& statistics, float answer_ev, Seconds elapsed) {
-  // On a coarse mesh, the edge of the sky would get a halo.
-  if (detail_.nodes(camera).area() > 0) {
+  // On a coarser mesh, the edge of the sky would get a wide halo.
+  constexpr Size least_nodes{17, 17};
+  if (detail_.nodes(camera).area() >= least_nodes.area()) {
     cameras_[camera].changed |= cameras_[camera].highlights.observe(statistics, answer_ev, elapsed);
   }
 }

@@ -1,14 +1,17 @@
 #pragma once
 
+#include <optional>
+
 #include "core/internal/base/fast_math.hpp"
 #include "core/internal/geometry/overlaps.hpp"
 
 namespace chorus {
 
-/// How one camera's frames are measured.
+/// How one camera's frames are measured and corrected.
 struct ZoneLayout {
   ImageFormat frame;
   Size grid;
+  std::optional<Size> applied_nodes;  ///< Of the mesh that its ISP takes, if that is fixed.
 
   [[nodiscard]] bool raw() const { return frame.layout == PixelLayout::bayer; }
 };

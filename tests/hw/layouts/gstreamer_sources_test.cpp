@@ -70,7 +70,8 @@ TEST_CASE("other streams are converted to the nearest layout that holds them") {
                                      {"format=BGRx", PixelLayout::rgb},
                                      {"format=NV12,colorimetry=bt2020", PixelLayout::rgb},
                                      {"format=I420,width=65,height=47", PixelLayout::rgb}}) {
-    INFO(std::string(caps));
+    const std::string about = caps;
+    INFO(about);
     const CameraFrame frame = first_frame_of(start + " ! videoconvert ! videoscale ! video/x-raw," + caps);
     CHECK(frame.picture->format().layout == layout);
     CHECK_LE(error_in_bars(*frame.picture), videoconvert_error);
@@ -98,7 +99,8 @@ TEST_CASE("H.264 and MJPEG clips are taken as their decoders' YUV") {
   const auto bars = folder.write("bars", stored_bars(nv12_stream));
   for (const auto& [codec, pixels, name, limited] :
        {std::tuple{"libx264", "yuv420p", "a.mp4", true}, {"mjpeg", "yuvj420p", "a.avi", false}}) {
-    INFO(std::string(codec));
+    const std::string about = codec;
+    INFO(about);
     const Outcome encoded =
         Process({"ffmpeg", "-f",           "rawvideo", "-pix_fmt", "nv12", "-s",         "64x48", "-r",
                  "30",     "-stream_loop", "3",        "-i",       bars,   "-c:v",       codec,   "-q:v",
