@@ -8,26 +8,22 @@
 namespace chorus {
 namespace {
 
-// Gains act before each camera's own colour matrix. So sensors of different models are compared behind their matrices:
-// in the colours of their mean sensor, or in sRGB if there are processed cameras.
+// Gains act before each camera's own colour matrix. So cameras of different kinds are compared behind their matrices,
+// in the colours of the mean raw sensor. In sRGB, a raw camera's gain would act about twice as strongly as the solver
+// expects, and oscillate.
 void relate_colours(Observations cameras, Kelvin temperature, std::span<View> views) {
-  const auto raw = [&](std::size_t camera) {
-    return is_present(cameras[camera]) && cameras[camera]->raw && !views[camera].monochrome;
-  };
   std::vector<Matrix3> matrices(cameras.size(), identity_matrix);
-  Matrix3 mean{};
+  Matrix3 mean = identity_matrix;
   double raw_cameras = 0;
-  bool any_processed = false;
   for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
-    if (raw(camera)) {
+    if (is_present(cameras[camera]) && cameras[camera]->raw && !views[camera].monochrome) {
       matrices[camera] = cameras[camera]->settings->tuning.colour.matrix(temperature);
-      mean = blend(mean, matrices[camera], 1 / ++raw_cameras);
+      mean = ++raw_cameras > 1 ? blend(mean, matrices[camera], 1 / raw_cameras) : matrices[camera];
     }
-    any_processed = any_processed || (is_present(cameras[camera]) && !cameras[camera]->raw);
   }
   for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
-    if (raw(camera) && (any_processed || matrices[camera] != mean)) {
-      views[camera].to_common = any_processed ? matrices[camera] : multiply(inverted(mean), matrices[camera]);
+    if (!views[camera].monochrome && matrices[camera] != mean) {
+      views[camera].to_common = multiply(inverted(mean), matrices[camera]);
     }
   }
 }

@@ -10,9 +10,11 @@ namespace chorus {
 /// The density of the measuring pass: how many rows of a frame it reads. That is four in each zone of a 128×96 grid.
 inline constexpr int sampled_rows_per_frame = 384;
 
-/// RGB and YUV wider than this are measured in half as many rows, and in every other pixel of those. Their zones are
-/// wide, and on streets the mean of three by three zones still errs by only 0.005 EV in the median.
-inline constexpr int widest_dense_frame = 1280;
+/// RGB and YUV wider than the first are measured in half as many rows, and wider than the second in every other pixel
+/// of those. Their zones are wide, and on streets the mean of three by three zones still errs by only 0.005 EV in the
+/// median.
+inline constexpr int widest_dense_frame = 1024;
+inline constexpr int widest_whole_row = 1280;
 
 /// Which of two neighbouring pixels are measured.
 enum class PairPart { both, even, odd };
@@ -45,7 +47,7 @@ class SampledRows {
     const int wanted = sampled_rows_per_frame / (wide ? 2 : height_);
     const int mirrored_pairs = (wanted + 2 * zone_rows - 1) / (2 * zone_rows);
     count_ = std::min(choices_, 2 * mirrored_pairs);
-    halved_ = wide && count_ < choices_;
+    halved_ = wide && format.size.width > widest_whole_row && count_ < choices_;
   }
 
   [[nodiscard]] int count() const { return count_; }

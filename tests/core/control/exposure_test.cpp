@@ -14,7 +14,7 @@ std::string step_of(double ev) { return fmt::format("event=[{{at=1, light_ev={}}
 /// Counted from the step, which is at frame 30.
 int frames_to_settle(const Film& shots) {
   int last = static_cast<int>(shots.size());
-  while (std::abs(shots[last - 1].ev() - shots.back().ev()) <= 0.1) {
+  while (last > 30 && std::abs(shots[last - 1].ev() - shots.back().ev()) <= 0.1) {
     --last;
   }
   return last - 30;
