@@ -7,6 +7,9 @@
 
 namespace chorus {
 
+/// For this long, a camera's frames may still be nearly black or burnt out.
+inline constexpr Seconds start_up_time{0.25};
+
 /// What is known of one patch. A residual is how much brighter the first camera renders it than the second.
 struct PatchEvidence {
   LogGain residual{};      ///< In this set.

@@ -1,6 +1,7 @@
 #include "group/src/stitch/local_exposure.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace chorus {
 namespace {
@@ -91,12 +92,13 @@ float LocalExposure::balancing_shift(std::span<const std::size_t> piece, float t
   return shift_ev;
 }
 
-bool LocalExposure::update(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed) {
+bool LocalExposure::update(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed, bool at_once) {
   // A smaller change cannot be seen, and is not worth new meshes.
   constexpr float least_change_ev = 0.003F;
   for (std::size_t index = 0; index < cameras.size(); ++index) {
     cameras_[index].fit = cameras[index] ? cameras[index] : cameras_[index].fit;
   }
+  const bool slowly = std::exchange(started_, true) && !at_once;
   bool changed = false;
   for (const std::vector<std::size_t>& piece : pieces_) {
     const float tolerance_ev = tolerance_of(piece);
@@ -105,12 +107,11 @@ bool LocalExposure::update(std::span<const std::optional<ExposureFit>> cameras, 
       Camera& camera = cameras_[index];
       const float distance_ev =
           camera.fit ? strength_ * wanted_ev(*camera.fit, tolerance_ev, shift_ev) - camera.target_ev : 0;
-      const float step_ev = camera.follower.step(brightness_component * (started_ ? distance_ev : 0), elapsed)[0];
-      camera.target_ev += started_ ? step_ev : distance_ev;
+      const float step_ev = camera.follower.step(brightness_component * (slowly ? distance_ev : 0), elapsed)[0];
+      camera.target_ev += slowly ? step_ev : distance_ev;
       changed = changed || std::abs(camera.target_ev - camera.solved_ev) > least_change_ev;
     }
   }
-  started_ = true;
   if (changed) {
     solve();
   }

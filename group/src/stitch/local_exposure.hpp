@@ -26,8 +26,8 @@ class LocalExposure {
   LocalExposure(const Overlaps& overlaps, Size nodes, std::size_t cameras, double strength);
 
   /// Takes an entry for each camera, or nothing for one that cannot tell. Returns whether the field has changed.
-  /// It takes its first shape at once, and later follows only what lasts.
-  bool update(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed);
+  /// It takes its first shape at once, and later follows only what lasts, unless told `at_once`.
+  bool update(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed, bool at_once);
 
   /// About what the field is in the middle of a camera's view. It belongs in the plain gain, so that meshes stay
   /// near 1.

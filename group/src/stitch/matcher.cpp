@@ -9,6 +9,9 @@
 namespace chorus {
 namespace {
 
+// By then the cameras have found their exposure, and the memory has averaged its first noise away.
+constexpr Seconds settling_time{0.8};
+
 // The part of a change of gain that undoes a change of the camera's own frames.
 LogGain answer_in(LogGain change, LogGain own_change) {
   return clamped(-own_change, lesser_of(change, LogGain{}), greater_of(change, LogGain{}));
@@ -120,7 +123,9 @@ void Matcher::finish(float brightened_ev, std::span<const std::optional<Exposure
       fit->excess_ev += plain_[camera][0];
     }
   }
-  meshes_.expose(fits, elapsed);
+  // Raw cameras start from a guess, and know only after a few frames which exposure they would choose.
+  const bool any_raw = std::ranges::any_of(cameras_, &Camera::raw);
+  meshes_.expose(fits, elapsed, any_raw && age_ < start_up_time);
   for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
     plain_[camera] = limited(camera, plain_[camera]);
   }
@@ -231,18 +236,17 @@ void Matcher::hold_highlights(std::span<const View> views, std::span<const LogGa
 }
 
 void Matcher::fit_meshes_and_level(Seconds elapsed) {
-  const std::vector<LogGain> change = meshes_.fit(links_, evidence_);
+  const std::vector<LogGain> change = meshes_.fit(links_, evidence_, age_ < settling_time);
   for (std::size_t camera = 0; camera < plain_.size(); ++camera) {
     plain_[camera] += change[camera];
   }
   anchor_.hold_level(plain_, meshes_.smooth().means(), elapsed);
 }
 
-// A plain mean of all sets, until old ones begin to fade. While the cameras still find their exposure, none is kept.
+// A plain mean of all sets, until old ones begin to fade. None is kept until the group has settled.
 void Matcher::average_plain_gains(Seconds elapsed) {
-  constexpr Seconds start_up_time{0.8};
   constexpr Seconds lasting_time_constant{6.65};
-  const Seconds averaged = started_from_learned_ ? age_ + start_up_time : std::max(age_ - start_up_time, Seconds{});
+  const Seconds averaged = started_from_learned_ ? age_ + settling_time : std::max(age_ - settling_time, Seconds{});
   const auto rate =
       static_cast<float>(std::max(elapsed / (averaged + elapsed), smoothing_share(elapsed, lasting_time_constant)));
   for (std::size_t camera = 0; camera < plain_.size(); ++camera) {

@@ -108,11 +108,11 @@ Meshes::Meshes(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, co
   }
 }
 
-std::vector<LogGain> Meshes::fit(std::span<const Link> links, std::span<PatchEvidence> evidence) {
+std::vector<LogGain> Meshes::fit(std::span<const Link> links, std::span<PatchEvidence> evidence, bool always) {
   // The first fit starts from flat meshes. Later ones start near their goal.
   constexpr int first_steps = 16;
   constexpr int later_steps = 3;
-  if (!smooth_.is_outdated(evidence)) {
+  if (!always && !smooth_.is_outdated(evidence)) {
     return std::vector<LogGain>(cameras_.size());
   }
   std::vector<LogGain> change = smooth_.refine(links, evidence, fitted_ ? later_steps : first_steps);
@@ -121,8 +121,8 @@ std::vector<LogGain> Meshes::fit(std::span<const Link> links, std::span<PatchEvi
   return change;
 }
 
-void Meshes::expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed) {
-  all_changed_ |= local_exposure_ && local_exposure_->update(cameras, elapsed);
+void Meshes::expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed, bool at_once) {
+  all_changed_ |= local_exposure_ && local_exposure_->update(cameras, elapsed, at_once);
 }
 
 void Meshes::set_monochrome(std::size_t camera, bool monochrome) {

@@ -15,11 +15,11 @@ class Meshes {
  public:
   Meshes(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, const StitchSettings& settings);
 
-  /// Fits to the remembered residuals if they have moved, and updates them to what the smooth meshes leave.
-  /// Returns the change of the plain gains that goes with it.
-  [[nodiscard]] std::vector<LogGain> fit(std::span<const Link> links, std::span<PatchEvidence> evidence);
+  /// Fits to the remembered residuals if they have moved, or `always`, and updates them to what the smooth meshes
+  /// leave. Returns the change of the plain gains that goes with it.
+  [[nodiscard]] std::vector<LogGain> fit(std::span<const Link> links, std::span<PatchEvidence> evidence, bool always);
   /// As `LocalExposure::update`.
-  void expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed);
+  void expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed, bool at_once);
   void set_monochrome(std::size_t camera, bool monochrome);
   /// As `HighlightHold::observe`, for a processed camera.
   void hold_highlights(std::size_t camera, const Statistics& statistics, float answer_ev, Seconds elapsed);

@@ -46,8 +46,7 @@ void update_unrest(PatchEvidence& patch, LogGain surprise, float rate) {
 void remember_residuals(const Link& link, std::span<PatchEvidence> evidence, LogGain shift, Seconds age) {
   // A residual that changes by this much from set to set is half way to streaming. Noise stays below it.
   constexpr float streaming_ev = 0.03F;
-  // A camera's first frames may be nearly black or burnt out. What they said must not be defended against the next.
-  constexpr Seconds start_up_time{0.25};
+  // What the first frames said must not be defended against the next.
   const bool starting = age < start_up_time;
   const MemoryRates rates = memory_rates(link.elapsed, age);
   const float stale = staleness(link.elapsed);
