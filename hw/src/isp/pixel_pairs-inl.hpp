@@ -61,7 +61,7 @@ template <std::ptrdiff_t step>
 HWY_INLINE void prefetch_plane(const std::uint8_t* row, std::ptrdiff_t at) {
   constexpr std::ptrdiff_t cache_line = 64;
   for (std::ptrdiff_t byte = 0; byte < step * lanes; byte += cache_line) {
-    __builtin_prefetch(row + step * at + byte, 0, 2);
+    __builtin_prefetch(row + step * at + byte);
   }
 }
 
