@@ -9,6 +9,18 @@
 #include "hw/src/view/check_pictures.hpp"
 
 namespace chorus {
+namespace {
+
+// A processed camera that is left alone shows its own frame, which needs no copy.
+std::shared_ptr<const Image> picture_alone(const CameraFrame& frame) {
+  const IspParameters& alone = frame.parameters_alone;
+  if (frame.input->format().layout != PixelLayout::bayer && alone.gains == Rgb::all(1) && !alone.mesh) {
+    return frame.input;
+  }
+  return std::make_shared<const Image>(develop(*frame.input, alone));
+}
+
+}  // namespace
 
 Pictures pictures_of(std::span<const CameraFrame> frames) {
   Pictures pictures(frames.size());
@@ -22,8 +34,7 @@ Pictures pictures_alone(std::span<const CameraFrame> frames) {
     if (frame.picture && !frame.input) {
       throw Error("pictures_alone needs the frames' inputs: set EngineOptions::keep_inputs");
     }
-    pictures.push_back(frame.picture ? std::make_shared<const Image>(develop(*frame.input, frame.parameters_alone))
-                                     : nullptr);
+    pictures.push_back(frame.picture ? picture_alone(frame) : nullptr);
   }
   return pictures;
 }
