@@ -22,7 +22,7 @@ void decode_picture(const std::filesystem::path& path, const PictureTarget& targ
 void decode_png(std::string_view bytes, const PictureTarget& target);
 void decode_jpeg(std::string_view bytes, const PictureTarget& target);
 
-/// Both take RGB.
+/// Both take RGB, and the first also YUV.
 [[nodiscard]] std::string encode_png(const Image& picture);
 [[nodiscard]] std::string encode_jpeg(const Image& picture, int quality);
 

@@ -75,8 +75,7 @@ std::vector<OutputNotice> GroupOutput::take_notices() {
 void GroupOutput::write_pictures(ClosingFiles& files) const {
   for (std::size_t camera = 0; camera < last_frames_.size(); ++camera) {
     if (const auto& picture = last_frames_[camera].picture) {
-      files.write(folder_ / (group_.rig().cameras()[camera].name + ".png"),
-                  [&] { return encode_png(to_rgb(*picture)); });
+      files.write(folder_ / (group_.rig().cameras()[camera].name + ".png"), [&] { return encode_png(*picture); });
     }
   }
 }

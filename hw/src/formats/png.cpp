@@ -29,6 +29,20 @@ struct PngSession {
   png_infop info;
 };
 
+/// Some rows of a YUV picture, from an even one on.
+Image rgb_band(const Image& picture, int top, int rows) {
+  ImageFormat band = picture.format();
+  band.size.height = rows;
+  std::vector<ImagePlane> planes(picture.planes().begin(), picture.planes().end());
+  for (std::size_t plane = 0; plane < planes.size(); ++plane) {
+    const auto first_row = static_cast<std::size_t>(plane == 0 ? top : top / 2);
+    planes[plane] = {planes[plane].bytes.subspan(first_row * planes[plane].stride), planes[plane].stride};
+  }
+  Image rgb({PixelLayout::rgb, band.size});
+  convert_pixels(Image::wrap(band, std::move(planes)), rgb);
+  return rgb;
+}
+
 }  // namespace
 
 void decode_png(std::string_view bytes, const PictureTarget& target) {
@@ -73,8 +87,14 @@ std::string encode_png(const Image& picture) {
   png_set_filter(png, 0, PNG_FILTER_SUB);
   png_set_compression_strategy(png, run_length_strategy);
   png_write_info(png, session.info);
-  for (int y = 0; y < picture.size().height; ++y) {
-    png_write_row(png, picture.row(y));
+  // YUV is converted a band at a time, since a whole picture in RGB would raise the peak of memory.
+  constexpr int band_rows = 64;
+  for (int top = 0; top < picture.size().height; top += band_rows) {
+    const int rows = std::min(band_rows, picture.size().height - top);
+    const Image converted = picture.format().is_yuv() ? rgb_band(picture, top, rows) : Image();
+    for (int y = 0; y < rows; ++y) {
+      png_write_row(png, picture.format().is_yuv() ? converted.row(y) : picture.row(top + y));
+    }
   }
   png_write_end(png, nullptr);
   return bytes;
