@@ -89,11 +89,15 @@ std::string encode_png(const Image& picture) {
   png_write_info(png, session.info);
   // YUV is converted a band at a time, since a whole picture in RGB would raise the peak of memory.
   constexpr int band_rows = 64;
-  for (int top = 0; top < picture.size().height; top += band_rows) {
-    const int rows = std::min(band_rows, picture.size().height - top);
-    const Image converted = picture.format().is_yuv() ? rgb_band(picture, top, rows) : Image();
-    for (int y = 0; y < rows; ++y) {
-      png_write_row(png, picture.format().is_yuv() ? converted.row(y) : picture.row(top + y));
+  // Chroma is interpolated between rows, so each band is converted with its neighbours' nearest.
+  constexpr int margin = 2;
+  const int height = picture.size().height;
+  const bool yuv = picture.format().is_yuv();
+  for (int top = 0; top < height; top += band_rows) {
+    const int first = std::max(0, top - margin);
+    const Image band = yuv ? rgb_band(picture, first, std::min(height, top + band_rows + margin) - first) : Image();
+    for (int y = top; y < std::min(height, top + band_rows); ++y) {
+      png_write_row(png, yuv ? band.row(y - first) : picture.row(y));
     }
   }
   png_write_end(png, nullptr);
