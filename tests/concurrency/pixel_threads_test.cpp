@@ -22,8 +22,9 @@ TEST_CASE("the pixel threads take their nice value and CPU, and the calling thre
   const std::thread::id caller = std::this_thread::get_id();
   std::atomic<int> helper_nice{0};
   std::atomic<int> helper_cpus{0};
+  std::atomic<int> stripes_done{0};
   const auto give_up = std::chrono::steady_clock::now() + std::chrono::seconds(30);
-  workers.for_stripes(2, [&](int /*first*/, int /*end*/) {
+  const std::function<void(int, int)> stripe = [&](int /*first*/, int /*end*/) {
     if (std::this_thread::get_id() != caller) {
       cpu_set_t cpus;
       sched_getaffinity(0, sizeof cpus, &cpus);
@@ -34,7 +35,11 @@ TEST_CASE("the pixel threads take their nice value and CPU, and the calling thre
     while (helper_cpus == 0 && std::chrono::steady_clock::now() < give_up) {
       std::this_thread::yield();
     }
-  });
+    ++stripes_done;
+  };
+  workers.for_stripes(2, stripe);
+  // This also shows ThreadSanitizer that the helper has finished. It cannot see into TBB's own join.
+  CHECK_EQ(stripes_done.load(), 2);
   CHECK_EQ(helper_cpus.load(), 1);
   CHECK_EQ(helper_nice.load(), wanted_nice);
   CHECK_EQ(nice_of_this_thread(), own_nice);
