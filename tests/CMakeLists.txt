@@ -61,7 +61,9 @@ add_dependencies(unit_tests chorus ${examples})
 chorus_use_optional(unit_tests LIBRAW)
 chorus_use_optional(unit_tests GSTREAMER)
 # The suppression needs a stack that reaches through GLib, which has no frame pointers.
-set_property(TEST apps/program apps/video group/inactive_keys hw/layouts/gstreamer_sources hw/outputs/sinks APPEND PROPERTY ENVIRONMENT
+get_directory_property(gstreamer_tests TESTS)
+list(FILTER gstreamer_tests INCLUDE REGEX "clip|stream|video|apps/program|inactive_keys|outputs/sinks")
+set_property(TEST ${gstreamer_tests} APPEND PROPERTY ENVIRONMENT
   ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=8
   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
 target_compile_definitions(unit_tests PRIVATE CHORUS_EXAMPLE_PLUGIN="$<TARGET_FILE:centre_ae>")

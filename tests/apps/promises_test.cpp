@@ -78,7 +78,7 @@ void add_outputs(Surface& surface) {
   for (std::string line; std::getline(lines, line);) {
     add_fields(surface, "sets.jsonl ", nlohmann::json::parse(line));
   }
-  for (int loss = 0; loss <= static_cast<int>(Loss::clock_drift); ++loss) {
+  for (int loss = 0; loss <= static_cast<int>(Loss::ended); ++loss) {
     surface.insert(fmt::format("reason {}", to_string(static_cast<Loss>(loss))));
   }
 }

@@ -80,8 +80,8 @@ TEST_CASE("a sequence is listed by number, from wherever it starts, and only %d 
   for (const char* name : {"f%s-10.png", "f%s-9.png", "f%s-09.png", "f%s-x.png"}) {
     folder.write(name, "");
   }
-  CHECK(list_sequence(folder / "f%s-%d.png") == std::vector{folder / "f%s-9.png", folder / "f%s-10.png"});
-  CHECK(list_sequence(folder / "f%s-%02d.png") == std::vector{folder / "f%s-09.png", folder / "f%s-10.png"});
+  CHECK(list_sequence(folder / "f%s-%d.png").files == std::vector{folder / "f%s-9.png", folder / "f%s-10.png"});
+  CHECK(list_sequence(folder / "f%s-%02d.png").files == std::vector{folder / "f%s-09.png", folder / "f%s-10.png"});
   CHECK_HAS(thrown_by([&] { return list_sequence(folder / "g%04d.png"); }), "no file");
 }
 

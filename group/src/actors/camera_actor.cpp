@@ -174,10 +174,12 @@ Registers CameraActor::on_restart() {
 
 void CameraActor::on_frame(Frame frame) {
   const Time arrived = now();
-  FrameArrival arrival{.run = run_,
-                       .captured = loop_.begin_frame({frame.sequence, frame.timestamp, arrived, frame.exposure}),
-                       .sequence = frame.sequence,
-                       .arrived = arrived};
+  FrameArrival arrival{
+      .run = run_,
+      .captured = loop_.begin_frame({frame.sequence, frame.timestamp, arrived, frame.exposure, frame.slot.has_value()}),
+      .sequence = frame.sequence,
+      .arrived = arrived,
+      .slot = frame.slot};
   arrival.captured.capture.measured_first = devices_.meter != nullptr;
   if (const auto& write = arrival.captured.write) {
     loop_.confirm_write(devices_.sensor->write(*write));

@@ -74,6 +74,9 @@ class CameraActor final : SensorHost {
   }
   [[nodiscard]] std::shared_ptr<Image> buffer() override { return buffers_.free_frame(); }
   void on_frame(Frame frame) override;
+  void on_empty_slot(const FrameSlot& slot, Loss reason) override {
+    listener_.slot_is_empty(index_, {run_, slot, reason});
+  }
   void notify(std::string text) override;
   [[nodiscard]] Registers on_restart() override;
 

@@ -142,8 +142,11 @@ void Coordinator::begin_sets(Run& run, Time epoch) {
 }
 
 void Coordinator::start_camera(const Run& run, std::size_t camera, Time first_set) {
-  const StreamStart start{first_set - to_duration(warm_up_of(camera)), run.epoch,
-                          rig().sync == Synchronisation::trigger};
+  const StreamStart start{.first_frame = first_set - to_duration(warm_up_of(camera)),
+                          .epoch = run.epoch,
+                          .triggered = rig().sync == Synchronisation::trigger,
+                          .set_period = shortest_period(rig()),
+                          .run = run.identity};
   cameras_[camera]->start(run_number_, start, loop_.decisions()[camera]);
 }
 

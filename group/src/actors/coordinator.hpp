@@ -55,6 +55,7 @@ class Coordinator final : CameraListener {
     std::map<SetIndex, OpenSet> open;
     Time alarm = Time::max();
     std::vector<bool> awaited;  ///< Live cameras that have sent no frame yet. Empty once sets have begun.
+    std::shared_ptr<const void> identity = std::make_shared<int>();  ///< As `StreamStart::run`.
   };
 
   [[nodiscard]] const RigSpec& rig() const { return loop_.rig().spec(); }
@@ -76,6 +77,7 @@ class Coordinator final : CameraListener {
 
   // Frames in, sets out.
   bool arrived(std::size_t camera, FrameArrival arrival) override;
+  void slot_is_empty(std::size_t camera, const EmptySlot& empty) override;
   void finished(std::size_t camera, ProcessResult result) override;
   void notify(Notice notice) override;
   OpenSet& open_set(Run& run, SetIndex set);

@@ -17,6 +17,23 @@ bool Coordinator::arrived(std::size_t camera, FrameArrival arrival) {
   });
 }
 
+void Coordinator::slot_is_empty(std::size_t camera, const EmptySlot& empty) {
+  // If the mailbox is full, the set closes on its deadline.
+  static_cast<void>(mailbox_.offer([this, camera, empty] {
+    Run* run = current(empty.run);
+    if (run == nullptr || !joined_[camera] || !run->awaited.empty()) {
+      return;
+    }
+    const Time time = empty.slot.time;
+    const auto [verdict, number] = run->assembler.place(camera, time, engine_.runtime.now(), empty.slot.period, time);
+    if (verdict == SetAssembler::Placement::Verdict::placed) {
+      open_set(*run, number).absences[camera] = empty.reason;
+      run->assembler.resolve(camera, number);
+      advance();
+    }
+  }));
+}
+
 void Coordinator::finished(std::size_t camera, ProcessResult result) {
   mailbox_.send([this, camera, result = std::move(result)]() mutable {
     Run* run = current(result.run);
@@ -67,8 +84,8 @@ void Coordinator::place(Run& run, std::size_t camera, FrameArrival arrival) {
   const CameraDemand& demand = engine_.isps.plan().demands[engine_.first_camera + camera];
   const auto [share, hold] = engine_.isps.allotment(engine_.first_camera + camera);
   const Time deadline = arrival.arrived + demand.deadline_at(share);
-  const auto [verdict, number] =
-      run.assembler.place(camera, captured.capture.time, arrival.arrived, captured.period, deadline);
+  const FrameSlot slot = arrival.slot.value_or(FrameSlot{captured.capture.time, captured.period});
+  const auto [verdict, number] = run.assembler.place(camera, slot.time, arrival.arrived, slot.period, deadline);
   if (verdict == Verdict::outside) {
     return;
   }

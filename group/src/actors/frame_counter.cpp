@@ -19,7 +19,7 @@ void FrameCounter::count(FrameSet& set) {
     if (!frame.loss) {
       ++status_.cameras[camera].captured;
       ++status_.cameras[camera].delivered;
-    } else if (frame.arrived) {
+    } else if (frame.arrived || frame.loss == Loss::gap) {
       drop(camera, *frame.loss);
     }
     const bool silent = frame.loss == Loss::no_frame || (silent_[camera] && !frame.arrived);
@@ -29,7 +29,7 @@ void FrameCounter::count(FrameSet& set) {
     if (frame.loss == Loss::clock_drift) {
       set.notices.push_back({camera, "has a clock that drifts: it has fallen a whole frame behind the group"});
     }
-    if (frame.loss == Loss::no_frame || frame.loss == Loss::clock_drift) {
+    if (frame.loss == Loss::no_frame || frame.loss == Loss::clock_drift || frame.loss == Loss::ended) {
       first_loss_ = first_loss_.value_or(std::pair{camera, *frame.loss});
     }
     silent_[camera] = silent;

@@ -20,6 +20,14 @@ struct FrameArrival {
   std::optional<Loss> loss;  ///< If the frame is of no use.
   std::shared_ptr<const Image> image;
   std::shared_ptr<const Image> kept_input;  ///< The frame for the consumer, if it wants it and has room for it.
+  std::optional<FrameSlot> slot;
+};
+
+/// From a camera: its source has no frame for a slot.
+struct EmptySlot {
+  RunNumber run = 0;
+  FrameSlot slot;
+  Loss reason = Loss::no_frame;
 };
 
 /// To a camera: measure that frame, ahead of the ISP.
@@ -64,6 +72,7 @@ class CameraListener {
   virtual ~CameraListener() = default;
   /// Returns false if the mailbox is full.
   [[nodiscard]] virtual bool arrived(std::size_t camera, FrameArrival arrival) = 0;
+  virtual void slot_is_empty(std::size_t camera, const EmptySlot& empty) = 0;
   virtual void measured(std::size_t camera, MeasureResult result) = 0;
   virtual void finished(std::size_t camera, ProcessResult result) = 0;
   virtual void notify(Notice notice) = 0;

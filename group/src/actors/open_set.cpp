@@ -20,7 +20,8 @@ OpenSet::OpenSet(Rig measured_under, RenderingNeeds rendering_needs)
       needs(rendering_needs),
       frames(settings.cameras().size()),
       results(frames.size()),
-      meter_losses(frames.size()) {}
+      meter_losses(frames.size()),
+      absences(frames.size()) {}
 
 void OpenSet::add_arrival(std::size_t camera, const FrameArrival& arrival, Time epoch, Seconds set_period) {
   CameraFrame& frame = frames[camera];
@@ -63,7 +64,8 @@ void OpenSet::add_picture(std::size_t camera, ProcessResult result) {
 std::vector<CameraResult> OpenSet::take_results(const SetAssembler::Closed& set, const std::vector<bool>& joined) {
   for (std::size_t camera = 0; camera < frames.size(); ++camera) {
     const CameraFrame& frame = frames[camera];
-    results[camera].loss = frame.arrived ? frame.loss.value_or(Loss::no_frame) : loss_of_absent(set.cameras[camera]);
+    results[camera].loss = frame.arrived ? frame.loss.value_or(Loss::no_frame)
+                                         : absences[camera].value_or(loss_of_absent(set.cameras[camera]));
     results[camera].joined = joined[camera];
   }
   // Frames that come after the decision still need their entries.
@@ -75,7 +77,7 @@ std::vector<CameraFrame> OpenSet::take_frames(const SetAssembler::Closed& set, c
     CameraFrame& frame = frames[camera];
     frame.joined = joined[camera];
     if (!frame.arrived) {
-      frame.loss = loss_of_absent(set.cameras[camera]);
+      frame.loss = absences[camera].value_or(loss_of_absent(set.cameras[camera]));
     } else if (meter_losses[camera]) {
       frame.loss = meter_losses[camera];
     } else if (!frame.loss && !frame.statistics) {

@@ -46,6 +46,7 @@ struct OpenSet {
   std::vector<CameraFrame> frames;
   std::vector<CameraResult> results;
   std::vector<std::optional<Loss>> meter_losses;
+  std::vector<std::optional<Loss>> absences;  ///< Why the camera has no frame, if its source has said so.
 
   Time last_measured = Time::min();
 };

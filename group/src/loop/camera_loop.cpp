@@ -39,7 +39,9 @@ void CameraLoop::begin_stream() {
 
 CapturedFrame CameraLoop::begin_frame(const FrameMetadata& metadata) {
   const FrameClock::Tick tick =
-      stream_.clock.tick(metadata.sequence, metadata.timestamp, metadata.arrival, stream_.frame_length);
+      metadata.trusted
+          ? FrameClock::Tick{stream_.last_frame ? stream_.last_frame->index + 1 : 0, metadata.timestamp}
+          : stream_.clock.tick(metadata.sequence, metadata.timestamp, metadata.arrival, stream_.frame_length);
   stream_.last_frame = tick;
   if (tick.fault == FrameClock::Fault::frozen) {
     notices_.emplace_back("has timestamps that stand still; its frames are timed by their arrival");

@@ -18,6 +18,7 @@ struct FrameMetadata {
   Time timestamp;
   Time arrival;
   std::optional<Exposure> exposure;  ///< If the sensor reports it.
+  bool trusted = false;  ///< The source has paired the frame itself, and has reported any before it that are missing.
 };
 
 /// A frame with its place in the stream, and the exposure that really took it.

@@ -10,6 +10,9 @@
 namespace chorus {
 namespace {
 
+constexpr double usual_deadline_periods = 2;
+constexpr double most_deadline_periods = 32;
+
 void read_identity(Section& section, const RigSpec& rig, CameraSpec& spec) {
   if (read_name(section, {"name", "Also names its output files.", true}, spec.name)) {
     if (std::ranges::count(rig.infos, spec.name, &CameraInfo::name) > 0) {
@@ -37,11 +40,11 @@ void read_timing(Section& section, const RigSpec& rig, RigCamera& camera) {
   camera.deadline_given =
       section.number({"deadline_ms", "From a frame's arrival to the end of its job. By default two periods."},
                      deadline_ms, {0.01, 1e5});
-  constexpr double most_periods = 32;
-  camera.deadline = to_duration(deadline_ms ? Seconds{*deadline_ms / 1000} : 2 * camera.spec.period);
-  if (camera.deadline > most_periods * camera.spec.period) {
+  camera.deadline =
+      to_duration(deadline_ms ? Seconds{*deadline_ms / 1000} : usual_deadline_periods * camera.spec.period);
+  if (camera.deadline > most_deadline_periods * camera.spec.period) {
     section.refuse("deadline_ms",
-                   fmt::format("may be at most {} frame periods, since each takes a buffer", most_periods));
+                   fmt::format("may be at most {} frame periods, since each takes a buffer", most_deadline_periods));
   }
   section.integer({"hdr_exposures", "The exposures in each frame, which the ISP merges. Each costs it a pass."},
                   camera.spec.exposures, {1, 3});
@@ -68,6 +71,16 @@ void read_optics(Section& section, const RigSpec& rig, CameraSpec& spec) {
       section.refuse(key, "is required, since the group has a surface");
     }
   }
+}
+
+void take_source_rate(RigCamera& camera) {
+  if (!camera.source) {
+    return;
+  }
+  camera.spec.period = camera.source->info().period.value_or(camera.spec.period);
+  camera.deadline = camera.deadline_given
+                        ? std::min(camera.deadline, to_duration(most_deadline_periods * camera.spec.period))
+                        : to_duration(usual_deadline_periods * camera.spec.period);
 }
 
 bool same_shape(Size a, Size b) {
@@ -128,6 +141,7 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   read_optics(section, rig, camera.spec);
   section.table({"source", "Where its frames come from.", true},
                 [&](Section& s) { camera.source = read_source(s, camera.spec); });
+  take_source_rate(camera);
   rig.fields_of_view.push_back(read_field_of_view(section, devices, camera));
   read_control(section, rig, camera);
   rig.infos.push_back(info_of(camera));

@@ -2,6 +2,7 @@
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/text.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 #include "core/internal/settings/toml.hpp"
 #include "group/internal/learned.hpp"
 #include "group/src/rig/rig_settings.hpp"

@@ -5,8 +5,6 @@
 // The parts that `read_rig` is made of.
 namespace chorus {
 
-inline constexpr Range frame_rate{0.1, 1000};
-
 /// Reads `name`, which must be able to name a file.
 bool read_name(Section& section, const Key& key, std::string& name);
 

@@ -3,6 +3,7 @@
 #include "chorus/hw/devices.hpp"
 #include "chorus/hw/pictures.hpp"
 #include "core/internal/sensor/external.hpp"
+#include "hw/src/devices/redescribed_source.hpp"
 #include "hw/src/devices/scene_warnings.hpp"
 #include "hw/src/files/files_source.hpp"
 #include "hw/src/gstreamer/video_source.hpp"
@@ -18,13 +19,15 @@ class BuiltinSourceReader {
  public:
   BuiltinSourceReader(Section& rig, std::span<const std::string> camera_names, std::shared_ptr<const Workers> workers,
                       std::shared_ptr<Kernel> kernel)
-      : workers_(std::move(workers)), kernel_(std::move(kernel)) {
+      : last_camera_(camera_names.empty() ? "" : camera_names.back()),
+        workers_(std::move(workers)),
+        kernel_(std::move(kernel)) {
     rig.table({"scene", "What simulated cameras look at."}, [&](Section& section) {
       read_scene_settings(section, scene_);
       scene_warnings_.note_scene(section, scene_.mains_hz);
     });
     events_ = read_events(rig, camera_names);
-    scene_warnings_.note_events(events_, camera_names);
+    scene_warnings_.note_events(events_);
   }
 
   std::shared_ptr<const Source> operator()(Section& section, const CameraSpec& camera) {
@@ -34,17 +37,24 @@ class BuiltinSourceReader {
       section.refuse("type", "cannot have the faults of an [[event]], which only \"sim\" can");
     }
     std::shared_ptr<const Source> source;
-    section.when(type == Type::files, "files", [&](Section& s) { source = read_files_source(s, camera, workers_); });
+    section.when(type == Type::files, "files",
+                 [&](Section& s) { source = read_files_source(s, camera, *timeline_, workers_).source; });
     section.when(type == Type::sim, "sim",
                  [&](Section& s) { source = read_sim_source(s, camera, scene_, schedule, workers_); });
     section.when(type == Type::v4l2, "v4l2",
                  [&](Section& s) { source = read_v4l2_source(s, camera, kernel_, workers_); });
     section.when(type == Type::gstreamer, "gstreamer",
-                 [&](Section& s) { source = read_video_source(s, camera, workers_); });
+                 [&](Section& s) { source = read_video_source(s, camera, *timeline_, workers_).source; });
     section.when(type == Type::recording, "recording",
                  [&](Section& s) { source = read_replay_source(s, camera, workers_); });
     section.when(type == Type::external, "external", [&](Section& s) { source = read_external_source(s, camera); });
-    return scene_warnings_.attach(std::move(source), camera, type == Type::sim);
+    if (!source) {
+      return nullptr;
+    }
+    const SourceInfo& info = source->info();
+    const bool plays_files = type == Type::files || (type == Type::gstreamer && !info.live);
+    timeline_->note_camera(info.period.value_or(camera.period), !plays_files);
+    return with_findings(std::move(source), camera, type == Type::sim);
   }
 
  private:
@@ -65,6 +75,24 @@ class BuiltinSourceReader {
     return type;
   }
 
+  // What depends on all cameras goes with the last, since only a source can carry it.
+  std::shared_ptr<const Source> with_findings(std::shared_ptr<const Source> source, const CameraSpec& camera,
+                                              bool simulated) {
+    SourceInfo info = source->info();
+    const auto warn = [&](const std::vector<std::string>& warnings) {
+      info.warnings.insert(info.warnings.end(), warnings.begin(), warnings.end());
+    };
+    warn(scene_warnings_.of_camera(camera, simulated));
+    if (camera.name == last_camera_) {
+      warn(scene_warnings_.of_whole_rig());
+      warn(timeline_->warnings());
+      info.frames = std::max(info.frames, timeline_->sets());
+    }
+    return std::make_shared<const RedescribedSource>(std::move(source), std::move(info));
+  }
+
+  std::string last_camera_;
+  std::shared_ptr<Timeline> timeline_ = std::make_shared<Timeline>();
   std::shared_ptr<const Workers> workers_;
   std::shared_ptr<Kernel> kernel_;
   SceneSettings scene_ = default_scene_settings();

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "chorus/core/devices.hpp"
-#include "hw/src/isp/workers.hpp"
+#include "hw/src/devices/opened_input.hpp"
+#include "hw/src/playback/timeline.hpp"
 
 namespace chorus {
 
-/// Reads a source of type `files`, and the first of its files. Returns null after refusing a key.
-[[nodiscard]] std::shared_ptr<const Source> read_files_source(Section& section, const CameraSpec& camera,
-                                                              std::shared_ptr<const Workers> workers);
+/// Reads a source of type `files`, and the first of its files.
+[[nodiscard]] OpenedInput read_files_source(Section& section, const CameraSpec& camera, Timeline& timeline,
+                                            std::shared_ptr<const Workers> workers);
 
 }  // namespace chorus

@@ -1,6 +1,9 @@
 #include "hw/src/files/sequence.hpp"
 
+#include <algorithm>
+#include <array>
 #include <charconv>
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -17,12 +20,13 @@ struct Pattern {
   std::size_t digits = 0;
   std::string after;
 
-  [[nodiscard]] std::optional<std::uint64_t> number_in(const std::string& name) const {
-    std::uint64_t number = 0;
+  [[nodiscard]] std::optional<std::int64_t> number_in(const std::string& name) const {
+    std::int64_t number = 0;
     if (name.size() > before.size() + after.size()) {
       std::from_chars(name.data() + before.size(), name.data() + name.size() - after.size(), number);
     }
-    return name == fmt::format("{}{:0{}}{}", before, number, digits, after) ? std::optional(number) : std::nullopt;
+    return number >= 0 && name == fmt::format("{}{:0{}}{}", before, number, digits, after) ? std::optional(number)
+                                                                                           : std::nullopt;
   }
 };
 
@@ -38,30 +42,106 @@ std::optional<Pattern> find_pattern(const std::string& name) {
   return std::nullopt;
 }
 
-}  // namespace
-
-std::vector<std::filesystem::path> list_sequence(const std::filesystem::path& pattern) {
-  std::error_code ignored;
-  const std::optional<Pattern> numbered = find_pattern(pattern.filename());
-  if (!numbered || std::filesystem::exists(pattern, ignored)) {
-    return {pattern};
-  }
-  std::map<std::uint64_t, std::filesystem::path> found;
-  for (const auto& entry :
-       std::filesystem::directory_iterator(pattern.has_parent_path() ? pattern.parent_path() : ".", ignored)) {
-    if (const auto number = numbered->number_in(entry.path().filename())) {
-      found[*number] = entry.path();
+/// The names of the files in a folder, in order.
+std::vector<std::string> file_names_in(const std::filesystem::path& folder) {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (const auto& entry : std::filesystem::directory_iterator(folder.empty() ? "." : folder, error)) {
+    if (!entry.is_directory(error)) {
+      names.push_back(entry.path().filename());
     }
   }
-  if (found.empty()) {
-    throw InputError(fmt::format("{}: no file has such a name", printable(pattern.string())));
+  std::ranges::sort(names);
+  return names;
+}
+
+Sequence sorted_by_stamp(Sequence sequence) {
+  std::vector<std::int64_t>& stamps = sequence.stamps.value().values;
+  std::map<std::int64_t, std::filesystem::path> files;
+  for (std::size_t file = 0; file < stamps.size(); ++file) {
+    files[stamps[file]] = std::move(sequence.files[file]);
   }
-  std::vector<std::filesystem::path> files;
-  files.reserve(found.size());
-  for (auto& [number, path] : found) {
-    files.push_back(std::move(path));
+  std::ranges::sort(stamps);
+  std::ranges::transform(files, sequence.files.begin(), [](const auto& entry) { return entry.second; });
+  return sequence;
+}
+
+Sequence numbered_files(const std::filesystem::path& folder, const Pattern& pattern) {
+  Sequence sequence;
+  NameStamps stamps;
+  for (const std::string& name : file_names_in(folder)) {
+    if (const auto number = pattern.number_in(name)) {
+      sequence.files.push_back(folder / name);
+      stamps.values.push_back(*number);
+    }
   }
-  return files;
+  sequence.stamps = std::move(stamps);
+  return sorted_by_stamp(std::move(sequence));
+}
+
+// Hidden files are left out, as a shell leaves them out. macOS puts one beside each file that it copies.
+Sequence files_between(const std::filesystem::path& folder, const std::string& before, const std::string& after) {
+  std::vector<std::string> names = file_names_in(folder);
+  std::erase_if(names, [&](const std::string& name) {
+    return name.size() < before.size() + after.size() || !name.starts_with(before) || !name.ends_with(after) ||
+           (before.empty() && name.starts_with('.'));
+  });
+  Sequence sequence;
+  const auto has_digit = [](const std::string& name) {
+    return std::filesystem::path(name).stem().string().find_first_of("0123456789") != std::string::npos;
+  };
+  if (std::ranges::any_of(names, has_digit)) {
+    std::ranges::remove_copy_if(names, std::back_inserter(sequence.left_out), has_digit);
+    std::erase_if(names, std::not_fn(has_digit));
+  }
+  for (std::string& name : names) {
+    sequence.files.push_back(folder / name);
+    name = sequence.files.back().stem();
+  }
+  sequence.stamps = find_stamps(names);
+  return sequence.stamps ? sorted_by_stamp(std::move(sequence)) : sequence;
+}
+
+/// That of most files in a folder, apart from the notes and labels that data sets put beside their frames.
+std::string commonest_extension(const std::filesystem::path& folder) {
+  constexpr std::array notes{".txt", ".csv", ".json", ".xml", ".yaml", ".yml", ".toml", ".xmp", ".md"};
+  std::map<std::string, int> counts;
+  for (const std::string& name : file_names_in(folder)) {
+    const std::string extension = std::filesystem::path(name).extension();
+    counts[extension] += !name.starts_with('.') && std::ranges::count(notes, lower_case(extension)) == 0 ? 1 : 0;
+  }
+  const auto most = std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; });
+  if (most == counts.end() || most->second == 0) {
+    throw InputError(fmt::format("{}: is a folder without any frames", printable(folder.string())));
+  }
+  return most->first;
+}
+
+}  // namespace
+
+Sequence list_sequence(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored)) {
+    return files_between(path, "", commonest_extension(path));
+  }
+  const std::string name = path.filename();
+  const std::optional<Pattern> numbered = find_pattern(name);
+  const std::size_t star = name.find('*');
+  if ((!numbered && star == std::string::npos) || std::filesystem::exists(path, ignored)) {
+    return {.files = {path}, .is_series = false};
+  }
+  const std::filesystem::path folder = path.parent_path();
+  Sequence sequence =
+      numbered ? numbered_files(folder, *numbered) : files_between(folder, name.substr(0, star), name.substr(star + 1));
+  // A plain %d also stands for times with a fraction, and for dates.
+  if (sequence.files.empty() && numbered && numbered->digits == 1) {
+    sequence = files_between(folder, numbered->before, numbered->after);
+    sequence.files.resize(sequence.stamps ? sequence.files.size() : 0);
+  }
+  if (sequence.files.empty()) {
+    throw InputError(fmt::format("{}: no file has such a name", printable(path.string())));
+  }
+  return sequence;
 }
 
 }  // namespace chorus

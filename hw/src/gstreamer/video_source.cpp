@@ -170,8 +170,8 @@ std::shared_ptr<const Source> open_video(const VideoSetup& /*setup*/,
 
 }  // namespace
 
-std::shared_ptr<const Source> read_video_source(Section& section, const CameraSpec& camera,
-                                                std::shared_ptr<const Workers> workers) {
+OpenedInput read_video_source(Section& section, const CameraSpec& camera, Timeline& /*timeline*/,
+                              std::shared_ptr<const Workers> workers) {
   VideoSetup setup{.period = camera.period};
   section.path({"path", "A video file."}, setup.path);
   section.text({"pipeline", "Or else a pipeline that ends in decoded video, as for gst-launch-1.0."}, setup.pipeline);
@@ -184,7 +184,7 @@ std::shared_ptr<const Source> read_video_source(Section& section, const CameraSp
     load_or_refuse(section, section.has("path") ? "path" : "pipeline",
                    [&] { source = open_video(setup, std::move(workers)); });
   }
-  return source;
+  return {source};
 }
 
 }  // namespace chorus

@@ -10,7 +10,7 @@
 #include "core/internal/sensor/description.hpp"
 #include "core/internal/settings/toml.hpp"
 #include "core/internal/tuning/tuning_file.hpp"
-#include "hw/src/files/footage.hpp"
+#include "hw/src/files/frame_files.hpp"
 #include "hw/src/formats/dng.hpp"
 #include "hw/src/formats/rkraw.hpp"
 #include "hw/src/isp/software_isp.hpp"
@@ -95,18 +95,17 @@ std::shared_ptr<const Statistics> measure_still(const Image& frame, const IspPar
 }
 
 RawFrame read_raw(const std::filesystem::path& path, const std::vector<std::string>& source, std::size_t index) {
-  std::shared_ptr<const Footage> footage;
+  std::shared_ptr<const FrameFiles> files;
   read_settings(table_of(source, path.string()), [&](Section& section) {
     int exposures = 1;
     section.integer({"hdr_exposures"}, exposures, {1, 3});
-    footage = Footage::open(section, path, exposures);
+    files = FrameFiles::open(section, path, exposures);
   });
-  if (index >= static_cast<std::size_t>(footage->info().frames)) {
-    throw InputError(
-        fmt::format("{}: has {} frames, which count from 0", printable(path.string()), footage->info().frames));
+  if (index >= files->size()) {
+    throw InputError(fmt::format("{}: has {} frames, which count from 0", printable(path.string()), files->size()));
   }
-  RawFrame frame{.levels = footage->info().levels};
-  frame.exposure = footage->read(index, frame.image);
+  RawFrame frame{.levels = files->first().info.levels};
+  frame.exposure = files->read(index, frame.image);
   if (frame.image.format().is_yuv()) {
     frame.image = to_rgb(frame.image);
   }

@@ -25,6 +25,9 @@ struct CameraSpec {
   std::shared_ptr<const Pose> pose;                 ///< Null if the rig gives none.
   std::shared_ptr<const Motors> motors;             ///< Never null.
   int exposures = 1;                                ///< In each frame of a raw camera.
+  /// The rig names places in its frames, such as by a mask or an overlap's rectangles. Turning the frames would move
+  /// those.
+  bool has_frame_regions = false;
 };
 
 /// What raw frames say of themselves, as a DNG file does. The rig's tuning overrules it.
@@ -39,7 +42,7 @@ struct SourceInfo {
   ImageFormat format;                 ///< Bayer for a raw camera; RGB or YUV for a processed one.
   std::optional<SensorMode> mode;     ///< Absent if exposure cannot be controlled.
   Exposure fixed_exposure;            ///< The exposure assumed for every frame if there is no mode.
-  std::int64_t frames = 0;            ///< After how many frames a recording repeats; 0 if it does not apply.
+  std::int64_t frames = 0;            ///< The sets that a clip, a sequence or a recording lasts; else 0 or 1.
   bool needs_buffers = true;          ///< False if the sensor never calls `SensorHost::buffer`.
   bool live = false;                  ///< It runs only on the real clock.
   std::vector<std::string> warnings;  ///< For the user; each follows the camera's name.
@@ -48,6 +51,7 @@ struct SourceInfo {
   /// The sensor honours planes and strides, so `SensorHost::buffer` may give it padded buffers that its ISP allocated.
   /// Set it in every source that delivers YUV or wraps buffers.
   bool native_buffers = false;
+  std::optional<Seconds> period;  ///< Of a source that has a rate of its own. It replaces the camera's `fps`.
 };
 
 /// One camera's devices, described but not yet opened. Immutable, so callable from any thread.

@@ -20,7 +20,7 @@ enum class Loss {
   not_due,        ///< The camera is slower than the sets, or has left. Nothing was lost.
   no_frame,       ///< A frame was due, and the sensor sent none.
   transport,      ///< The sensor sent it, and it never arrived.
-  corrupt,        ///< The driver flagged it.
+  corrupt,        ///< The driver flagged it, or it could not be decoded.
   warm_up,        ///< One of the bad frames with which the sensor starts.
   no_buffer,      ///< No buffer was free to capture it into.
   surplus,        ///< The camera's clock has gained a whole frame on the group's.
@@ -32,6 +32,8 @@ enum class Loss {
   slow_consumer,  ///< It served 3A, but the consumer still held every picture buffer.
   isp_failed,     ///< Its ISP or its meter threw an exception.
   clock_drift,    ///< The camera's clock has lost a whole frame on the group's.
+  gap,            ///< The camera's clip or files lack this frame.
+  ended,          ///< The camera's clip or files have ended, and others have not.
 };
 
 /// The enumerator's name.

@@ -13,6 +13,8 @@
 #pragma GCC visibility push(default)
 namespace chorus {
 
+enum class Loss;
+
 /// The exposure with which a frame was taken.
 struct Exposure {
   Seconds time{0.01};
@@ -81,6 +83,12 @@ struct Actuators {
   friend bool operator==(const Actuators&, const Actuators&) = default;
 };
 
+/// A place in a steady series that a source keeps by itself, such as one that plays a clip with uneven timestamps.
+struct FrameSlot {
+  Time time;
+  Seconds period{};  ///< From one slot to the next.
+};
+
 /// One frame as a sensor's driver hands it over.
 struct Frame {
   /// From `SensorHost::buffer`, or the driver's own buffer through `Image::wrap`. Null if no buffer was free.
@@ -90,6 +98,8 @@ struct Frame {
   Time timestamp;
   bool corrupt = false;              ///< The driver saw a transfer error.
   std::optional<Exposure> exposure;  ///< If the sensor reports it. Otherwise it follows from the writes.
+  /// If it is given, the frame joins the set nearest to its slot. `timestamp` and `sequence` are then only reported.
+  std::optional<FrameSlot> slot;
 };
 
 /// What a running sensor is given. Call it only from `Sensor`'s own methods and from tasks passed to `schedule`,
@@ -108,6 +118,8 @@ class SensorHost {
   [[nodiscard]] virtual std::shared_ptr<Image> buffer() = 0;
 
   virtual void on_frame(Frame frame) = 0;
+  /// No frame will come for a slot, so its set need not wait. `reason` is one of frame_set.hpp.
+  virtual void on_empty_slot(const FrameSlot& /*slot*/, Loss /*reason*/) {}
   /// Tells the user something, such as "was unplugged".
   virtual void notify(std::string text) = 0;
   /// The stream begins anew, after a reset or a replug. Returns the registers to begin with.
@@ -120,6 +132,9 @@ struct StreamStart {
   Time epoch;              ///< The time of the group's first set. A trigger fires here and once each period.
   bool triggered = false;  ///< Frames start on the group's trigger, not on the sensor's own clock.
   Registers registers;     ///< In force from the first frame.
+  Seconds set_period{};    ///< That of the group's fastest camera.
+  /// The same for all cameras of one run, and for no other. Sensors that share a device find each other by it.
+  std::shared_ptr<const void> run;
 };
 
 /// A source of frames. All calls come from the camera's actor.

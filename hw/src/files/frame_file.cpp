@@ -1,4 +1,4 @@
-#include "hw/src/files/footage.hpp"
+#include "hw/src/files/frame_file.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -11,7 +11,6 @@
 #include "hw/internal/codecs.hpp"
 #include "hw/internal/raw_guess.hpp"
 #include "hw/src/devices/unused_keys.hpp"
-#include "hw/src/files/sequence.hpp"
 #include "hw/src/formats/dng.hpp"
 #include "hw/src/formats/rkraw.hpp"
 
@@ -43,11 +42,11 @@ bool is_tiff(std::string_view bytes) {
   return bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv);
 }
 
-/// Calls `read` with a file's bytes, and puts the file's name in front of any refusal.
-template <typename Read>
-void with_file_bytes(const std::filesystem::path& path, Read read) {
+/// Puts a file's name in front of any refusal that `work` throws.
+template <typename Work>
+void naming_file(const std::filesystem::path& path, Work work) {
   try {
-    read(MappedFile(path).bytes());
+    work();
   } catch (const InputError& error) {
     const std::string name = printable(path.string());
     throw InputError(std::string_view(error.what()).starts_with(name) ? error.what()
@@ -55,10 +54,15 @@ void with_file_bytes(const std::filesystem::path& path, Read read) {
   }
 }
 
+template <typename Read>
+void with_file_bytes(const std::filesystem::path& path, Read read) {
+  naming_file(path, [&] { read(MappedFile(path).bytes()); });
+}
+
 // Whether a file has a header. An unreadable one counts, so that its real fault is reported and not missing keys.
 bool describes_itself(const std::filesystem::path& path) {
   try {
-    const MappedFile file(list_sequence(path).front());
+    const MappedFile file(path);
     return is_tiff(file.bytes()) || is_rkraw(file.bytes()) || extension_of(path) == ".rkraw" ||
            extension_of(path) == ".dng";
   } catch (const InputError&) {
@@ -126,73 +130,87 @@ void refuse_contradictions(Section& source, const ImageFormat& given, const Imag
 
 }  // namespace
 
-void Footage::index_file(std::size_t file, const RawLayout& given, bool described) {
-  const std::filesystem::path& path = files_[file];
+FrameFileReader::FrameFileReader(Section& source, const std::filesystem::path& sample, int exposures) {
+  given_.format.layout = layout_named_by(sample);
+  // A picture may have these keys from `[defaults]`, so they are warned of and not refused.
+  const bool picture = names_a_picture(sample);
+  source.when(true, "raw and YUV files", [&](Section& s) {
+    read_raw_layout(s, given_, !s.describing() && !picture && !describes_itself(sample));
+    read_assumed_exposure(s, assumed_exposure_);
+  });
+  given_.format.exposures = given_.format.is_yuv() ? 1 : exposures;
+}
+
+std::vector<FileFrame> FrameFileReader::index(const std::filesystem::path& path) const {
+  using Kind = FileFrame::Kind;
   if (names_a_picture(path)) {
-    entries_.push_back({file, Kind::picture});
-    return;
+    return {{path, Kind::picture}};
   }
+  std::vector<FileFrame> frames;
   with_file_bytes(path, [&](std::string_view bytes) {
+    const bool described = given_.format.bits > 0 && given_.format.size.area() > 0;
     // Plain pixels may happen to begin like a header. A file whose length is whole frames is taken as plain.
-    const bool plain = described && bytes.size() % given.bytes() == 0 && extension_of(path) != ".rkraw";
+    const bool plain = described && bytes.size() % given_.bytes() == 0 && extension_of(path) != ".rkraw";
     if (extension_of(path) == ".dng" || (!plain && is_tiff(bytes))) {
-      entries_.push_back({file, Kind::dng});
+      frames.push_back({path, Kind::dng});
       return;
     }
     const bool headed = !plain && is_rkraw(bytes);
     if (!headed && !described) {
       throw InputError("has no RK-RAW header; for plain pixels, give size, bits and bayer");
     }
-    for (StoredFrame& frame : headed ? index_rkraw(bytes, given) : index_headerless(bytes, given)) {
-      check_same_format(frame.layout.format, (entries_.empty() ? frame : entries_.front().stored).layout.format);
-      entries_.push_back({file, Kind::stored, std::move(frame)});
-    }
-    if (!headed && file == 0) {
-      check_content(bytes, given);
+    for (StoredFrame& frame : headed ? index_rkraw(bytes, given_) : index_headerless(bytes, given_)) {
+      frames.push_back({path, headed ? Kind::rkraw : Kind::headerless, std::move(frame)});
     }
   });
+  return frames;
 }
 
-Exposure Footage::read(std::size_t index, Image& frame) const {
-  const Entry& entry = entries_.at(index);
+Exposure FrameFileReader::read(const FileFrame& frame, Image& image) const {
+  using Kind = FileFrame::Kind;
   const auto shaped = [&](const ImageFormat& format) -> Image& {
-    check_same_format(format, first_ ? first_->format() : format);
-    return frame.format() == format ? frame : frame = Image(format);
+    if (image.planes().empty()) {
+      image = Image(format);
+    }
+    check_same_format(format, image.format());
+    return image;
   };
-  Exposure exposure = entry.stored.exposure.value_or(info_.fixed_exposure);
-  const std::filesystem::path& path = files_[entry.file];
-  if (entry.kind == Kind::picture) {
-    decode_picture(path, [&](Size size) -> Image& { return shaped({PixelLayout::rgb, size}); });
-  } else if (entry.kind == Kind::dng) {
-    with_file_bytes(path, [&](std::string_view bytes) {
+  Exposure exposure = frame.stored.exposure.value_or(assumed_exposure_);
+  if (frame.kind == Kind::damaged) {
+    throw InputError(frame.damage);
+  }
+  if (frame.kind == Kind::picture) {
+    decode_picture(frame.path, [&](Size size) -> Image& { return shaped({PixelLayout::rgb, size}); });
+  } else if (frame.kind == Kind::dng) {
+    with_file_bytes(frame.path, [&](std::string_view bytes) {
       const RawFrame decoded = decode_dng(bytes);
       convert_pixels(decoded.image, shaped(decoded.image.format()));
       exposure = decoded.exposure;
     });
   } else {
-    read_stored(path, entry.stored, shaped(entry.stored.layout.format));
+    naming_file(frame.path, [&] { read_stored(frame.path, frame.stored, shaped(frame.stored.layout.format)); });
   }
   return exposure;
 }
 
-void Footage::warn_of_unused_keys(const Section& source, const RawLayout& given) {
+void FrameFileReader::warn_of_unused_keys(const Section& source, const FileFrame& first, SourceInfo& info) const {
+  using Kind = FileFrame::Kind;
   const auto unused = [&](std::initializer_list<const char*> keys, const char* reason) {
-    warn_of_unused(source, keys, reason, info_.warnings);
+    warn_of_unused(source, keys, reason, info.warnings);
   };
-  const Entry& first = entries_.front();
   const RawLayout& stored = first.stored.layout;
   if (first.kind == Kind::picture) {
     return unused({"format", "size", "bits", "bayer", "packing", "align", "endian", "stride", "yuv_matrix", "yuv_range",
                    "hdr_ratio"},
                   "reads PNG or JPEG");
   }
-  if (info_.format.layout != PixelLayout::bayer) {
+  if (info.format.layout != PixelLayout::bayer) {
     return unused({"bits", "bayer", "packing", "align", "endian", "hdr_ratio"}, "reads YUV");
   }
   unused({"yuv_matrix", "yuv_range"}, "reads raw frames");
   if (first.kind == Kind::dng || first.stored.exposure) {
     unused({"exposure_us", "analog_gain", "hdr_ratio"}, "reads files that state their exposure");
-  } else if (info_.format.exposures == 1) {
+  } else if (info.format.exposures == 1) {
     unused({"hdr_ratio"}, "has one exposure in each frame");
   }
   if (first.kind == Kind::dng) {
@@ -200,54 +218,36 @@ void Footage::warn_of_unused_keys(const Section& source, const RawLayout& given)
   }
   // An RK-RAW header overrules the keys.
   const char* overruled = "reads files whose header says otherwise";
-  for (const auto& [key, differs] : {std::pair{"packing", given.packing != stored.packing},
-                                     {"stride", given.stride != stored.stride},
-                                     {"endian", given.big_endian != stored.big_endian}}) {
+  for (const auto& [key, differs] : {std::pair{"packing", given_.packing != stored.packing},
+                                     {"stride", given_.stride != stored.stride},
+                                     {"endian", given_.big_endian != stored.big_endian}}) {
     if (differs) {
       unused({key}, overruled);
     }
   }
-  warn_of_unused_word_keys(source, stored, info_.warnings);
+  warn_of_unused_word_keys(source, stored, info.warnings);
 }
 
-std::shared_ptr<const Footage> Footage::open(Section& source, const std::filesystem::path& path, int exposures) {
-  const auto footage = std::make_shared<Footage>();
-  SourceInfo& info = footage->info_;
-  RawLayout given;
-  given.format.layout = layout_named_by(path);
-  // A picture may have these keys from `[defaults]`, so they are warned of and not refused.
-  const bool picture = names_a_picture(path);
-  source.when(true, "raw and YUV files", [&](Section& s) {
-    read_raw_layout(s, given, !s.describing() && !picture && !describes_itself(path));
-    read_assumed_exposure(s, info.fixed_exposure);
-  });
-  given.format.exposures = given.format.is_yuv() ? 1 : exposures;
-  const auto load = [&] {
-    footage->files_ = list_sequence(path);
-    for (std::size_t file = 0; file < footage->files_.size(); ++file) {
-      footage->index_file(file, given, given.format.bits > 0 && given.format.size.area() > 0);
-    }
-    Image first;
-    info.fixed_exposure = footage->read(0, first);
-    footage->first_ = std::make_shared<const Image>(std::move(first));
-    if (footage->entries_.front().kind == Kind::dng) {
-      info.levels = decode_dng(MappedFile(footage->files_.front()).bytes()).levels;
-    }
-  };
-  if (!source.sound() || !load_or_refuse(source, "path", load)) {
-    return nullptr;
+FrameFileReader::FirstFrame FrameFileReader::read_first(const FileFrame& frame, Section& source) const {
+  using Kind = FileFrame::Kind;
+  if (frame.kind == Kind::headerless) {
+    with_file_bytes(frame.path, [&](std::string_view bytes) { check_content(bytes, given_); });
   }
-  info.format = footage->first_->format();
-  info.frames = std::ssize(footage->entries_);
-  info.needs_buffers = info.frames > 1;
+  Image image;
+  SourceInfo info;
+  info.fixed_exposure = read(frame, image);
+  info.format = image.format();
+  if (frame.kind == Kind::dng) {
+    info.levels = decode_dng(MappedFile(frame.path).bytes()).levels;
+  }
   if (info.format.layout == PixelLayout::bayer) {
-    refuse_contradictions(source, given.format, info.format);
+    refuse_contradictions(source, given_.format, info.format);
   }
-  footage->warn_of_unused_keys(source, given);
-  if (greens_look_misplaced(*footage->first_)) {
+  warn_of_unused_keys(source, frame, info);
+  if (greens_look_misplaced(image)) {
     info.warnings.emplace_back("has frames whose greens seem to lie on the other diagonal; check source.bayer");
   }
-  return source.sound() ? footage : nullptr;
+  return {std::make_shared<const Image>(std::move(image)), std::move(info)};
 }
 
 }  // namespace chorus

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "chorus/core/devices.hpp"
+#include "hw/internal/raw.hpp"
+#include "hw/src/formats/orientation.hpp"
+
+namespace chorus {
+
+/// One frame of a file, found but not yet decoded.
+struct FileFrame {
+  enum class Kind { picture, dng, rkraw, headerless, damaged };
+
+  std::filesystem::path path;
+  Kind kind = Kind::damaged;
+  StoredFrame stored;
+  std::string damage;  ///< What is wrong with a damaged frame. It names the file.
+};
+
+/// Finds and decodes the frames in files, as the keys of a `files` source describe them.
+/// Immutable, so usable from any thread.
+class FrameFileReader {
+ public:
+  /// Reads the keys that say what the files hold. `sample` is one of them, or else the path as it was given.
+  FrameFileReader(Section& source, const std::filesystem::path& sample, int exposures);
+
+  /// The frames of a file, at least one. Throws `InputError`, naming the file.
+  [[nodiscard]] std::vector<FileFrame> index(const std::filesystem::path& path) const;
+  /// Returns the frame's exposure. `image` is empty, or has the format that the frame must have.
+  /// Throws `InputError`, naming the file.
+  Exposure read(const FileFrame& frame, Image& image) const;
+
+  struct FirstFrame {
+    std::shared_ptr<const Image> image;
+    SourceInfo info;
+    Orientation tag;
+  };
+  /// Reads the frame that settles a source's format, and checks it against the keys.
+  /// Throws `InputError`, naming the file, if it cannot be read.
+  [[nodiscard]] FirstFrame read_first(const FileFrame& frame, Section& source) const;
+
+ private:
+  void warn_of_unused_keys(const Section& source, const FileFrame& first, SourceInfo& info) const;
+
+  RawLayout given_;
+  Exposure assumed_exposure_;
+};
+
+}  // namespace chorus
