@@ -12,6 +12,7 @@ find_package(TBB 2021 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
 find_package(yaml-cpp 0.7 REQUIRED)
 find_package(PkgConfig REQUIRED)
+pkg_check_modules(exif REQUIRED IMPORTED_TARGET libexif)
 pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
 
 # An optional library is used if it is there, unless -DCHORUS_WITH_<NAME>=OFF.
@@ -28,4 +29,6 @@ function(chorus_use_optional target name)
 endfunction()
 
 chorus_find_optional(LIBRAW "Read DNG files" libraw_r)
+chorus_find_optional(LIBTIFF "Read TIFF files" libtiff-4>=4.5)
+chorus_find_optional(LCMS "Honour ICC profiles" lcms2)
 chorus_find_optional(GSTREAMER "Take and give video through GStreamer" gstreamer-app-1.0 gstreamer-video-1.0)

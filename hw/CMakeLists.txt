@@ -1,5 +1,5 @@
 chorus_library(hw)
-target_link_libraries(chorus_hw PUBLIC chorus::core PRIVATE hwy::hwy TBB::tbb PNG::PNG JPEG::JPEG PkgConfig::stb)
+target_link_libraries(chorus_hw PUBLIC chorus::core PRIVATE hwy::hwy TBB::tbb PNG::PNG JPEG::JPEG PkgConfig::exif PkgConfig::stb)
 # The kernels keep vectors in structs, which vectors of no fixed size do not allow.
 set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
 if(CHORUS_SANITIZE)
@@ -17,6 +17,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT CHORUS_UNITY_WHOLE)
     "--param=sra-max-scalarization-size-Ospeed=4096;-fschedule-insns;-fsched-pressure")
 endif()
 chorus_use_optional(chorus_hw LIBRAW)
+chorus_use_optional(chorus_hw LIBTIFF)
+chorus_use_optional(chorus_hw LCMS)
 chorus_use_optional(chorus_hw GSTREAMER)
 # Clang warns of each loop that it was asked to vectorise and did not, as under a sanitizer.
 target_compile_options(chorus_hw PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
