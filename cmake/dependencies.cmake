@@ -11,6 +11,8 @@ find_package(spdlog 1.10 REQUIRED)
 find_package(TBB 2021 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
 find_package(yaml-cpp 0.7 REQUIRED)
+# libyuv describes itself neither to CMake nor to pkg-config.
+find_library(YUV_LIBRARY yuv REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(exif REQUIRED IMPORTED_TARGET libexif)
 pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)

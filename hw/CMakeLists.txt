@@ -1,5 +1,6 @@
 chorus_library(hw)
-target_link_libraries(chorus_hw PUBLIC chorus::core PRIVATE hwy::hwy TBB::tbb PNG::PNG JPEG::JPEG PkgConfig::exif PkgConfig::stb)
+target_link_libraries(chorus_hw PUBLIC chorus::core PRIVATE hwy::hwy TBB::tbb PNG::PNG JPEG::JPEG PkgConfig::exif PkgConfig::stb
+  ${YUV_LIBRARY})
 # The kernels keep vectors in structs, which vectors of no fixed size do not allow.
 set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
 if(CHORUS_SANITIZE)
