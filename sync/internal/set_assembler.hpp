@@ -64,6 +64,8 @@ class SetAssembler {
 
   /// `period` is the camera's present one, and `deadline` is when the frame must be resolved.
   Placement place(std::size_t camera, Time time, Time arrival, Seconds period, Time deadline);
+  /// A camera whose times come from no sensor's clock is the reference only while no other can be.
+  void set_yielding(std::size_t camera, bool yields) { streams_[camera].yields = yields; }
   /// Marks a placed frame as processed or lost. Returns false if its set has closed.
   bool resolve(std::size_t camera, SetIndex set);
 
@@ -109,6 +111,7 @@ class SetAssembler {
   struct Stream {
     Camera camera;
     bool paces = false;  ///< Runs at the rate of the sets.
+    bool yields = false;
     bool silent = false;
     std::optional<Time> last_time;
     SetIndex last_set = -1;

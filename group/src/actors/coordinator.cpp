@@ -146,7 +146,8 @@ void Coordinator::start_camera(const Run& run, std::size_t camera, Time first_se
                           .epoch = run.epoch,
                           .triggered = rig().sync == Synchronisation::trigger,
                           .set_period = shortest_period(rig()),
-                          .run = run.identity};
+                          .run = run.identity,
+                          .deadline = rig().cameras[camera].deadline};
   cameras_[camera]->start(run_number_, start, loop_.decisions()[camera]);
 }
 

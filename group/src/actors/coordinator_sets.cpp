@@ -25,6 +25,7 @@ void Coordinator::slot_is_empty(std::size_t camera, const EmptySlot& empty) {
       return;
     }
     const Time time = empty.slot.time;
+    run->assembler.set_yielding(camera, true);
     const auto [verdict, number] = run->assembler.place(camera, time, engine_.runtime.now(), empty.slot.period, time);
     if (verdict == SetAssembler::Placement::Verdict::placed) {
       open_set(*run, number).absences[camera] = empty.reason;
@@ -84,6 +85,7 @@ void Coordinator::place(Run& run, std::size_t camera, FrameArrival arrival) {
   const CameraDemand& demand = engine_.isps.plan().demands[engine_.first_camera + camera];
   const auto [share, hold] = engine_.isps.allotment(engine_.first_camera + camera);
   const Time deadline = arrival.arrived + demand.deadline_at(share);
+  run.assembler.set_yielding(camera, arrival.slot.has_value());
   const FrameSlot slot = arrival.slot.value_or(FrameSlot{captured.capture.time, captured.period});
   const auto [verdict, number] = run.assembler.place(camera, slot.time, arrival.arrived, slot.period, deadline);
   if (verdict == Verdict::outside) {

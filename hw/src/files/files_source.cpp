@@ -20,7 +20,10 @@ class StillSensor final : public Sensor {
   void schedule(SensorHost& host, Time start, std::int64_t count) {
     const Time due = start + to_duration(period_ * static_cast<double>(count));
     host.schedule(due, [this, &host, start, count, due] {
-      host.on_frame({image_, static_cast<std::uint32_t>(count), due});
+      host.on_frame({.image = image_,
+                     .sequence = static_cast<std::uint32_t>(count),
+                     .timestamp = due,
+                     .slot = FrameSlot{due, period_}});
       schedule(host, start, count + 1);
     });
   }

@@ -92,8 +92,8 @@ void fit_rate(const Cadence& cadence, Seconds camera_period, SourceInfo& info) {
     info.warnings.push_back(fmt::format(
         "has a source of {0:.4g} fps, and takes the {1:.4g} fps that the rig gives it; fps = {0:.4g} takes every frame",
         fps, camera_fps));
-  } else if (cadence.steady && fps >= frame_rate.low) {
-    info.period = cadence.period;
+  } else if (cadence.steady && fps >= frame_rate.low && fps <= frame_rate.high) {
+    info.period = cadence.period != camera_period ? std::optional(cadence.period) : std::nullopt;
     if (slower) {
       info.warnings.push_back(
           fmt::format("has a source of {:.4g} fps, and runs at that in place of the rig's {:.4g}", fps, camera_fps));

@@ -1,5 +1,7 @@
 #include "hw/src/recording/replay_rig.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "core/internal/base/files.hpp"
@@ -12,6 +14,18 @@
 namespace chorus {
 namespace {
 
+/// Whether the sets were made by players of files and clips, which know the frames to come, and not from timestamps.
+bool was_paired_by_players(const RigDescription& description) {
+  const auto& tables = description.resolved.find("camera")->items;
+  const auto is_played = [](const SettingValue& camera) {
+    const SettingValue& source = *camera.find("source");
+    const std::string type = lower_case(source.text_of("type"));
+    const SettingValue* kept = source.find("keep_sets");
+    return type == "files" || type == "gstreamer" || (kept != nullptr && kept->flag);
+  };
+  return std::ranges::none_of(description.infos, &CameraInfo::live) && std::ranges::all_of(tables, is_played);
+}
+
 /// The rig as it is in force, with the tracks as its sources and without its sinks.
 /// Its defaults, scene, changes and tuning files are filled in, so the keys that bring those are left out.
 SettingValue replaying_rig(const RigDescription& description) {
@@ -22,11 +36,19 @@ SettingValue replaying_rig(const RigDescription& description) {
   rig.set("version", SettingValue::of(1.0));
   rig.table("group").erase("scene");
   rig.table("group").set("name", SettingValue::of(description.name));
+  const bool keep_sets = was_paired_by_players(description);
+  auto recorded = description.cameras.begin();
   for (SettingValue& camera : rig.table("camera").items) {
+    if (const std::optional<Seconds> period = recorded++->source->info().period) {
+      camera.set("fps", SettingValue::of(1 / period->count()));
+    }
     const SettingValue track = SettingValue::of(track_file_name(camera.text_of("name")));
     camera.erase("source");
     camera.table("source").set("type", SettingValue::of(std::string("recording")));
     camera.table("source").set("path", track);
+    if (keep_sets) {
+      camera.table("source").set("keep_sets", {.kind = SettingValue::Kind::flag, .flag = true});
+    }
     if (SettingValue* tuning = camera.find("tuning")) {
       tuning->erase("file");
     }

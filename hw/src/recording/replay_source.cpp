@@ -1,6 +1,7 @@
 #include "hw/src/recording/replay_source.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <set>
 
@@ -11,6 +12,8 @@
 #include "core/internal/settings/value.hpp"
 #include "hw/src/isp/software_isp.hpp"
 #include "hw/src/isp/software_meter.hpp"
+#include "hw/src/playback/cadence.hpp"
+#include "hw/src/playback/pairing.hpp"
 #include "hw/src/recording/track.hpp"
 
 namespace chorus {
@@ -63,15 +66,24 @@ class ReplayIsp final : public Isp {
   std::shared_ptr<const FaultedBuffers> faulted_;
 };
 
+struct ReplaySetup {
+  std::shared_ptr<const OpenTrack> open;
+  Seconds period{};
+  bool repeat_isp_faults = true;
+  bool keep_sets = false;
+};
+
 /// Delivers a track's frames at their times, each with the exposure that really took it. It has the recorded sensor's
 /// mode, so that 3A decides as it did then, and it ignores what 3A writes.
 class ReplaySensor final : public Sensor {
  public:
-  ReplaySensor(std::shared_ptr<const OpenTrack> open, Seconds period, bool repeat_isp_faults,
-               std::shared_ptr<FaultedBuffers> faulted)
-      : open_(std::move(open)), period_(period), repeat_isp_faults_(repeat_isp_faults), faulted_(std::move(faulted)) {}
+  ReplaySensor(ReplaySetup setup, std::shared_ptr<FaultedBuffers> faulted)
+      : setup_(std::move(setup)), faulted_(std::move(faulted)) {}
 
   void start(SensorHost& host, const StreamStart& start) override {
+    if (setup_.keep_sets && start.set_period > Seconds{}) {
+      return schedule_set(host, start, std::llround((start.first_frame - start.epoch) / start.set_period));
+    }
     const std::size_t first = first_frame_for(start);
     if (first < frames().size()) {
       schedule_warm_up(host, start.epoch, frames()[first]);
@@ -82,17 +94,17 @@ class ReplaySensor final : public Sensor {
   void stop() override {}
 
  private:
-  [[nodiscard]] const std::vector<RecordedFrame>& frames() const { return open_->track.frames; }
+  [[nodiscard]] const std::vector<RecordedFrame>& frames() const { return setup_.open->track.frames; }
 
   [[nodiscard]] int warm_up_frames() const {
-    const auto& mode = open_->track.source.mode;
+    const auto& mode = setup_.open->track.source.mode;
     return mode ? mode->bad_first_frames : 0;
   }
 
   /// A camera that joins a running group skips the frames before its first set.
   [[nodiscard]] std::size_t first_frame_for(const StreamStart& start) const {
-    const Duration first_set = start.first_frame - start.epoch + to_duration(period_ * warm_up_frames());
-    const Duration half_period = to_duration(period_ / 2);
+    const Duration first_set = start.first_frame - start.epoch + to_duration(setup_.period * warm_up_frames());
+    const Duration half_period = to_duration(setup_.period / 2);
     if (first_set < half_period) {
       return 0;
     }
@@ -103,7 +115,7 @@ class ReplaySensor final : public Sensor {
   /// The bad frames with which the sensor began belong to no set, so they were not recorded.
   void schedule_warm_up(SensorHost& host, Time epoch, const RecordedFrame& first) const {
     for (int early = warm_up_frames(); early > 0; --early) {
-      const Time due = epoch + first.timestamp - to_duration(period_ * early);
+      const Time due = epoch + first.timestamp - to_duration(setup_.period * early);
       host.schedule(due, [&host, due, sequence = first.sequence - early] { host.on_frame({nullptr, sequence, due}); });
     }
   }
@@ -117,35 +129,53 @@ class ReplaySensor final : public Sensor {
     });
   }
 
-  void deliver(SensorHost& host, Time epoch, const RecordedFrame& stored) const {
+  void schedule_set(SensorHost& host, const StreamStart& start, std::int64_t set) {
+    const FrameSlot slot{start.epoch + to_duration(start.set_period * static_cast<double>(set)), start.set_period};
+    host.schedule(slot.time, [this, &host, start, set, slot] {
+      const auto next = std::ranges::lower_bound(frames(), set, {}, &RecordedFrame::set);
+      if (next != frames().end() && next->set == set) {
+        deliver(host, start.epoch, *next, slot);
+      } else {
+        host.on_empty_slot(slot, why_absent(set, static_cast<std::size_t>(next - frames().begin()), slot.period));
+      }
+      schedule_set(host, start, set + 1);
+    });
+  }
+
+  [[nodiscard]] Loss why_absent(std::int64_t set, std::size_t next, Seconds set_period) const {
+    const auto time_of = [&](std::size_t index) {
+      return index < frames().size() ? std::optional<Seconds>(frames()[index].timestamp) : std::nullopt;
+    };
+    Pairing pairing{.set_period = set_period};
+    if (!frames().empty() && !needs_decimation(set_period, setup_.period)) {
+      const RecordedFrame& near = frames()[std::min(next, frames().size() - 1)];
+      pairing.centre = near.timestamp - set_period * static_cast<double>(near.set);
+    }
+    return why_empty(set, {next > 0 ? time_of(next - 1) : std::nullopt, time_of(next)}, setup_.period, pairing);
+  }
+
+  void deliver(SensorHost& host, Time epoch, const RecordedFrame& stored, std::optional<FrameSlot> slot = {}) const {
     const bool lost = stored.pixels.empty();
     std::shared_ptr<Image> image = lost ? nullptr : host.buffer();
     if (image) {
       copy_stored_pixels(stored, *image);
-      faulted_->mark(image.get(), stored.isp_fault && repeat_isp_faults_);
+      faulted_->mark(image.get(), stored.isp_fault && setup_.repeat_isp_faults);
     }
-    host.on_frame({std::move(image), stored.sequence, epoch + stored.timestamp, lost, stored.exposure});
+    host.on_frame({std::move(image), stored.sequence, epoch + stored.timestamp, lost, stored.exposure, slot});
   }
 
-  std::shared_ptr<const OpenTrack> open_;
-  Seconds period_;
-  bool repeat_isp_faults_;
+  ReplaySetup setup_;
   std::shared_ptr<FaultedBuffers> faulted_;
 };
 
 class ReplaySource final : public Source {
  public:
-  ReplaySource(SourceInfo info, std::shared_ptr<const OpenTrack> open, Seconds period, bool repeat_isp_faults,
-               std::shared_ptr<const Workers> workers)
-      : info_(std::move(info)),
-        open_(std::move(open)),
-        period_(period),
-        repeat_isp_faults_(repeat_isp_faults),
-        workers_(std::move(workers)) {}
+  ReplaySource(SourceInfo info, ReplaySetup setup, std::shared_ptr<const Workers> workers)
+      : info_(std::move(info)), setup_(std::move(setup)), workers_(std::move(workers)) {}
 
   [[nodiscard]] const SourceInfo& info() const override { return info_; }
   [[nodiscard]] std::unique_ptr<Sensor> open_sensor() const override {
-    return std::make_unique<ReplaySensor>(open_, period_, repeat_isp_faults_, faulted_);
+    return std::make_unique<ReplaySensor>(setup_, faulted_);
   }
   [[nodiscard]] std::unique_ptr<Isp> open_isp(const std::string& /*isp*/) const override {
     return std::make_unique<ReplayIsp>(workers_, faulted_);
@@ -154,9 +184,7 @@ class ReplaySource final : public Source {
 
  private:
   SourceInfo info_;
-  std::shared_ptr<const OpenTrack> open_;
-  Seconds period_;
-  bool repeat_isp_faults_;
+  ReplaySetup setup_;
   std::shared_ptr<const Workers> workers_;
   std::shared_ptr<FaultedBuffers> faulted_ = std::make_shared<FaultedBuffers>();
 };
@@ -167,10 +195,12 @@ std::shared_ptr<const Source> read_replay_source(Section& section, const CameraS
                                                  std::shared_ptr<const Workers> workers) {
   std::filesystem::path path;
   const bool has_path = section.path({"path", "A camera's `.track` file, from `--record`.", true}, path);
-  bool repeat_isp_faults = true;
+  ReplaySetup setup{.period = camera.period};
   section.flag({"repeat_isp_faults", "Loses the frames whose ISP job hung or threw, as the recorded run did."},
-               repeat_isp_faults);
-  std::shared_ptr<const OpenTrack> open;
+               setup.repeat_isp_faults);
+  section.flag({"keep_sets", "Each frame joins the set that it had, whatever its timestamp. For recordings of files."},
+               setup.keep_sets);
+  std::shared_ptr<const OpenTrack>& open = setup.open;
   if (!has_path || !load_or_refuse(section, "path", [&] { open = std::make_shared<const OpenTrack>(path); })) {
     return nullptr;
   }
@@ -179,8 +209,7 @@ std::shared_ptr<const Source> read_replay_source(Section& section, const CameraS
   if (open->track.bytes_left > 0) {
     info.warnings.push_back(fmt::format("has a recording that breaks off after {} frames", open->track.frames.size()));
   }
-  return std::make_shared<const ReplaySource>(std::move(info), std::move(open), camera.period, repeat_isp_faults,
-                                              std::move(workers));
+  return std::make_shared<const ReplaySource>(std::move(info), std::move(setup), std::move(workers));
 }
 
 }  // namespace chorus

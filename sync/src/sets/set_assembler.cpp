@@ -45,7 +45,8 @@ void SetAssembler::follow(std::size_t camera, SetIndex set, Time time) {
   constexpr SetIndex sets_to_give_up_reference = 3;
   // The period is averaged over about this many frames, which takes the jitter out.
   constexpr int period_memory = 32;
-  if (streams_[camera].paces && (!reference_ || set - anchor_set_ > sets_to_give_up_reference)) {
+  const bool outranks = !reference_ || (streams_[*reference_].yields && !streams_[camera].yields);
+  if (streams_[camera].paces && (outranks || set - anchor_set_ > sets_to_give_up_reference)) {
     reference_ = camera;
     reference_offset_ = {};
   }
@@ -69,7 +70,8 @@ std::optional<std::size_t> SetAssembler::better_reference() const {
   }
   std::vector<const Stream*> clocks;
   for (const Stream& stream : streams_) {
-    if (stream.paces && stream.camera.joined && stream.last_set >= oldest_ - 1 && stream.intervals > 0) {
+    if (stream.paces && !stream.yields && stream.camera.joined && stream.last_set >= oldest_ - 1 &&
+        stream.intervals > 0) {
       clocks.push_back(&stream);
     }
   }

@@ -32,7 +32,7 @@ enum class Loss {
   slow_consumer,  ///< It served 3A, but the consumer still held every picture buffer.
   isp_failed,     ///< Its ISP or its meter threw an exception.
   clock_drift,    ///< The camera's clock has lost a whole frame on the group's.
-  gap,            ///< The camera's clip or files lack this frame.
+  gap,            ///< The camera's clip, files or stream lack this frame.
   ended,          ///< The camera's clip or files have ended, and others have not.
 };
 

@@ -84,6 +84,7 @@ struct Actuators {
 };
 
 /// A place in a steady series that a source keeps by itself, such as one that plays a clip with uneven timestamps.
+/// The series is on no sensor's clock, so the sets follow a camera without slots if there is one.
 struct FrameSlot {
   Time time;
   Seconds period{};  ///< From one slot to the next.
@@ -135,6 +136,7 @@ struct StreamStart {
   Seconds set_period{};    ///< That of the group's fastest camera.
   /// The same for all cameras of one run, and for no other. Sensors that share a device find each other by it.
   std::shared_ptr<const void> run;
+  Duration deadline{};  ///< How long a set waits for this camera's frame. The buffers are sized by it.
 };
 
 /// A source of frames. All calls come from the camera's actor.
