@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
@@ -77,7 +78,10 @@ void Coordinator::place(Run& run, std::size_t camera, FrameArrival arrival) {
   if (!run.awaited.empty()) {
     run.awaited[camera] = run.awaited[camera] && captured.warming_up;
     if (std::ranges::count(run.awaited, true) == 0) {
-      begin_sets(run, captured.capture.time + to_duration(run.assembler.period()));
+      // If this camera lags, the others' frames of the moments since have been let go.
+      const Seconds period = run.assembler.period();
+      const double periods_behind = std::max(0.0, std::floor((arrival.arrived - captured.capture.time) / period));
+      begin_sets(run, captured.capture.time + to_duration(period * (periods_behind + 1)));
     }
     return;
   }

@@ -29,16 +29,21 @@ CadenceFit fit_cadence(std::span<const Seconds> intervals, Seconds period) {
   CadenceFit fit{period};
   double periods = 0;
   const double share = 1.0 / static_cast<double>(intervals.size());
-  for (const Seconds interval : intervals) {
+  // A frame that is off the cadence is passed over: the interval before it is added to the one after it.
+  Seconds interval{};
+  for (const Seconds step : intervals) {
+    interval += step;
     const double whole = std::max(1.0, std::round(interval / period));
-    if (whole > most_periods) {
-      fit.share_fitting += share;
-    } else if (std::abs(interval / period - whole) <= most_jitter) {
-      fit.share_fitting += share;
+    if (whole <= most_periods && std::abs(interval / period - whole) > most_jitter) {
+      continue;
+    }
+    fit.share_fitting += share;
+    if (whole <= most_periods) {
       fit.share_single += whole == 1 ? share : 0;
       fit.span += interval;
       periods += whole;
     }
+    interval = {};
   }
   fit.period = periods > 0 ? fit.span / periods : period;
   return fit;

@@ -9,7 +9,6 @@
 #include <fmt/format.h>
 
 #include "core/internal/base/text.hpp"
-#include "hw/src/playback/cadence.hpp"
 
 namespace chorus {
 namespace {
@@ -54,13 +53,23 @@ Pairing pair_by_number(std::span<const CameraFootage> cameras, const Overlapping
   return {origin, period / Seconds{Duration{std::max<std::int64_t>(step, 1)}}};
 }
 
-/// Where a camera's first frames fall between two sets, from 0 to 1.
-double phase_in_sets(const Footage& footage, const Pairing& pairing) {
-  constexpr std::size_t frames_averaged = 16;
+/// Where a camera's frames fall between two sets, from 0 to 1. Nothing unless it has one for each set, at one place.
+std::optional<double> phase_in_sets(const CameraFootage& camera, const Pairing& pairing) {
+  // A few frames with jitter tell a rate no better than this.
+  constexpr double rate_tolerance = 0.1;
+  constexpr std::size_t most_frames_averaged = 256;
+  constexpr double least_agreement = 0.6;
   constexpr double turn = 2 * std::numbers::pi;
+  const std::vector<Duration>& times = camera.footage.times;
   std::complex<double> sum;
-  for (const Duration time : std::span(footage.times).first(std::min(frames_averaged, footage.times.size()))) {
-    sum += std::polar(1.0, turn * (pairing.time_in_pass(time) / pairing.set_period));
+  double frames = 0;
+  for (std::size_t frame = 0; frame < times.size(); frame += 1 + times.size() / most_frames_averaged) {
+    sum += std::polar(1.0, turn * (pairing.time_in_pass(times[frame]) / pairing.set_period));
+    ++frames;
+  }
+  if (std::abs(camera.source_period / pairing.set_period - 1) > rate_tolerance ||
+      std::abs(sum) < least_agreement * frames) {
+    return std::nullopt;
   }
   const double phase = std::arg(sum) / turn;
   return phase - std::floor(phase);
@@ -88,11 +97,9 @@ void centre_on_pacers(std::span<const CameraFootage> cameras, std::vector<Pairin
   std::vector<Pairing*> pacers;
   std::vector<double> phases;
   for (std::size_t camera = 0; camera < cameras.size(); ++camera) {
-    Pairing& pairing = pairings[camera];
-    const Seconds period = cameras[camera].source_period;
-    if (!needs_decimation(period, pairing.set_period) && !needs_decimation(pairing.set_period, period)) {
-      pacers.push_back(&pairing);
-      phases.push_back(phase_in_sets(cameras[camera].footage, pairing));
+    if (const std::optional<double> phase = phase_in_sets(cameras[camera], pairings[camera])) {
+      pacers.push_back(&pairings[camera]);
+      phases.push_back(*phase);
     }
   }
   const double centre = centre_of_phases(std::move(phases));

@@ -12,7 +12,6 @@
 #include "core/internal/settings/value.hpp"
 #include "hw/src/isp/software_isp.hpp"
 #include "hw/src/isp/software_meter.hpp"
-#include "hw/src/playback/cadence.hpp"
 #include "hw/src/playback/pairing.hpp"
 #include "hw/src/recording/track.hpp"
 
@@ -147,7 +146,8 @@ class ReplaySensor final : public Sensor {
       return index < frames().size() ? std::optional<Seconds>(frames()[index].timestamp) : std::nullopt;
     };
     Pairing pairing{.set_period = set_period};
-    if (!frames().empty() && !needs_decimation(set_period, setup_.period)) {
+    // A camera with a frame for most sets may have kept a phase of its own.
+    if (!frames().empty() && setup_.period < 1.5 * set_period) {
       const RecordedFrame& near = frames()[std::min(next, frames().size() - 1)];
       pairing.centre = near.timestamp - set_period * static_cast<double>(near.set);
     }

@@ -99,7 +99,7 @@ void fields(Fields& file, SensorMode& mode) {
     file.integer(*delay, 1, 12);
   }
   file.integer(mode.bad_first_frames, 0, 100);
-  file.time(mode.readout, 0);
+  file.time(mode.readout, -1e3);
   file.real(mode.conversion_gain, 1, 100);
   // Gains must rise, and the light of iris steps must fall.
   double previous = 1e-3;
