@@ -27,6 +27,19 @@ TEST_CASE("a set closes as soon as it is whole, and otherwise on its deadline, n
   CHECK(sets.place(1, Time{43ms}, Time{125ms}, period, Time{205ms}).verdict == SetAssembler::Placement::Verdict::late);
 }
 
+TEST_CASE("sets follow a sensor whose clock is off, and not a source that keeps slots at the nominal rate") {
+  SetAssembler sets({{period, 80ms}, {period, 80ms}}, Time{});
+  sets.set_yielding(0, true);
+  for (int frame = 0; frame < 100; ++frame) {
+    const Time slot{40ms * frame};
+    const Time sensor{40400us * frame};
+    static_cast<void>(sets.place(0, slot, slot, period, slot));
+    CHECK_EQ(sets.place(1, sensor, sensor, period, sensor).set, frame);
+    while (sets.begun() > 2 && sets.close_next(sensor - 30ms)) {
+    }
+  }
+}
+
 TEST_CASE("a wrapping counter loses no frame, and a gap in time and counter alike is a loss") {
   FrameClock clock;
   const auto tick = [&](std::uint32_t sequence, Duration at) {

@@ -13,17 +13,15 @@ GroupMonitor::GroupMonitor(Group& group, StitchedView view, std::filesystem::pat
       view_(std::move(view)),
       folder_(std::move(folder)),
       previews_(group.rig().cameras().size()),
-      pictures_(previews_.size()),
-      picture_times_(previews_.size()) {}
+      shown_(*group.rig().description()) {}
 
 void GroupMonitor::publish(const FrameSet& set, const std::optional<Seam>& seam) {
   constexpr std::size_t most_notices = 20;
   const std::scoped_lock lock(mutex_);
   state_.set = set;
   state_.seam = seam;
-  for (std::size_t camera = 0; camera < pictures_.size(); ++camera) {
-    CameraFrame& frame = state_.set.cameras[camera];
-    keep_picture(camera, frame, set.time);
+  shown_.update(set);
+  for (CameraFrame& frame : state_.set.cameras) {
     frame.picture = frame.input = nullptr;
     frame.statistics = nullptr;
   }
@@ -32,18 +30,6 @@ void GroupMonitor::publish(const FrameSet& set, const std::optional<Seam>& seam)
   }
   while (state_.notices.size() > most_notices) {
     state_.notices.pop_front();
-  }
-}
-
-// A slow camera's picture stays up between its frames. After two of its periods the camera has left, and goes black.
-void GroupMonitor::keep_picture(std::size_t camera, const CameraFrame& frame, Seconds time) {
-  const Seconds two_periods{2 / group_.rig().cameras()[camera].fps};
-  if (frame.loss == Loss::not_due && time - picture_times_[camera] < two_periods) {
-    return;
-  }
-  pictures_[camera] = frame.picture;
-  if (frame.picture) {
-    picture_times_[camera] = time;
   }
 }
 
@@ -59,7 +45,7 @@ GroupMonitor::State GroupMonitor::state() const {
 
 Image GroupMonitor::view() const {
   const std::scoped_lock lock(mutex_);
-  return view_.render(pictures_);
+  return view_.render(shown_.pictures());
 }
 
 Image GroupMonitor::preview(std::size_t camera) {
@@ -70,7 +56,7 @@ Image GroupMonitor::preview(std::size_t camera) {
     preview.emplace(group_.rig().description()->cameras[camera].picture.size, largest_preview);
   }
   const std::scoped_lock lock(mutex_);
-  return preview->render(pictures_[camera]);
+  return preview->render(shown_.pictures()[camera]);
 }
 
 std::filesystem::path GroupMonitor::snapshot() const {
@@ -82,7 +68,7 @@ std::filesystem::path GroupMonitor::snapshot() const {
   {
     const std::scoped_lock lock(mutex_);
     folder = folder_ / "snapshots" / fmt::format("{:06}", state_.set.number);
-    for (const auto& picture : pictures_) {
+    for (const auto& picture : shown_.pictures()) {
       copies.push_back(picture ? std::make_shared<const Image>(*picture) : nullptr);
     }
   }

@@ -7,6 +7,7 @@
 #include "chorus/group/group.hpp"
 #include "chorus/hw/seam_meter.hpp"
 #include "hw/internal/preview.hpp"
+#include "hw/internal/shown_pictures.hpp"
 
 namespace chorus {
 
@@ -35,8 +36,6 @@ class GroupMonitor {
   std::filesystem::path snapshot() const;
 
  private:
-  void keep_picture(std::size_t camera, const CameraFrame& frame, Seconds time);
-
   Group& group_;
   StitchedView view_;
   std::filesystem::path folder_;
@@ -45,8 +44,7 @@ class GroupMonitor {
   /// Pictures are read under this lock. A request that kept them beyond it would leave the group short of buffers.
   mutable std::mutex mutex_;
   State state_;
-  Pictures pictures_;
-  std::vector<Seconds> picture_times_;  ///< When each camera last had a picture.
+  ShownPictures shown_;
 };
 
 }  // namespace chorus

@@ -1,5 +1,7 @@
 #include "apps/src/output/group_output.hpp"
 
+#include <algorithm>
+
 #include <nlohmann/json.hpp>
 
 #include "apps/src/output/json.hpp"
@@ -15,6 +17,11 @@ std::filesystem::path made_folder(std::filesystem::path folder) {
   return folder;
 }
 
+bool source_lacks(const CameraFrame& frame) {
+  return frame.loss == Loss::no_frame || frame.loss == Loss::gap || frame.loss == Loss::ended ||
+         frame.loss == Loss::corrupt;
+}
+
 Image side_by_side(const Image& left, const Image& right) {
   return tiled({std::make_shared<const Image>(left), std::make_shared<const Image>(right)}, 2, left.size());
 }
@@ -26,7 +33,8 @@ GroupOutput::GroupOutput(const Group& group, std::filesystem::path folder, const
       folder_(made_folder(std::move(folder))),
       options_(options),
       set_log_(folder_, options),
-      last_frames_(group.rig().cameras().size()) {
+      last_frames_(group.rig().cameras().size()),
+      outdated_(last_frames_.size()) {
   if (options.save == Save::all) {
     for (const CameraInfo& camera : group.rig().cameras()) {
       saved_frames_.emplace_back(folder_ / "frames" / camera.name, options.when_behind);
@@ -37,8 +45,11 @@ GroupOutput::GroupOutput(const Group& group, std::filesystem::path folder, const
 std::vector<OutputNotice> GroupOutput::add(const FrameSet& set, const std::optional<Seam>& seam) {
   history_.add(set, seam);
   set_log_.add(text_of(set_json(group_.rig(), set, seam)));
+  const bool any_picture = std::ranges::any_of(set.cameras, [](const CameraFrame& frame) { return !frame.loss; });
   for (std::size_t camera = 0; camera < last_frames_.size(); ++camera) {
-    if (const CameraFrame& frame = set.cameras[camera]; frame.picture) {
+    const CameraFrame& frame = set.cameras[camera];
+    outdated_[camera] = !frame.picture && (outdated_[camera] || (any_picture && source_lacks(frame)));
+    if (frame.picture) {
       last_frames_[camera] = frame;
       if (options_.save == Save::all) {
         saved_frames_[camera].add(set.number, *frame.picture);
@@ -85,11 +96,16 @@ void GroupOutput::write_views_and_report(const Engine& engine, const StitchedVie
   const auto measured_view = [&](const Pictures& pictures) {
     return MeasuredView{view.render(pictures), meter.measure(pictures)};
   };
-  const MeasuredView together = measured_view(pictures_of(last_frames_));
+  // An old picture beside the others' new ones would show a moment that never was.
+  std::vector<CameraFrame> frames(last_frames_.size());
+  for (std::size_t camera = 0; camera < frames.size(); ++camera) {
+    frames[camera] = outdated_[camera] ? CameraFrame{} : last_frames_[camera];
+  }
+  const MeasuredView together = measured_view(pictures_of(frames));
   if (options_.save != Save::none) {
     files.write(folder_ / "view.png", [&] { return encode_png(together.view); });
   }
-  const MeasuredView alone = measured_view(pictures_alone(last_frames_));
+  const MeasuredView alone = measured_view(pictures_alone(frames));
   files.write(folder_ / "report.html", [&] { return report_page(engine, group_, history_, alone, together); });
   if (options_.before_after) {
     files.write(folder_ / "before-after.png", [&] { return encode_png(side_by_side(alone.view, together.view)); });

@@ -29,6 +29,7 @@ class GroupOutput {
   std::deque<SavedFrames> saved_frames_;  ///< For each camera, with `Save::all`.
   History history_;
   std::vector<CameraFrame> last_frames_;  ///< Each camera's last frame that had a picture.
+  std::vector<bool> outdated_;            ///< Its source has lacked a frame since, while other cameras went on.
 };
 
 }  // namespace chorus

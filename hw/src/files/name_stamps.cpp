@@ -127,6 +127,18 @@ bool too_close_for_times(std::vector<std::int64_t> nanoseconds) {
   return std::ranges::adjacent_find(nanoseconds, too_close) != nanoseconds.end();
 }
 
+// Milliseconds are as small as frame numbers, so it takes several steps of a steady size to tell them apart.
+bool seem_milliseconds(std::span<const std::int64_t> steps, std::int64_t usual, Seconds camera_period) {
+  constexpr std::ptrdiff_t least_steady_steps = 3;
+  constexpr double most_periods = 16;
+  const auto is_steady = [&](std::int64_t step) { return std::abs(step - usual) <= usual / 8; };
+  // Exactly even steps may also be every tenth frame. They count as times only where that can cost no frame.
+  const bool even = std::ranges::all_of(steps, [&](std::int64_t step) { return step % usual == 0; });
+  const double periods = Seconds{static_cast<double>(usual) / 1000} / camera_period;
+  return std::ranges::count_if(steps, is_steady) >= std::max(least_steady_steps, std::ssize(steps) / 2) &&
+         std::ranges::min(steps) > 1 && periods <= most_periods && periods >= (even ? 0.98 : 0.25);
+}
+
 }  // namespace
 
 std::optional<NameStamps> find_stamps(std::span<const std::string> names) {
@@ -164,19 +176,13 @@ std::optional<Duration> guess_time_unit(std::span<const std::int64_t> numbers, S
   if (steps.empty()) {
     return std::nullopt;
   }
-  const std::int64_t least = std::ranges::min(steps);
   const std::int64_t usual = median(steps);
   for (const Duration unit : {units[2], units[3]}) {
     if (const Seconds step = in_seconds(usual, unit); step >= 2ms && step < 2s) {
       return unit;
     }
   }
-  // Even steps may also be every tenth frame. They count as milliseconds only where that can cost no frame.
-  const bool even = std::ranges::all_of(steps, [&](std::int64_t step) { return step % least == 0; });
-  constexpr std::int64_t shortest_step_ms = 4;
-  const double periods = in_seconds(usual, 1ms) / camera_period;
-  const bool plausible = periods <= 16 && periods >= (even ? 0.98 : 0.25) && least >= shortest_step_ms;
-  return plausible ? std::optional<Duration>(1ms) : std::nullopt;
+  return seem_milliseconds(steps, usual, camera_period) ? std::optional<Duration>(1ms) : std::nullopt;
 }
 
 }  // namespace chorus

@@ -9,6 +9,7 @@
 #include "core/internal/base/text.hpp"
 #include "core/internal/settings/rig_description.hpp"
 #include "hw/internal/output_queue.hpp"
+#include "hw/internal/shown_pictures.hpp"
 #include "hw/src/gstreamer/video_sink.hpp"
 #include "hw/src/outputs/picture_loan.hpp"
 #include "hw/src/view/check_pictures.hpp"
@@ -61,9 +62,9 @@ struct Sinks::Body {
         const std::shared_ptr<const Image> lent = loans[*camera].lend(frame.picture);
         push(sink, lent ? pipeline.wrap(lent, frame.timestamp) : pipeline.copy(*frame.picture, frame.timestamp));
       }
-    } else if (options.view && queues[sink].admit()) {
+    } else if (options.view && shown && queues[sink].admit()) {
       if (!rendered_view) {
-        rendered_view = std::make_shared<const Image>(options.view->render(set));
+        rendered_view = std::make_shared<const Image>(options.view->render(shown->pictures()));
       }
       push(sink, pipeline.wrap(rendered_view, set.time));
     }
@@ -86,7 +87,8 @@ struct Sinks::Body {
   SinkOptions options;
   std::vector<std::shared_ptr<VideoSink>> pipelines;
   std::deque<OutputQueue> queues;
-  std::vector<PictureLoan> loans;  ///< By camera.
+  std::vector<PictureLoan> loans;      ///< By camera.
+  std::optional<ShownPictures> shown;  ///< If a sink takes the view.
   bool finished = false;
 };
 
@@ -101,7 +103,10 @@ Sinks::Sinks(const std::shared_ptr<const RigDescription>& rig, const SinkOptions
   for (std::size_t sink = 0; sink < rig->sinks.size(); ++sink) {
     body_->queues.emplace_back(
         OutputQueue::Setup{sink_name(*rig, sink), "pictures", pictures_per_sink, options.when_behind});
-    if (!rig->sinks[sink].camera && !body_->options.view) {
+  }
+  if (std::ranges::any_of(rig->sinks, [](const SinkSpec& sink) { return !sink.camera; })) {
+    body_->shown.emplace(*rig);
+    if (!options.view) {
       body_->options.view.emplace(rig);
     }
   }
@@ -114,6 +119,9 @@ std::vector<OutputNotice> Sinks::add(const FrameSet& set) {
     throw StateError("the sinks are finished, and take no more sets");
   }
   check_pictures(*body_->rig, pictures_of(set.cameras));
+  if (body_->shown) {
+    body_->shown->update(set);
+  }
   // The view is rendered once, and only if a sink has room for it.
   std::shared_ptr<const Image> rendered_view;
   for (std::size_t sink = 0; sink < body_->queues.size(); ++sink) {
@@ -128,6 +136,7 @@ std::vector<OutputNotice> Sinks::add(const FrameSet& set) {
 
 std::vector<OutputNotice> Sinks::finish() {
   body_->finished = true;
+  body_->shown.reset();
   // All streams are told to end before any is waited for, so that blocked ones time out together.
   for (std::size_t sink = 0; sink < body_->queues.size(); ++sink) {
     body_->queues[sink].push([pipeline = body_->pipelines[sink]] { pipeline->end(); },

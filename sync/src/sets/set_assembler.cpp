@@ -70,8 +70,8 @@ std::optional<std::size_t> SetAssembler::better_reference() const {
   }
   std::vector<const Stream*> clocks;
   for (const Stream& stream : streams_) {
-    if (stream.paces && !stream.yields && stream.camera.joined && stream.last_set >= oldest_ - 1 &&
-        stream.intervals > 0) {
+    if (stream.paces && stream.yields == streams_[*reference_].yields && stream.camera.joined &&
+        stream.last_set >= oldest_ - 1 && stream.intervals > 0) {
       clocks.push_back(&stream);
     }
   }

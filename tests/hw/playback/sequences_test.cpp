@@ -1,4 +1,5 @@
 #include "chorus/hw/devices.hpp"
+#include "hw/internal/shown_pictures.hpp"
 #include "tests/hw/playback/bar_codes.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/live_run.hpp"
@@ -72,6 +73,10 @@ TEST_CASE("numbers may go in steps, and cameras of different rates count their o
   CHECK(screen(rig_of(footage_rig({tens, write_numbered(folder, "b", {100, 130})})), 4).cameras ==
         std::vector<std::string>{"100 110 120 130", "100 gap gap 130"});
 
+  CHECK(
+      screen(rig_of(footage_rig({write_numbered(folder, "e", {0, 1, 2}), write_numbered(folder, "f", {1, 36, 70})})), 3)
+          .cameras == std::vector<std::string>{"0 1 2", "gap 1 gap"});
+
   const auto fast = write_numbered(folder, "c", {0, 1, 2, 3, 4, 5, 6, 7});
   const Screening slow =
       screen(rig_of(footage_rig({fast, write_numbered(folder, "d", {0, 1, 3})}), {"camera.b.fps=15"}), 8);
@@ -105,9 +110,9 @@ TEST_CASE("files that are named by a time pair by it, as data sets write it") {
   for (const auto& name : styles) {
     INFO(name(0));
     Folder folder;
-    const Rig rig =
-        rig_of(footage_rig({write_named(folder, "a", {name(0), name(100), name(200), name(300), name(400)}),
-                            write_named(folder, "b", {"", name(120), "", name(320), name(420)}) / "*.png"}));
+    const Rig rig = rig_of(footage_rig(
+        {write_named(folder, "a", {name(0), name(100), name(200), name(300), name(400), name(500), name(600)}),
+         write_named(folder, "b", {"", name(120), "", name(320), name(420), name(520), name(620)}) / "*.png"}));
     CHECK_NEAR(rig.cameras()[1].fps, 10, 1e-6);
     CHECK_HAS(warnings_of_footage(rig), "has a source of 10 fps, and runs at that");
     CHECK(screen(rig, 5).cameras == std::vector<std::string>{"0 1 2 3 4", "gap 1 gap 3 4"});
@@ -208,6 +213,33 @@ TEST_CASE("a strict group fails at a gap or an end, and not for a camera that is
   const auto three = write_numbered(folder, "c", {0, 1, 2});
   CHECK_HAS(strict_run(three, "camera.b.fps=30").err, "camera \"b\" lost a frame by set 3: ended");
   CHECK_EQ(strict_run(three, "camera.b.fps=15").status, 0);
+}
+
+TEST_CASE("view.png leaves out a camera that has ended, and keeps one that is merely slower") {
+  Folder folder;
+  const std::string rig = footage_rig({write_numbered(folder, "a", {0, 1, 2, 3}), write_numbered(folder, "b", {0, 1})});
+  const auto blackness_of_view = [&](const char* fps) {
+    REQUIRE_EQ(chorus({"run", folder.write("rig.toml", rig), "--out", folder / "out", "--set", fps}).status, 0);
+    CHECK_EQ(read_bar_code(read_picture(folder / "out/b.png")), 1);
+    const Image view = read_picture(folder / "out/view.png");
+    const std::span bytes(view.row(0), view.format().bytes());
+    return static_cast<double>(std::ranges::count(bytes, 0)) / static_cast<double>(bytes.size());
+  };
+  CHECK_NEAR(blackness_of_view("camera.b.fps=30") - blackness_of_view("camera.b.fps=15"), 0.5, 0.05);
+}
+
+TEST_CASE("a running view holds a slower camera's picture between its frames, and none that is lost") {
+  Folder folder;
+  const Rig rig = rig_of(
+      footage_rig({write_numbered(folder, "a", {0, 1, 2, 3, 4, 5, 6, 7}), write_numbered(folder, "b", {0, 1, 3})}),
+      {"camera.b.fps=15"});
+  ShownPictures shown(*rig.description());
+  std::string numbers;
+  run(rig, 8, [&](const FrameSet& set) {
+    shown.update(set);
+    numbers += shown.pictures()[1] ? std::to_string(read_bar_code(*shown.pictures()[1])) : "-";
+  });
+  CHECK_EQ(numbers, "0011--33");
 }
 
 TEST_CASE("a recording of footage replays with the same frames in the same sets, and the same reasons for the others") {
