@@ -107,7 +107,9 @@ void read_lens_file(const std::filesystem::path& path, bool model_given, Lens& l
   const LensFile file(path);
   const std::vector<double> matrix = file.numbers({"camera_matrix", "cameraMatrix", "K", "k"});
   if (matrix.size() != 9 || matrix[0] <= 0 || matrix[4] <= 0 || matrix[8] != 1) {
-    file.refuse("camera_matrix must have 9 numbers, with positive focal lengths and a last one of 1");
+    const bool mirrors = !matrix.empty() && matrix[0] < 0;
+    file.refuse(fmt::format("camera_matrix must have 9 numbers, with positive focal lengths and a last one of 1{}",
+                            mirrors ? "; for a camera that mirrors its picture, set source.mirror = true" : ""));
   }
   lens.size = read_size(file, lens.size);
   lens.scale = {matrix[0], matrix[1], 0, matrix[4]};

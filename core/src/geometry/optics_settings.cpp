@@ -1,5 +1,6 @@
 #include "core/internal/geometry/optics_settings.hpp"
 
+#include "core/internal/settings/section_values.hpp"
 #include "core/internal/settings/value.hpp"
 #include "core/src/geometry/lens_file.hpp"
 
@@ -9,6 +10,16 @@ namespace {
 constexpr Range coefficient{-1e7, 1e7};
 constexpr Range focal_length{1e-3, 1e6};
 constexpr Range pixel_range{-1e5, 1e5};
+
+// A negative one is how other tools describe a mirrored picture.
+void read_focal_length(Section& section, const Key& key, double& value, const std::string& mirroring_keys) {
+  const SettingValue* given = values_of(section).find(key.name);
+  if (given == nullptr || given->number >= 0) {
+    section.number(key, value, focal_length);
+  } else if (section.number(key, value, {-focal_length.high, focal_length.high})) {
+    section.refuse(key.name, "must be positive; for a camera that mirrors its picture, set " + mirroring_keys);
+  }
+}
 
 void read_intrinsics(Section& section, Lens& lens) {
   section.size({"size", "The size of the frames that the lens was calibrated on.", true}, lens.size, frame_side);
@@ -22,8 +33,9 @@ void read_intrinsics(Section& section, Lens& lens) {
 
   const bool has_focal_length = lens.model == Lens::Model::fisheye || lens.model == Lens::Model::pinhole;
   section.when(has_focal_length, "fisheye, pinhole", [&](Section& s) {
-    s.number({"fx", "The focal length in pixels.", true}, lens.scale[0], focal_length);
-    s.number({"fy", "The same, downwards.", true}, lens.scale[3], focal_length);
+    read_focal_length(s, {"fx", "The focal length in pixels.", true}, lens.scale[0], "source.mirror = true");
+    read_focal_length(s, {"fy", "The same, downwards.", true}, lens.scale[3],
+                      "source.mirror = true and source.rotate = 180");
   });
   section.when(lens.model != Lens::Model::pinhole, "all but pinhole", [&](Section& s) {
     s.numbers({"k", "The model's coefficients; optional for a fisheye.", !has_focal_length}, lens.k,
@@ -93,7 +105,10 @@ void read_pose(Section& section, Pose& pose) {
   }
   if (section.matrix({"rotation", "Camera to vehicle, in place of `ypr_deg`."}, pose.rotation, {-2, 2}) &&
       !is_rotation(pose.rotation)) {
-    section.refuse("rotation", "is no rotation: its rows must be at right angles, of length 1 and right-handed");
+    const std::string rule = "is no rotation: its rows must be at right angles, of length 1 and right-handed";
+    const bool mirrors = determinant(pose.rotation) < 0;
+    section.refuse("rotation",
+                   rule + (mirrors ? "; for a camera that mirrors its picture, set source.mirror = true" : ""));
   }
   Matrix3 homography{};
   if (section.matrix({"ground_to_ray", "Takes a ground point (x, y, 1) to a ray in camera axes, in place of the rest."},

@@ -5,6 +5,7 @@
 #include "core/internal/geometry/optics_settings.hpp"
 #include "core/internal/sensor/description.hpp"
 #include "core/internal/sensor/motors.hpp"
+#include "group/src/rig/frame_regions.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
 namespace chorus {
@@ -92,9 +93,11 @@ FieldOfView read_field_of_view(Section& section, const DeviceFactory& devices, c
   FieldOfView field_of_view{camera.source ? camera.source->info().format.size : Size{}};
   const auto check_shape = [&](std::string_view key, Size size) {
     if (camera.source && !same_shape(size, field_of_view.frame)) {
+      const bool turned = same_shape({size.height, size.width}, field_of_view.frame);
       section.refuse(
-          key, fmt::format("is for {}×{}, and the frames are {}×{}: they may be scaled, but not cropped or turned",
-                           size.width, size.height, field_of_view.frame.width, field_of_view.frame.height));
+          key, fmt::format("is for {}×{}, and the frames are {}×{}: they may be scaled, but not cropped or turned{}",
+                           size.width, size.height, field_of_view.frame.width, field_of_view.frame.height,
+                           turned ? "; source.rotate = 90 or 270 turns them upright" : ""));
     }
   };
   if (camera.spec.lens && camera.spec.pose) {
@@ -139,6 +142,8 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   read_identity(section, rig, camera.spec);
   read_timing(section, rig, camera);
   read_optics(section, rig, camera.spec);
+  camera.spec.has_frame_regions =
+      !section.describing() && names_places_in_frames(rig, rig.cameras.size(), camera.spec.name);
   section.table({"source", "Where its frames come from.", true},
                 [&](Section& s) { camera.source = read_source(s, camera.spec); });
   take_source_rate(camera);

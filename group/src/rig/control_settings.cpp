@@ -73,9 +73,11 @@ void check_stages_against_overlaps(Section& file, const RigSpec& rig) {
     const bool overlaps = std::ranges::any_of(
         *rig.overlaps, [&](const Overlap& overlap) { return std::ranges::count(overlap.cameras, camera) > 0; });
     if (rig.cameras[camera].control->stages.warps() && (rig.surface || overlaps)) {
-      file.refuse("group", fmt::format("has a surface or overlaps, which need whole, unwarped pictures; but camera {} "
-                                       "has a crop, flip or undistort",
-                                       in_quotes(rig.names[camera])));
+      file.refuse("group",
+                  fmt::format("has a surface or overlaps, which need whole, unwarped pictures; but camera {} "
+                              "has a crop, flip or undistort; source.crop, source.rotate and source.mirror act "
+                              "ahead of the matching",
+                              in_quotes(rig.names[camera])));
     }
   }
 }

@@ -143,10 +143,45 @@ void check_pipeline(const RigCamera& camera, InactiveKeys& keys) {
   keys.when(stages.monochrome, "has stages.monochrome", {"stages.saturation", "stages.hue_deg"});
 }
 
+bool has_framing_keys(const RigSpec& rig, std::size_t index) {
+  return has_source_type(rig, index, "files") || has_source_type(rig, index, "v4l2") ||
+         has_source_type(rig, index, "gstreamer");
+}
+
+// The source's keys do for any camera what these stages do only for a raw one on a full pipeline.
+void point_to_framing_keys(const RigCamera& camera, InactiveKeys& keys) {
+  const bool idle = !is_raw(camera) || !camera.control->stages.full;
+  const char* reason = is_raw(camera) ? "has an ISP without pipeline = \"full\"" : "delivers processed pictures";
+  for (const auto& [key, instead] : {std::pair{"stages.flip_horizontal", "source.mirror = true"},
+                                     {"stages.flip_vertical", "source.rotate = 180 with source.mirror = true"},
+                                     {"stages.crop", "source.crop"}}) {
+    keys.limited_when(idle, reason, {key}, fmt::format("does nothing; use {}", instead));
+  }
+}
+
+void check_framing(const RigCamera& camera, const SettingValue& table, InactiveKeys& keys) {
+  const SettingValue* rotate = find_dotted(table, "source.rotate");
+  const SettingValue* mirror = find_dotted(table, "source.mirror");
+  const int degrees = rotate != nullptr ? static_cast<int>(rotate->number) : 0;
+  const AeSettings& ae = camera.control->ae;
+  keys.limited_when(degrees % 180 != 0 && camera.source->info().mode &&
+                        ae.anti_flicker != AeSettings::AntiFlicker::off && ae.mains_hz == 0,
+                    "is turned on its side, which hides the bands of flicker", {"ae.anti_flicker"},
+                    "needs ae.mains_hz to be sure");
+
+  // A vendor's tables are made for the whole frame as the sensor reads it.
+  const bool moved =
+      degrees != 0 || (mirror != nullptr && mirror->flag) || find_dotted(table, "source.crop") != nullptr;
+  const auto from_file = [&](const char* key) { return find_dotted(table, key) != nullptr && !keys.is_given(key); };
+  const bool has_meshes = from_file("tuning.meshes") && find_dotted(table, "tuning.shading") == nullptr;
+  keys.limited_when(moved && (has_meshes || (from_file("tuning.defects") && camera.control->stages.full)),
+                    "crops, turns or mirrors its source", {"tuning.file"},
+                    "must have its meshes and defects for the frames that result");
+}
+
 void check_geometry(const RigSpec& rig, std::size_t index, InactiveKeys& keys) {
   // The simulator, a stepper and a third party's source may all use a lens or a pose for themselves.
-  const std::string type = lower_case(camera_table(rig, index).find("source")->text_of("type"));
-  const bool unused = !rig.surface && (type == "files" || type == "v4l2" || type == "gstreamer");
+  const bool unused = !rig.surface && has_framing_keys(rig, index);
   const RigCamera& camera = rig.cameras[index];
   const bool undistorts =
       is_raw(camera) && camera.control->stages.full && !camera.control->stages.undistort.by_gain.empty();
@@ -166,6 +201,10 @@ KeyList metering_keys() {
 void find_inactive_camera_keys(const RigSpec& rig, std::size_t index, InactiveKeys& keys) {
   const RigCamera& camera = rig.cameras[index];
   const SettingValue& table = camera_table(rig, index);
+  if (has_framing_keys(rig, index)) {
+    point_to_framing_keys(camera, keys);
+    check_framing(camera, table, keys);
+  }
   if (is_raw(camera)) {
     check_exposure_abilities(camera, keys);
     check_exposure(camera.control->ae, table, keys);

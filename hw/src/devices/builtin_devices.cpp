@@ -6,6 +6,8 @@
 #include "hw/src/devices/redescribed_source.hpp"
 #include "hw/src/devices/scene_warnings.hpp"
 #include "hw/src/files/files_source.hpp"
+#include "hw/src/framing/framing_keys.hpp"
+#include "hw/src/framing/shared_inputs.hpp"
 #include "hw/src/gstreamer/video_source.hpp"
 #include "hw/src/recording/replay_source.hpp"
 #include "hw/src/sim/sim_source.hpp"
@@ -21,7 +23,8 @@ class BuiltinSourceReader {
                       std::shared_ptr<Kernel> kernel)
       : last_camera_(camera_names.empty() ? "" : camera_names.back()),
         workers_(std::move(workers)),
-        kernel_(std::move(kernel)) {
+        kernel_(std::move(kernel)),
+        shared_inputs_(rig, kernel_) {
     rig.table({"scene", "What simulated cameras look at."}, [&](Section& section) {
       read_scene_settings(section, scene_);
       scene_warnings_.note_scene(section, scene_.mains_hz);
@@ -37,14 +40,11 @@ class BuiltinSourceReader {
       section.refuse("type", "cannot have the faults of an [[event]], which only \"sim\" can");
     }
     std::shared_ptr<const Source> source;
-    section.when(type == Type::files, "files",
-                 [&](Section& s) { source = read_files_source(s, camera, *timeline_, workers_).source; });
+    if (type == Type::files || type == Type::v4l2 || type == Type::gstreamer || section.describing()) {
+      source = read_framed_source(section, type, camera);
+    }
     section.when(type == Type::sim, "sim",
                  [&](Section& s) { source = read_sim_source(s, camera, scene_, schedule, workers_); });
-    section.when(type == Type::v4l2, "v4l2",
-                 [&](Section& s) { source = read_v4l2_source(s, camera, kernel_, workers_); });
-    section.when(type == Type::gstreamer, "gstreamer",
-                 [&](Section& s) { source = read_video_source(s, camera, *timeline_, workers_).source; });
     section.when(type == Type::recording, "recording",
                  [&](Section& s) { source = read_replay_source(s, camera, workers_); });
     section.when(type == Type::external, "external", [&](Section& s) { source = read_external_source(s, camera); });
@@ -75,6 +75,25 @@ class BuiltinSourceReader {
     return type;
   }
 
+  OpenedInput read_input(Section& section, Type type, const CameraSpec& camera, bool shared) {
+    OpenedInput input;
+    section.when(type == Type::files, "files",
+                 [&](Section& s) { input = read_files_source(s, camera, *timeline_, workers_); });
+    section.when(type == Type::v4l2, "v4l2",
+                 [&](Section& s) { input.source = read_v4l2_source(s, camera, shared, kernel_, workers_); });
+    section.when(type == Type::gstreamer, "gstreamer",
+                 [&](Section& s) { input = read_video_source(s, camera, *timeline_, workers_); });
+    return input;
+  }
+
+  std::shared_ptr<const Source> read_framed_source(Section& section, Type type, const CameraSpec& camera) {
+    FramingKeys keys;
+    section.when(true, "files, v4l2, gstreamer", [&](Section& s) { keys = read_framing_keys(s); });
+    const OpenedInput input = shared_inputs_.input_for(
+        section, camera, [&](bool shared) { return read_input(section, type, camera, shared); });
+    return input.source && section.sound() ? apply_framing_keys(section, keys, camera, input) : nullptr;
+  }
+
   // What depends on all cameras goes with the last, since only a source can carry it.
   std::shared_ptr<const Source> with_findings(std::shared_ptr<const Source> source, const CameraSpec& camera,
                                               bool simulated) {
@@ -95,6 +114,7 @@ class BuiltinSourceReader {
   std::shared_ptr<Timeline> timeline_ = std::make_shared<Timeline>();
   std::shared_ptr<const Workers> workers_;
   std::shared_ptr<Kernel> kernel_;
+  SharedInputs shared_inputs_;
   SceneSettings scene_ = default_scene_settings();
   std::vector<Event> events_;
   SceneWarnings scene_warnings_;

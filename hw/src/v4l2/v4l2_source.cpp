@@ -8,6 +8,7 @@
 #include "core/internal/geometry/optics_settings.hpp"
 #include "hw/src/devices/unused_keys.hpp"
 #include "hw/src/isp/software_source.hpp"
+#include "hw/src/v4l2/discovery.hpp"
 #include "hw/src/v4l2/v4l2_sensor.hpp"
 
 namespace chorus {
@@ -65,7 +66,7 @@ RawLayout layout_in_buffers(const DriverFormat& format, const RawLayout& given) 
 }
 
 /// Completes `setup` from what the device can do, and describes the source.
-SourceInfo query_device(V4l2Setup& setup) {
+SourceInfo query_device(V4l2Setup& setup, bool shared) {
   Connection connection(setup);
   setup.format = choose_format(setup.format, connection.queue());
   setup.format = connection.configure(setup, false);
@@ -73,7 +74,11 @@ SourceInfo query_device(V4l2Setup& setup) {
   const RawLayout& layout = setup.layout;
 
   SourceInfo info{.format = layout.format, .live = true};
-  if (layout.format.layout == PixelLayout::bayer) {
+  if (layout.format.layout == PixelLayout::bayer && shared) {
+    info.warnings.emplace_back(
+        "shares its sensor with other cameras, so none of them sets its exposure, blanking or motors; each works by "
+        "digital gain alone");
+  } else if (layout.format.layout == PixelLayout::bayer) {
     info.mode = connection.controls().mode(setup.camera, info.warnings);
   }
   setup.controlled = info.mode.has_value();
@@ -89,7 +94,7 @@ SourceInfo query_device(V4l2Setup& setup) {
 
 }  // namespace
 
-std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpec& camera,
+std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpec& camera, bool shared,
                                                std::shared_ptr<Kernel> kernel, std::shared_ptr<const Workers> workers) {
   const auto setup = std::make_shared<V4l2Setup>(V4l2Setup{std::move(kernel), camera});
   section.text({"device", "The video node: its name as `chorus devices` lists it, or its path.", true}, setup->device);
@@ -111,7 +116,7 @@ std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpe
     return nullptr;
   }
   try {
-    SourceInfo info = query_device(*setup);
+    SourceInfo info = query_device(*setup, shared);
     warn_of_unused_word_keys(section, setup->layout, info.warnings);
     if (!camera.motors->focus && !camera.motors->zoom && camera.motors->iris_steps.size() < 2) {
       warn_of_unused(section, {"lens_device"}, "has no motors", info.warnings);
@@ -122,6 +127,17 @@ std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpe
     section.refuse("device", fmt::format("cannot be used: {}", error.what()));
     return nullptr;
   }
+}
+
+std::string video_node_path(const std::shared_ptr<Kernel>& kernel, const std::string& device) {
+  if (!device.starts_with('/')) {
+    for (const NodeEntry& node : list_nodes(kernel, NodeKind::capture)) {
+      if (device == node.name || device == node.bus || device == node.bus + "/" + node.name) {
+        return node.path;
+      }
+    }
+  }
+  return device;
 }
 
 }  // namespace chorus

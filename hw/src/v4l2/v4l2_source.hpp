@@ -7,8 +7,12 @@
 namespace chorus {
 
 /// Reads a source of type `v4l2`, and asks its device what it can do. Returns null after refusing a key.
-[[nodiscard]] std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpec& camera,
+/// The exposure of a device that several cameras have `shared` is left as it is.
+[[nodiscard]] std::shared_ptr<const Source> read_v4l2_source(Section& section, const CameraSpec& camera, bool shared,
                                                              std::shared_ptr<Kernel> kernel,
                                                              std::shared_ptr<const Workers> workers);
+
+/// The path of the video node that `source.device` names, or else that text.
+[[nodiscard]] std::string video_node_path(const std::shared_ptr<Kernel>& kernel, const std::string& device);
 
 }  // namespace chorus
