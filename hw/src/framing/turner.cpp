@@ -46,8 +46,8 @@ SampleGrid samples_in_plane(const ImageFormat& format, int plane) {
 // A sample of 4:2:2 is two pixels, whose lumas must change places too.
 void mirror_pixel_pairs(RowsIn from, RowsOut to, SampleGrid grid, PixelLayout layout) {
   using Shuffle = std::array<std::uint8_t, 16>;
-  alignas(Shuffle{}.size()) static constexpr Shuffle yuyv{2, 1, 0, 3, 6, 5, 4, 7, 10, 9, 8, 11, 14, 13, 12, 15};
-  alignas(Shuffle{}.size()) static constexpr Shuffle uyvy{0, 3, 2, 1, 4, 7, 6, 5, 8, 11, 10, 9, 12, 15, 14, 13};
+  alignas(sizeof(Shuffle)) static constexpr Shuffle yuyv{2, 1, 0, 3, 6, 5, 4, 7, 10, 9, 8, 11, 14, 13, 12, 15};
+  alignas(sizeof(Shuffle)) static constexpr Shuffle uyvy{0, 3, 2, 1, 4, 7, 6, 5, 8, 11, 10, 9, 12, 15, 14, 13};
   const Shuffle& swap_lumas = layout == PixelLayout::yuyv ? yuyv : uyvy;
   for (int y = 0; y < grid.height; ++y) {
     libyuv::ARGBMirror(from.row(y), 0, to.row(y), 0, grid.width, 1);
