@@ -23,6 +23,7 @@ struct RawLayout {
   int stride = 0;  ///< Of the first plane; 0 if rows are not padded.
   bool aligned_high = false;
   bool big_endian = false;
+  bool cr_first = false;  ///< It makes NV21 of NV12, and YV12 of I420.
 
   [[nodiscard]] std::size_t used_row_bytes() const;
   [[nodiscard]] std::size_t row_bytes() const {
@@ -39,6 +40,7 @@ struct StoredFrame {
   RawLayout layout;
   std::vector<std::size_t> offsets;  ///< Of its exposures, the longest first.
   std::optional<Exposure> exposure;
+  std::string damage;  ///< Why it cannot be read, if it has no offsets.
 };
 
 /// Reads `size` and `bayer`, which every raw source has.
@@ -47,6 +49,8 @@ void read_mosaic(Section& section, ImageFormat& format, bool required);
 void read_pixel_layout(Section& section, std::string_view meaning, PixelLayout& layout);
 /// Reads `yuv_matrix` and `yuv_range`.
 void read_yuv_encoding(Section& section, YuvEncoding& encoding);
+/// The layout, without a size, of a YUV format that has this name, such as `nv21`. For any other name, Bayer.
+[[nodiscard]] RawLayout raw_layout_named(std::string_view name);
 /// Reads all keys of a layout. Those without a default are `required` or else left zero.
 void read_raw_layout(Section& section, RawLayout& layout, bool required);
 

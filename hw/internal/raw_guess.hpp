@@ -7,7 +7,8 @@ namespace chorus {
 
 // Guesses the layout of raw files without a header: only the true layout gives a smooth picture.
 
-/// The frames of a file without a header. Throws `InputError`, naming the likely format, if its length does not fit.
+/// The frames of a file without a header; the last may be cut short.
+/// Throws `InputError`, naming the likely format, if its length does not fit.
 [[nodiscard]] std::vector<StoredFrame> index_headerless(std::string_view bytes, const RawLayout& layout);
 
 /// Throws `InputError`, naming the likely format, if the content contradicts the layout.

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "apps/src/control/routes.hpp"
+#include "apps/src/http/gate.hpp"
 #include "apps/src/output/console.hpp"
 #include "chorus/hw/raw_frames.hpp"
 #include "core/internal/base/text.hpp"
@@ -13,10 +14,13 @@
 #include "core/src/colour/cube.hpp"
 #include "core/src/geometry/lens_file.hpp"
 #include "group/internal/rig_spec.hpp"
+#include "hw/src/files/name_stamps.hpp"
+#include "hw/src/files/sequence.hpp"
 #include "hw/src/formats/rkraw.hpp"
 #include "hw/src/recording/track.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/mosaics.hpp"
+#include "tests/support/picture_parsers.hpp"
 #include "tests/support/rigs.hpp"
 
 namespace chorus::test {
@@ -42,11 +46,69 @@ void feed_packed(std::string_view bytes) {
   const auto choice = [&](std::size_t at, unsigned count) {
     return at < bytes.size() ? static_cast<unsigned char>(bytes[at]) % count : 0;
   };
-  constexpr std::array options{"packing=none", "packing=mipi", "packing=rockchip", "align=high",     "endian=big",
-                               "stride=40",    "format=nv12",  "format=uyvy",      "hdr_exposures=2"};
-  static_cast<void>(read_raw(as_file("a.raw", bytes.substr(std::min<std::size_t>(4, bytes.size()))),
-                             {"bayer=rggb", fmt::format("size=[{},8]", 8 + 2 * choice(0, 16)),
-                              fmt::format("bits={}", 8 + choice(1, 9)), options[choice(2, 9)], options[choice(3, 9)]}));
+  constexpr std::array options{"packing=none", "packing=mipi", "packing=rockchip", "align=high",      "endian=big",
+                               "stride=40",    "format=nv12",  "format=uyvy",      "hdr_exposures=2", "format=i420",
+                               "format=nv21",  "format=yv12",  "format=yuyv"};
+  static_cast<void>(read_raw(
+      as_file("a.raw", bytes.substr(std::min<std::size_t>(4, bytes.size()))),
+      {"bayer=rggb", fmt::format("size=[{},8]", 8 + 2 * choice(0, 16)), fmt::format("bits={}", 8 + choice(1, 9)),
+       options[choice(2, options.size())], options[choice(3, options.size())]}));
+}
+
+// A name on each line. The first also serves as the pattern of a sequence, and as an address to listen on.
+void feed_names(std::string_view bytes) {
+  constexpr std::size_t longest_name = 255;
+  std::vector<std::string> names;
+  while (!bytes.empty()) {
+    const std::string_view line = bytes.substr(0, bytes.find('\n'));
+    names.emplace_back(line.substr(0, longest_name));
+    bytes.remove_prefix(std::min(bytes.size(), line.size() + 1));
+  }
+  if (names.empty()) {
+    return;
+  }
+  if (std::optional<NameStamps> stamps = find_stamps(names)) {
+    std::ranges::sort(stamps->values);
+    static_cast<void>(guess_time_unit(stamps->values, Seconds{1.0 / 30}));
+  }
+  try {
+    static_cast<void>(admission(parse_listen_address(names.front()), {names.back(), names.front(), names.back()}));
+  } catch (const InputError&) {
+    // It is no address, and may still be a pattern.
+  }
+  static Folder folder;
+  static const std::array files{folder.write("a0001.png", ""), folder.write("a2.png", ""), folder.write("1.5.png", "")};
+  // The pattern stays within that folder.
+  if (const std::string& pattern = names.front();
+      pattern.find('/') == std::string::npos && !pattern.starts_with("..")) {
+    static_cast<void>(list_sequence(files.front().parent_path() / pattern));
+  }
+}
+
+Seeds name_seeds() {
+  return {"a%04d.png\na0002\n",
+          "1403636579763555584\n1403636579813555456\n",
+          "1305031102.175304\n1305031102.211214\n",
+          "cam1_2024-02-29T23-59-59.950\ncam1_2024-03-01T00-00-00.000\n",
+          "f33\nf67\nf100\n",
+          "[::1]:8080\nlocalhost:8080\n"};
+}
+
+// A sensor description or learned corrections, as a rig names them.
+void feed_description(std::string_view bytes) {
+  const std::string path = as_file("described.toml", bytes).string();
+  const bool learned = bytes.find("[[camera]]") != std::string_view::npos;
+  run(rig_of(
+          "group.mode = 'stitch'\n"
+          "group.overlap = [{cameras = ['left', 'right'], rectangles = [[8, 0, 8, 16], [0, 0, 8, 16]]}]\n"
+          "defaults.source = {type = 'sim', size = [16, 16]}\n[[camera]]\nname = 'left'\n[[camera]]\nname = 'right'\n",
+          {(learned ? "group.stitch.learned=" : "defaults.sensor=") + path}),
+      2);
+}
+
+Seeds description_seeds() {
+  return {fixture("v1/learned.toml"), contents(source_path("configs/sensors/imx290.toml")),
+          contents(source_path("configs/sensors/imx219.toml")), contents(source_path("configs/sensors/ar0521.toml"))};
 }
 
 void feed_overlap_map(std::string_view bytes) {
@@ -136,12 +198,22 @@ void feed_rig(std::string_view bytes) {
 
 std::span<const Parser> parsers() {
   static const std::array all{
-      Parser{"rkraw", feed_rkraw, [] { return Seeds{encode_rkraw(small_mosaic(), {})}; }},
+      Parser{"rkraw", feed_rkraw,
+             [] {
+               return Seeds{encode_rkraw(small_mosaic(), {}),
+                            encode_rkraw(small_mosaic(), {}) + encode_rkraw(small_mosaic(), {})};
+             }},
       Parser{"packed", feed_packed,
              [] {
                return Seeds{std::string("\4\2\1\1") + std::string(160, '\x20'),
-                            std::string("\4\4\0\0", 4) + std::string(256, '\2')};
+                            std::string("\4\4\0\0", 4) + std::string(256, '\2'),
+                            std::string("\0\0\12\0", 4) + std::string(2 * 96 + 50, '\x50')};
              }},
+      Parser{"pnm", feed_pnm, pnm_seeds},
+      Parser{"picture", feed_picture, picture_seeds},
+      Parser{"gain_map", feed_gain_map, gain_map_seeds},
+      Parser{"names", feed_names, name_seeds},
+      Parser{"description", feed_description, description_seeds},
       Parser{"overlap_map", feed_overlap_map, overlap_map_seeds},
       Parser{"cube", feed_cube,
              [] {

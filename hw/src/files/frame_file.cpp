@@ -1,5 +1,7 @@
 #include "hw/src/files/frame_file.hpp"
 
+#include <bit>
+
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -8,38 +10,28 @@
 #include "core/internal/base/mapped_file.hpp"
 #include "core/internal/base/text.hpp"
 #include "core/internal/settings/value.hpp"
-#include "hw/internal/codecs.hpp"
 #include "hw/internal/raw_guess.hpp"
 #include "hw/src/devices/unused_keys.hpp"
 #include "hw/src/formats/dng.hpp"
+#include "hw/src/formats/primaries.hpp"
 #include "hw/src/formats/rkraw.hpp"
+#include "hw/src/formats/shaped_image.hpp"
+#include "hw/src/formats/tiff_tags.hpp"
 
 namespace chorus {
 namespace {
 
 std::string extension_of(const std::filesystem::path& path) { return lower_case(path.extension().string()); }
 
+bool has_extension(const std::filesystem::path& path, std::initializer_list<std::string_view> extensions) {
+  return std::ranges::count(extensions, extension_of(path)) > 0;
+}
+
+/// Such files are indexed without being opened, which saves time in a long sequence.
+bool names_png_or_jpeg(const std::filesystem::path& path) { return has_extension(path, {".png", ".jpg", ".jpeg"}); }
+
 bool names_a_picture(const std::filesystem::path& path) {
-  const std::string extension = extension_of(path);
-  return extension == ".png" || extension == ".jpg" || extension == ".jpeg";
-}
-
-PixelLayout layout_named_by(const std::filesystem::path& path) {
-  const std::string extension = extension_of(path);
-  for (const auto& [name, layout] : {std::pair{".nv12", PixelLayout::nv12},
-                                     {".yuyv", PixelLayout::yuyv},
-                                     {".uyvy", PixelLayout::uyvy},
-                                     {".i420", PixelLayout::i420}}) {
-    if (extension == name) {
-      return layout;
-    }
-  }
-  return PixelLayout::bayer;
-}
-
-bool is_tiff(std::string_view bytes) {
-  using namespace std::string_view_literals;
-  return bytes.starts_with("II*\0"sv) || bytes.starts_with("MM\0*"sv);
+  return names_png_or_jpeg(path) || has_extension(path, {".bmp", ".tif", ".tiff", ".pgm", ".ppm", ".pnm"});
 }
 
 /// Puts a file's name in front of any refusal that `work` throws.
@@ -59,22 +51,40 @@ void with_file_bytes(const std::filesystem::path& path, Read read) {
   naming_file(path, [&] { read(MappedFile(path).bytes()); });
 }
 
-// Whether a file has a header. An unreadable one counts, so that its real fault is reported and not missing keys.
+// Whether a file has a header. One that is unreadable, or too short for any frame, counts: then its real fault is
+// reported and not missing keys, and the rest of its sequence may still have headers.
 bool describes_itself(const std::filesystem::path& path) {
+  constexpr std::size_t smallest_frame = 64;
+  if (names_a_picture(path) || has_extension(path, {".rkraw", ".dng"})) {
+    return true;
+  }
   try {
     const MappedFile file(path);
-    return is_tiff(file.bytes()) || is_rkraw(file.bytes()) || extension_of(path) == ".rkraw" ||
-           extension_of(path) == ".dng";
+    const std::string_view bytes = file.bytes();
+    return bytes.size() < smallest_frame || has_tiff_header(bytes) || is_rkraw(bytes) || is_picture(bytes);
   } catch (const InputError&) {
     return true;
   }
 }
 
-void check_same_format(const ImageFormat& format, const ImageFormat& first) {
-  if (format != first) {
-    throw InputError(
-        fmt::format("has a frame of {}, but its sequence began with {}", to_string(format), to_string(first)));
+/// `plain` says that the file's length is whole frames as the keys describe them.
+FileFrame::Kind kind_of_file(const std::filesystem::path& path, std::string_view bytes, bool plain) {
+  using Kind = FileFrame::Kind;
+  const bool named = names_a_picture(path);
+  // Plain pixels may happen to begin like a header. So their length counts for more, unless the name agrees with that.
+  if (plain && !has_extension(path, {".rkraw", ".dng"}) && !(named && (is_picture(bytes) || has_tiff_header(bytes)))) {
+    return Kind::headerless;
   }
+  if (has_tiff_header(bytes) && (is_camera_raw(bytes) || has_extension(path, {".dng"}))) {
+    return Kind::dng;
+  }
+  if (is_rkraw(bytes)) {
+    return Kind::rkraw;
+  }
+  if (named || is_picture(bytes)) {
+    return Kind::picture;
+  }
+  return has_extension(path, {".dng"}) ? Kind::dng : Kind::headerless;
 }
 
 /// Reads a frame that needs no unpacking straight into a packed image. That costs half as much as mapping its file.
@@ -116,6 +126,20 @@ void read_assumed_exposure(Section& section, Exposure& exposure) {
   exposure.short_times = {exposure.time / ratio, exposure.time / (ratio * ratio)};
 }
 
+void read_picture_colour_keys(Section& section, PictureKeys& keys) {
+  PictureTransfer transfer = PictureTransfer::srgb;
+  if (section.choice(
+          {"transfer", "The curve of the pictures' codes. It overrules their tags and ICC profiles."}, transfer,
+          {{"srgb", PictureTransfer::srgb}, {"bt709", PictureTransfer::srgb}, {"linear", PictureTransfer::linear}})) {
+    keys.transfer = transfer;
+  }
+  int primaries = 1;
+  if (section.choice({"primaries", "The pictures' red, green and blue. It overrules their tags and ICC profiles."},
+                     primaries, {{"bt709", 1}, {"bt2020", 9}, {"p3", 12}})) {
+    keys.primaries = primaries_numbered(primaries);
+  }
+}
+
 void refuse_contradictions(Section& source, const ImageFormat& given, const ImageFormat& found) {
   constexpr std::array orders{"RGGB", "GRBG", "GBRG", "BGGR", "mono"};
   for (const auto& [key, same] : {std::pair{"size", given.size == found.size},
@@ -130,80 +154,93 @@ void refuse_contradictions(Section& source, const ImageFormat& given, const Imag
 
 }  // namespace
 
-FrameFileReader::FrameFileReader(Section& source, const std::filesystem::path& sample, int exposures) {
-  given_.format.layout = layout_named_by(sample);
+FrameFileReader::FrameFileReader(Section& source, const std::filesystem::path& sample, int exposures)
+    : given_(raw_layout_named(extension_of(sample).erase(0, 1))) {
   // A picture may have these keys from `[defaults]`, so they are warned of and not refused.
-  const bool picture = names_a_picture(sample);
   source.when(true, "raw and YUV files", [&](Section& s) {
-    read_raw_layout(s, given_, !s.describing() && !picture && !describes_itself(sample));
+    read_raw_layout(s, given_, !s.describing() && !describes_itself(sample));
     read_assumed_exposure(s, assumed_exposure_);
   });
-  given_.format.exposures = given_.format.is_yuv() ? 1 : exposures;
+  source.when(true, "picture files", [&](Section& s) { read_picture_colour_keys(s, picture_keys_); });
+  ImageFormat& format = given_.format;
+  format.exposures = format.is_yuv() ? 1 : exposures;
+  described_ = format.bits > 0 && format.size.area() > 0 && (format.is_yuv() || source.has("bayer"));
+  if (!format.is_yuv() && source.has("bayer")) {
+    picture_keys_.mosaic = {format.bayer, format.size, format.bits, given_.aligned_high};
+  }
 }
 
 std::vector<FileFrame> FrameFileReader::index(const std::filesystem::path& path) const {
   using Kind = FileFrame::Kind;
-  if (names_a_picture(path)) {
+  if (names_png_or_jpeg(path)) {
     return {{path, Kind::picture}};
   }
   std::vector<FileFrame> frames;
   with_file_bytes(path, [&](std::string_view bytes) {
-    const bool described = given_.format.bits > 0 && given_.format.size.area() > 0;
-    // Plain pixels may happen to begin like a header. A file whose length is whole frames is taken as plain.
-    const bool plain = described && bytes.size() % given_.bytes() == 0 && extension_of(path) != ".rkraw";
-    if (extension_of(path) == ".dng" || (!plain && is_tiff(bytes))) {
-      frames.push_back({path, Kind::dng});
+    if (bytes.empty()) {
+      throw InputError("is empty");
+    }
+    const Kind kind = kind_of_file(path, bytes, described_ && bytes.size() % given_.bytes() == 0);
+    if (kind == Kind::picture || kind == Kind::dng) {
+      frames.push_back({path, kind});
       return;
     }
-    const bool headed = !plain && is_rkraw(bytes);
-    if (!headed && !described) {
-      throw InputError("has no RK-RAW header; for plain pixels, give size, bits and bayer");
+    if (kind == Kind::headerless && !described_) {
+      throw InputError(given_.format.is_yuv() ? "has no header; give size"
+                                              : "has no RK-RAW header; for plain pixels, give size, bits and bayer");
     }
-    for (StoredFrame& frame : headed ? index_rkraw(bytes, given_) : index_headerless(bytes, given_)) {
-      frames.push_back({path, headed ? Kind::rkraw : Kind::headerless, std::move(frame)});
+    for (StoredFrame& frame : kind == Kind::rkraw ? index_rkraw(bytes, given_) : index_headerless(bytes, given_)) {
+      if (frame.offsets.empty()) {
+        frames.push_back(
+            {.path = path,
+             .damage = fmt::format("{}: frame {} {}", printable(path.string()), frames.size(), frame.damage)});
+      } else {
+        frames.push_back({path, kind, std::move(frame)});
+      }
     }
   });
   return frames;
 }
 
-Exposure FrameFileReader::read(const FileFrame& frame, Image& image) const {
+Exposure FrameFileReader::read(const FileFrame& frame, Image& image, FrameNotes* notes) const {
   using Kind = FileFrame::Kind;
-  const auto shaped = [&](const ImageFormat& format) -> Image& {
-    if (image.planes().empty()) {
-      image = Image(format);
-    }
-    check_same_format(format, image.format());
-    return image;
-  };
   Exposure exposure = frame.stored.exposure.value_or(assumed_exposure_);
+  FrameNotes found;
   if (frame.kind == Kind::damaged) {
     throw InputError(frame.damage);
   }
   if (frame.kind == Kind::picture) {
-    decode_picture(frame.path, [&](Size size) -> Image& { return shaped({PixelLayout::rgb, size}); });
+    found = {read_picture_file(frame.path, picture_keys_, image)};
   } else if (frame.kind == Kind::dng) {
     with_file_bytes(frame.path, [&](std::string_view bytes) {
-      const RawFrame decoded = decode_dng(bytes);
-      convert_pixels(decoded.image, shaped(decoded.image.format()));
-      exposure = decoded.exposure;
+      const DecodedDng dng = decode_dng(bytes);
+      convert_pixels(dng.frame.image, shaped_image(image, dng.frame.image.format()));
+      exposure = dng.frame.exposure;
+      found = {{.tag = dng.tag, .warnings = dng.frame.warnings}, dng.frame.levels};
     });
   } else {
-    naming_file(frame.path, [&] { read_stored(frame.path, frame.stored, shaped(frame.stored.layout.format)); });
+    naming_file(frame.path,
+                [&] { read_stored(frame.path, frame.stored, shaped_image(image, frame.stored.layout.format)); });
+  }
+  if (notes != nullptr) {
+    *notes = std::move(found);
   }
   return exposure;
 }
 
-void FrameFileReader::warn_of_unused_keys(const Section& source, const FileFrame& first, SourceInfo& info) const {
+void FrameFileReader::warn_of_unused_keys(const Section& source, const FileFrame& first, int stored_bits,
+                                          SourceInfo& info) const {
   using Kind = FileFrame::Kind;
   const auto unused = [&](std::initializer_list<const char*> keys, const char* reason) {
     warn_of_unused(source, keys, reason, info.warnings);
   };
   const RawLayout& stored = first.stored.layout;
-  if (first.kind == Kind::picture) {
+  if (info.format.layout == PixelLayout::rgb) {
     return unused({"format", "size", "bits", "bayer", "packing", "align", "endian", "stride", "yuv_matrix", "yuv_range",
                    "hdr_ratio"},
-                  "reads PNG or JPEG");
+                  "reads pictures");
   }
+  unused({"transfer", "primaries"}, info.format.is_yuv() ? "reads YUV" : "reads raw frames");
   if (info.format.layout != PixelLayout::bayer) {
     return unused({"bits", "bayer", "packing", "align", "endian", "hdr_ratio"}, "reads YUV");
   }
@@ -212,6 +249,13 @@ void FrameFileReader::warn_of_unused_keys(const Section& source, const FileFrame
     unused({"exposure_us", "analog_gain", "hdr_ratio"}, "reads files that state their exposure");
   } else if (info.format.exposures == 1) {
     unused({"hdr_ratio"}, "has one exposure in each frame");
+  }
+  if (first.kind == Kind::picture) {
+    unused({"packing", "endian", "stride"}, "reads raw frames from pictures");
+    if (info.format.bits == stored_bits) {
+      unused({"align"}, "has pixels that fill their samples");
+    }
+    return;
   }
   if (first.kind == Kind::dng) {
     return unused({"packing", "align", "endian", "stride"}, "reads DNG");
@@ -235,19 +279,36 @@ FrameFileReader::FirstFrame FrameFileReader::read_first(const FileFrame& frame, 
   }
   Image image;
   SourceInfo info;
-  info.fixed_exposure = read(frame, image);
+  FrameNotes notes;
+  info.fixed_exposure = read(frame, image, &notes);
   info.format = image.format();
-  if (frame.kind == Kind::dng) {
-    info.levels = decode_dng(MappedFile(frame.path).bytes()).levels;
-  }
+  info.levels = notes.levels;
   if (info.format.layout == PixelLayout::bayer) {
     refuse_contradictions(source, given_.format, info.format);
   }
-  warn_of_unused_keys(source, frame, info);
+  warn_of_unused_keys(source, frame, notes.stored_bits, info);
   if (greens_look_misplaced(image)) {
     info.warnings.emplace_back("has frames whose greens seem to lie on the other diagonal; check source.bayer");
   }
-  return {std::make_shared<const Image>(std::move(image)), std::move(info)};
+  // Few sensors have 16 bits, and many programs store fewer in a word without saying so.
+  if (const auto used = static_cast<int>(std::bit_width(notes.highest_code));
+      notes.stored_bits == 16 && info.format.bits == 16 && !source.has("bits") && used > 0 && used <= 14) {
+    notes.warnings.push_back(fmt::format("uses only {} of its 16 bits; give source.bits", used));
+  }
+  for (const std::string& warning : notes.warnings) {
+    info.warnings.push_back(fmt::format("reads {}, which {}", printable(frame.path.filename().string()), warning));
+  }
+  return {std::make_shared<const Image>(std::move(image)), std::move(info), notes.tag, std::move(notes.warnings)};
+}
+
+std::vector<std::string> FrameFileReader::FirstFrame::news_in(const FrameNotes& later) const {
+  std::vector<std::string> news = later.warnings;
+  std::erase_if(news, [&](const std::string& warning) { return std::ranges::count(file_warnings, warning) > 0; });
+  // A camera that looks straight down tags its pictures at random. In a rig it has not turned.
+  if (later.tag != tag) {
+    news.emplace_back("has another orientation tag than the first file; that one's holds for all");
+  }
+  return news;
 }
 
 }  // namespace chorus

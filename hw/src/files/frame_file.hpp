@@ -7,7 +7,7 @@
 
 #include "chorus/core/devices.hpp"
 #include "hw/internal/raw.hpp"
-#include "hw/src/formats/orientation.hpp"
+#include "hw/src/formats/picture_file.hpp"
 
 namespace chorus {
 
@@ -21,6 +21,11 @@ struct FileFrame {
   std::string damage;  ///< What is wrong with a damaged frame. It names the file.
 };
 
+/// What a file says beside a frame's pixels.
+struct FrameNotes : PictureNotes {
+  std::optional<RawLevels> levels;
+};
+
 /// Finds and decodes the frames in files, as the keys of a `files` source describe them.
 /// Immutable, so usable from any thread.
 class FrameFileReader {
@@ -32,21 +37,27 @@ class FrameFileReader {
   [[nodiscard]] std::vector<FileFrame> index(const std::filesystem::path& path) const;
   /// Returns the frame's exposure. `image` is empty, or has the format that the frame must have.
   /// Throws `InputError`, naming the file.
-  Exposure read(const FileFrame& frame, Image& image) const;
+  Exposure read(const FileFrame& frame, Image& image, FrameNotes* notes = nullptr) const;
 
   struct FirstFrame {
     std::shared_ptr<const Image> image;
     SourceInfo info;
     Orientation tag;
+    std::vector<std::string> file_warnings;  ///< Those of `info.warnings` that are about the file, and not the keys.
+
+    /// What the user should know of a later frame, and has not been told of this one. Each follows that file's name.
+    [[nodiscard]] std::vector<std::string> news_in(const FrameNotes& later) const;
   };
   /// Reads the frame that settles a source's format, and checks it against the keys.
   /// Throws `InputError`, naming the file, if it cannot be read.
   [[nodiscard]] FirstFrame read_first(const FileFrame& frame, Section& source) const;
 
  private:
-  void warn_of_unused_keys(const Section& source, const FileFrame& first, SourceInfo& info) const;
+  void warn_of_unused_keys(const Section& source, const FileFrame& first, int stored_bits, SourceInfo& info) const;
 
   RawLayout given_;
+  bool described_ = false;  ///< The keys are enough to read a file without a header.
+  PictureKeys picture_keys_;
   Exposure assumed_exposure_;
 };
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <cstdlib>
@@ -7,6 +8,7 @@
 
 #include "chorus/core/error.hpp"
 #include "hw/internal/codecs.hpp"
+#include "hw/src/formats/stored_picture.hpp"
 
 // This header needs jpeglib.h before it.
 #include <jerror.h>
@@ -21,10 +23,43 @@ namespace {
   throw InputError(std::string("is a JPEG that cannot be read: ") + message.data());
 }
 
-// libjpeg only warns of a file that is cut short, and makes up the rest.
-void fail_if_incomplete(j_common_ptr codec, int /*level*/) {
-  if (codec->err->msg_code == JWRN_JPEG_EOF || codec->err->msg_code == JWRN_HIT_MARKER) {
+[[noreturn]] void refuse_jpeg(const char* why) { throw InputError(std::string("is a JPEG that ") + why); }
+
+/// JPEG has no checksum. Damage shows when the blocks of a picture are complete before its data is used up.
+/// Many cameras leave a few stray bytes there, or pad with one value.
+void check_jpeg_leftover(std::string_view leftover) {
+  constexpr int most_stray_bytes = 16;
+  int changes = 0;
+  for (std::size_t i = 1; i < leftover.size(); ++i) {
+    changes += leftover[i] != leftover[i - 1] ? 1 : 0;
+  }
+  if (changes > most_stray_bytes) {
+    refuse_jpeg("is damaged: it has data left over behind its pixels");
+  }
+}
+
+struct JpegInput {
+  std::string_view bytes;
+
+  [[nodiscard]] std::size_t position(const jpeg_decompress_struct& codec) const {
+    return bytes.size() - std::min(bytes.size(), codec.src->bytes_in_buffer);
+  }
+};
+
+// libjpeg only warns of a file that is cut short or damaged, and makes up the rest.
+void fail_if_damaged(j_common_ptr codec, int /*level*/) {
+  constexpr std::array damage{JWRN_JPEG_EOF, JWRN_HIT_MARKER, JWRN_HUFF_BAD_CODE, JWRN_MUST_RESYNC,
+                              JWRN_BOGUS_PROGRESSION};
+  if (std::ranges::count(damage, codec->err->msg_code) > 0) {
     fail(codec);
+  }
+  if (codec->err->msg_code == JWRN_EXTRANEOUS_DATA) {
+    const auto& decoder = *reinterpret_cast<j_decompress_ptr>(codec);
+    const auto& input = *static_cast<const JpegInput*>(codec->client_data);
+    const std::size_t end = input.position(decoder);
+    const std::size_t count = std::min<std::size_t>(end, codec->err->msg_parm.i[0]);
+    // Before the first scan, they cannot be pixels.
+    check_jpeg_leftover(input.bytes.substr(end - count, decoder.input_scan_number > 0 ? count : 0));
   }
 }
 
@@ -33,7 +68,7 @@ struct JpegSession {
   JpegSession() {
     codec.err = jpeg_std_error(&errors);
     errors.error_exit = fail;
-    errors.emit_message = fail_if_incomplete;
+    errors.emit_message = fail_if_damaged;
   }
   ~JpegSession() { jpeg_destroy(reinterpret_cast<j_common_ptr>(&codec)); }
   JpegSession(const JpegSession&) = delete;
@@ -43,21 +78,106 @@ struct JpegSession {
   Codec codec{};
 };
 
+/// libjpeg holds all coefficients of a picture of several scans at once, so its data must be there first.
+void check_jpeg_scans(const jpeg_decompress_struct& codec, std::string_view data) {
+  std::size_t blocks = 0;
+  for (int i = 0; i < codec.num_components; ++i) {
+    blocks += std::size_t{codec.comp_info[i].width_in_blocks} * codec.comp_info[i].height_in_blocks;
+  }
+  // With Huffman coding, a block takes a bit at least. Arithmetic coding has no such floor, and is trusted this far.
+  constexpr std::size_t most_unproven_blocks = 1 << 18;
+  const bool too_short = data.size() < blocks / 8 && (codec.arith_code == FALSE || blocks > most_unproven_blocks);
+  const bool several = codec.progressive_mode != FALSE || codec.comps_in_scan < codec.num_components;
+  if (too_short || (several && data.rfind("\xFF\xD9") == std::string_view::npos)) {
+    refuse_jpeg("is cut short");
+  }
+}
+
+/// Checks what follows the last block of a scan, as far as the next marker.
+void check_jpeg_end(const jpeg_decompress_struct& codec, const JpegInput& input) {
+  if (codec.unread_marker != 0 || codec.progressive_mode != FALSE || codec.input_scan_number > 1) {
+    return;
+  }
+  const std::string_view bytes = input.bytes;
+  const std::size_t end = input.position(codec);
+  std::size_t marker = bytes.find('\xFF', end);
+  while (marker < bytes.size() - 1 && (bytes[marker + 1] == '\0' || bytes[marker + 1] == '\xFF')) {
+    marker = bytes.find('\xFF', marker + 1);
+  }
+  check_jpeg_leftover(bytes.substr(end, marker - end));
+  // Zeros decode as a pattern. libjpeg reads up to eight bytes ahead, so more than those were taken for pixels.
+  constexpr std::size_t most_zeros = 16;
+  if (marker >= bytes.size() - 1 && end - bytes.find_last_not_of('\0', end - 1) > most_zeros) {
+    refuse_jpeg("is cut short, and filled up with zeros");
+  }
+}
+
+/// Each scan takes a pass over the picture, and can be a few bytes long.
+void limit_jpeg_scans(j_common_ptr codec) {
+  constexpr int most_scans = 100;
+  if (reinterpret_cast<j_decompress_ptr>(codec)->input_scan_number > most_scans) {
+    refuse_jpeg("has more than 100 scans");
+  }
+}
+
+void read_jpeg_tags(jpeg_decompress_struct& codec, PictureHeader& header) {
+  using namespace std::string_view_literals;
+  bool has_profile = false;
+  bool has_exif = false;
+  for (jpeg_saved_marker_ptr marker = codec.marker_list; marker != nullptr; marker = marker->next) {
+    const std::string_view data(reinterpret_cast<const char*>(marker->data), marker->data_length);
+    has_profile = has_profile || data.starts_with("ICC_PROFILE\0"sv);
+    if (!has_exif && marker->marker == JPEG_APP0 + 1 && data.starts_with("Exif\0\0"sv)) {
+      header.orientation = orientation_in_exif(data);
+      has_exif = true;
+    }
+  }
+  JOCTET* profile = nullptr;
+  unsigned length = 0;
+  if (has_profile && jpeg_read_icc_profile(&codec, &profile, &length) != FALSE) {
+    const std::unique_ptr<JOCTET, decltype(&std::free)> owner(profile, std::free);
+    header.colour.icc_profile.assign(profile, profile + length);
+  } else if (has_profile) {
+    header.colour.warning = "has an ICC profile that is incomplete, and is not honoured";
+  }
+}
+
 }  // namespace
 
-void decode_jpeg(std::string_view bytes, const PictureTarget& target) {
+PictureHeader decode_jpeg(std::string_view bytes, const SampleTarget& target) {
+  JpegInput input{bytes};
+  jpeg_progress_mgr progress{.progress_monitor = limit_jpeg_scans};
   JpegSession<jpeg_decompress_struct> session;
   jpeg_decompress_struct& codec = session.codec;
   jpeg_create_decompress(&codec);
+  codec.client_data = &input;
+  codec.progress = &progress;
   jpeg_mem_src(&codec, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
+  jpeg_save_markers(&codec, JPEG_APP0 + 1, UINT16_MAX);
+  jpeg_save_markers(&codec, JPEG_APP0 + 2, UINT16_MAX);
   jpeg_read_header(&codec, TRUE);
-  Image& picture = target({static_cast<int>(codec.image_width), static_cast<int>(codec.image_height)});
-  codec.out_color_space = JCS_RGB;
+  const bool inks = codec.out_color_space == JCS_CMYK;
+  const bool grey = codec.out_color_space == JCS_GRAYSCALE;
+  codec.out_color_space = inks || grey ? codec.out_color_space : JCS_RGB;
+  PictureHeader header{checked_picture_size(codec.image_width, codec.image_height),
+                       inks   ? 4
+                       : grey ? 1
+                              : 3,
+                       UINT8_MAX, grey};
+  read_jpeg_tags(codec, header);
+  check_jpeg_scans(codec, bytes.substr(input.position(codec)));
+  const SampleRows rows = target(header);
   jpeg_start_decompress(&codec);
-  for (int y = 0; y < picture.size().height; ++y) {
-    JSAMPROW row = picture.row(y);
+  for (int y = 0; y < header.size.height; ++y) {
+    JSAMPROW row = rows.row(y);
     jpeg_read_scanlines(&codec, &row, 1);
+    // Adobe's programs store each ink inverted.
+    if (inks && codec.saw_Adobe_marker != FALSE) {
+      std::transform(row, row + header.row_bytes(), row, [](JSAMPLE ink) { return UINT8_MAX - ink; });
+    }
   }
+  check_jpeg_end(codec, input);
+  return header;
 }
 
 std::string encode_jpeg(const Image& picture, int quality) {

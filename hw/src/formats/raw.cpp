@@ -1,6 +1,7 @@
 #include "hw/internal/raw.hpp"
 
 #include <cstring>
+#include <tuple>
 
 #include <fmt/format.h>
 
@@ -48,10 +49,26 @@ void copy_yuv_planes(const RawLayout& layout, const std::uint8_t* stored, Image&
   for (int plane = 0; plane < format.plane_count(); ++plane) {
     const std::size_t stride = layout.row_bytes() / (format.layout == PixelLayout::i420 && plane > 0 ? 2 : 1);
     for (int y = 0; y < format.plane_rows(plane); ++y, stored += stride) {
-      std::copy_n(stored, format.plane_row_bytes(plane), frame.plane_row(plane, y));
+      const bool other_plane = layout.cr_first && format.layout == PixelLayout::i420 && plane > 0;
+      std::uint8_t* row = frame.plane_row(other_plane ? 3 - plane : plane, y);
+      const std::size_t length = format.plane_row_bytes(plane);
+      std::copy_n(stored, length, row);
+      if (layout.cr_first && format.layout == PixelLayout::nv12 && plane > 0) {
+        for (std::size_t x = 0; x < length; x += 2) {
+          std::swap(row[x], row[x + 1]);
+        }
+      }
     }
   }
 }
+
+/// A layout, and whether Cr comes first.
+using FileFormat = std::pair<PixelLayout, bool>;
+
+const std::initializer_list<std::pair<std::string_view, FileFormat>> file_formats{
+    {"bayer", {PixelLayout::bayer, false}}, {"nv12", {PixelLayout::nv12, false}}, {"yuyv", {PixelLayout::yuyv, false}},
+    {"uyvy", {PixelLayout::uyvy, false}},   {"i420", {PixelLayout::i420, false}}, {"nv21", {PixelLayout::nv12, true}},
+    {"yv12", {PixelLayout::i420, true}}};
 
 void read_word_keys(Section& section, RawLayout& layout) {
   section.choice({"packing", "Unpacked pixels of over 8 bits are 16-bit words."}, layout.packing,
@@ -81,7 +98,7 @@ std::size_t RawLayout::bytes() const {
 
 bool RawLayout::verbatim() const {
   const bool plain_words = packing == Packing::none && !aligned_high && !big_endian;
-  return row_bytes() == format.row_bytes() && (format.bits == 8 || plain_words);
+  return row_bytes() == format.row_bytes() && !cr_first && (format.bits == 8 || plain_words);
 }
 
 std::size_t RawLayout::used_row_bytes() const {
@@ -122,10 +139,22 @@ void read_yuv_encoding(Section& section, YuvEncoding& encoding) {
                  {{"limited", true}, {"full", false}});
 }
 
+RawLayout raw_layout_named(std::string_view name) {
+  RawLayout layout;
+  for (const auto& [word, format] : file_formats) {
+    if (word == name) {
+      std::tie(layout.format.layout, layout.cr_first) = format;
+    }
+  }
+  return layout;
+}
+
 void read_raw_layout(Section& section, RawLayout& layout, bool required) {
   ImageFormat& format = layout.format;
-  read_pixel_layout(section, "What a file without a header holds. By default as its extension says, or else Bayer.",
-                    format.layout);
+  FileFormat named{format.layout, layout.cr_first};
+  section.choice({"format", "What a file without a header holds. By default as its extension says, or else Bayer."},
+                 named, file_formats);
+  std::tie(format.layout, layout.cr_first) = named;
   const bool bayer = format.layout == PixelLayout::bayer;
   read_mosaic(section, format, required && bayer);
   if (required && !bayer && !section.has("size")) {

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
+#include "hw/src/formats/cut_dump.hpp"
 #include "hw/src/isp/raw_code.hpp"
 #include "hw/src/isp/stripe.hpp"
 
@@ -118,18 +119,41 @@ std::optional<LayoutGuess> best_guess(std::string_view bytes, const RawLayout& g
   return best;
 }
 
+std::optional<std::string> contradiction_in(std::string_view bytes, const RawLayout& layout) {
+  // Noise has a roughness of about 2.3, and pictures less than 1.
+  constexpr double like_noise = 1.2;
+  if (layout.format.is_yuv()) {
+    return std::nullopt;
+  }
+  const CodeSample given = sample_codes(bytes, layout);
+  const std::optional<LayoutGuess> guess = best_guess(bytes, layout);
+  const std::string likely = guess ? "; it likely has " + keys_of(bytes, guess->layout) : "";
+  if (given.overflowing > most_overflowing) {
+    return fmt::format("has values beyond {} bits{}", layout.format.bits, likely);
+  }
+  if (guess && given.roughness > like_noise && guess->roughness > 0 && guess->roughness < given.roughness / 2) {
+    return "looks like noise when it is read as described" + likely;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::vector<StoredFrame> index_headerless(std::string_view bytes, const RawLayout& layout) {
   constexpr std::size_t most_frames = 1'000'000;
   const Size size = layout.format.size;
   const std::size_t each = layout.bytes() * layout.format.exposures;
-  const bool whole_frames = !bytes.empty() && bytes.size() % each == 0;
-  if (!whole_frames && layout.format.is_yuv()) {
+  if (bytes.empty()) {
+    throw InputError("is empty");
+  }
+  const std::size_t over = bytes.size() % each;
+  const bool fits =
+      over == 0 || (bytes.size() > each && !contradiction_in(bytes, layout) && looks_cut_short(bytes, layout));
+  if (!fits && layout.format.is_yuv()) {
     throw InputError(fmt::format("has {} bytes, but a frame of {} takes {}; check size, format and stride",
                                  bytes.size(), to_string(layout.format), each));
   }
-  if (!whole_frames) {
+  if (!fits) {
     const std::optional<LayoutGuess> guess = best_guess(bytes, layout);
     const std::string yuv = bytes.size() == size.area() * 3 / 2 ? ", or format = \"nv12\""
                             : bytes.size() == size.area() * 2   ? ", or format = \"yuyv\""
@@ -143,26 +167,18 @@ std::vector<StoredFrame> index_headerless(std::string_view bytes, const RawLayou
     throw InputError(fmt::format("holds more than {} frames", most_frames));
   }
   std::vector<StoredFrame> frames(bytes.size() / each, {layout});
-  for (std::size_t plane = 0; plane < bytes.size() / layout.bytes(); ++plane) {
+  for (std::size_t plane = 0; plane < frames.size() * layout.format.exposures; ++plane) {
     frames[plane / layout.format.exposures].offsets.push_back(plane * layout.bytes());
+  }
+  if (over > 0) {
+    frames.push_back({.layout = layout, .damage = fmt::format("is cut short: it has {} of its {} bytes", over, each)});
   }
   return frames;
 }
 
 void check_content(std::string_view bytes, const RawLayout& layout) {
-  // Noise has a roughness of about 2.3, and pictures less than 1.
-  constexpr double like_noise = 1.2;
-  if (layout.format.is_yuv()) {
-    return;
-  }
-  const CodeSample given = sample_codes(bytes, layout);
-  const std::optional<LayoutGuess> guess = best_guess(bytes, layout);
-  const std::string likely = guess ? "; it likely has " + keys_of(bytes, guess->layout) : "";
-  if (given.overflowing > most_overflowing) {
-    throw InputError(fmt::format("has values beyond {} bits{}", layout.format.bits, likely));
-  }
-  if (guess && given.roughness > like_noise && guess->roughness > 0 && guess->roughness < given.roughness / 2) {
-    throw InputError("looks like noise when it is read as described" + likely);
+  if (const std::optional<std::string> contradiction = contradiction_in(bytes, layout)) {
+    throw InputError(*contradiction);
   }
 }
 

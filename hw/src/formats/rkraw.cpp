@@ -76,11 +76,12 @@ void check_room(const RawLayout& layout, std::size_t length) {
 }
 
 // Each exposure has its own header, which says which it is.
-std::vector<StoredFrame> index_version_1(std::string_view bytes) {
-  std::vector<StoredFrame> frames;
+StoredFrame read_version_1_frame(std::string_view bytes, std::size_t& at, std::optional<RawLayout> first) {
+  const bool begins_file = at == 0;
   std::vector<std::pair<int, std::size_t>> exposures;
-  std::optional<RawLayout> first;
-  for (std::size_t at = 0; at < bytes.size();) {
+  // The exposures of an HDR frame may also come in a file each.
+  while (exposures.empty() ||
+         (std::ssize(exposures) < first.value().format.exposures && !(begins_file && at == bytes.size()))) {
     const std::string_view rest = bytes.substr(at);
     if (number_at<U16>(rest, 0) != version_1) {
       throw InputError(fmt::format("has no RK-RAW header at byte {}", at));
@@ -93,17 +94,12 @@ std::vector<StoredFrame> index_version_1(std::string_view bytes) {
     check_room(layout, rest.size() - std::min(rest.size(), header_bytes));
     exposures.emplace_back(number_at<U8>(rest, 15), at + header_bytes);
     at += header_bytes + layout.bytes();
-    // The exposures of an HDR frame may also come in a file each.
-    if (std::ssize(exposures) == layout.format.exposures || (frames.empty() && at == bytes.size())) {
-      std::ranges::sort(exposures, std::greater{});
-      StoredFrame& frame = frames.emplace_back(StoredFrame{layout});
-      frame.layout.format.exposures = static_cast<int>(exposures.size());
-      std::ranges::transform(exposures, std::back_inserter(frame.offsets),
-                             [](const auto& each) { return each.second; });
-      exposures.clear();
-    }
   }
-  return frames;
+  std::ranges::sort(exposures, std::greater{});
+  StoredFrame frame{first.value()};
+  frame.layout.format.exposures = static_cast<int>(exposures.size());
+  std::ranges::transform(exposures, std::back_inserter(frame.offsets), [](const auto& each) { return each.second; });
+  return frame;
 }
 
 std::optional<Exposure> exposure_in(std::string_view exposure_block, const std::vector<Tag>& tags) {
@@ -178,12 +174,27 @@ bool is_rkraw(std::string_view bytes) {
 }
 
 std::vector<StoredFrame> index_rkraw(std::string_view bytes, const RawLayout& given) {
-  std::vector<StoredFrame> frames;
-  if (number_at<U16>(bytes, 0) == version_1) {
-    frames = index_version_1(bytes);
-  }
-  for (std::size_t at = frames.empty() ? 0 : bytes.size(); at < bytes.size();) {
-    frames.push_back(read_version_2_frame(bytes, at, frames.empty() ? given : frames.back().layout));
+  constexpr std::size_t most_frames = 1'000'000;
+  constexpr int most_damaged_in_a_row = 32;
+  const bool old = number_at<U16>(bytes, 0) == version_1;
+  std::size_t at = 0;
+  std::vector frames{old ? read_version_1_frame(bytes, at, std::nullopt) : read_version_2_frame(bytes, at, given)};
+  const std::size_t first_length = at;
+  for (int damaged = 0; at < bytes.size() && damaged < most_damaged_in_a_row;) {
+    if (frames.size() == most_frames) {
+      throw InputError(fmt::format("holds more than {} frames", most_frames));
+    }
+    const std::size_t start = at;
+    const RawLayout layout = frames.back().layout;
+    try {
+      frames.push_back(old ? read_version_1_frame(bytes, at, layout) : read_version_2_frame(bytes, at, layout));
+      damaged = 0;
+    } catch (const InputError& error) {
+      frames.push_back({.layout = layout, .damage = error.what()});
+      ++damaged;
+      // A file's frames are equally long, so the next one can still be found.
+      at = start + first_length;
+    }
   }
   // No header says how words are aligned.
   RawLayout first = frames.front().layout;

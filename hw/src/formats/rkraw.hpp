@@ -8,7 +8,8 @@ namespace chorus {
 
 [[nodiscard]] bool is_rkraw(std::string_view bytes);
 
-/// The frames of version 1 or 2. `given` stands in where a file has no format block. Throws `InputError`.
+/// The frames of version 1 or 2. `given` stands in where a file has no format block.
+/// Throws `InputError` if the first is damaged; later ones say so themselves.
 [[nodiscard]] std::vector<StoredFrame> index_rkraw(std::string_view bytes, const RawLayout& given);
 
 /// A Bayer frame as version 2, unpacked. Throws `InputError` for a monochrome one, which the format cannot name.

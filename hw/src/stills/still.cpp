@@ -104,8 +104,11 @@ RawFrame read_raw(const std::filesystem::path& path, const std::vector<std::stri
   if (index >= files->size()) {
     throw InputError(fmt::format("{}: has {} frames, which count from 0", printable(path.string()), files->size()));
   }
-  RawFrame frame{.levels = files->first().info.levels};
+  RawFrame frame{.levels = files->first().info.levels, .warnings = files->first().file_warnings};
   frame.exposure = files->read(index, frame.image);
+  if (files->first().tag != Orientation{}) {
+    frame.warnings.emplace_back("has an orientation tag, which is not applied");
+  }
   if (frame.image.format().is_yuv()) {
     frame.image = to_rgb(frame.image);
   }

@@ -8,7 +8,8 @@
 // All are safe from any thread.
 namespace chorus {
 
-/// A PNG or JPEG file as RGB, whatever its depth or palette. Alpha is ignored. Throws `InputError`.
+/// A PNG, JPEG, BMP, TIFF, PGM or PPM file as RGB, whatever its depth or palette. Its pixels come as they are stored:
+/// alpha, and tags on colour and orientation, are ignored. Throws `InputError`.
 [[nodiscard]] Image read_picture(const std::filesystem::path& path);
 
 /// Writes an RGB or YUV picture as 8-bit sRGB. A failed write leaves the old file whole. Throws `Error`.

@@ -17,10 +17,11 @@ struct RawFrame {
   Image image;
   Exposure exposure;
   std::optional<RawLevels> levels;
+  std::vector<std::string> warnings;  ///< From `read_raw`, for the user; each follows the file's name.
 };
 
-/// Reads a frame of a DNG, an RK-RAW file or one without a header. `source` has keys of a `files` source, such as
-/// `bits=12`. A YUV file comes back as RGB. Throws `InputError`.
+/// Reads a frame of a DNG, an RK-RAW file or one without a header, or a grey picture if `bayer` is given. `source` has
+/// keys of a `files` source, such as `bits=12`. Other pictures and YUV files come back as RGB. Throws `InputError`.
 [[nodiscard]] RawFrame read_raw(const std::filesystem::path& path, const std::vector<std::string>& source = {},
                                 std::size_t index = 0);
 

@@ -1,0 +1,126 @@
+#include "hw/src/formats/cut_dump.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+// A cut file and a wrong size both leave bytes over. Only the pixels tell them apart: in the right layout, each frame
+// lines up with the one before it, or else begins with a visible edge.
+namespace chorus {
+namespace {
+
+/// Compares rows of a file, wherever they begin. YUV counts as rows of bytes.
+class DumpRows {
+ public:
+  DumpRows(std::string_view bytes, const RawLayout& layout) : bytes_(bytes), layout_(layout) {
+    if (layout.format.is_yuv()) {
+      layout_ = {
+          .format = {PixelLayout::bayer, {static_cast<int>(layout.used_row_bytes()), layout.format.size.height}, 8},
+          .stride = layout.stride};
+    }
+    first_.resize(layout_.format.size.width);
+    second_.resize(first_.size());
+  }
+
+  /// From a row to the next one with the same colours.
+  [[nodiscard]] std::size_t step() const { return 2 * layout_.row_bytes(); }
+  [[nodiscard]] bool has_row_at(std::size_t offset) const { return offset + layout_.row_bytes() <= bytes_.size(); }
+
+  /// The mean difference between the first pixels of two rows.
+  double distance(std::size_t a, std::size_t b, std::size_t pixels = SIZE_MAX) {
+    unpack_row(layout_, reinterpret_cast<const std::uint8_t*>(&bytes_[a]), first_);
+    unpack_row(layout_, reinterpret_cast<const std::uint8_t*>(&bytes_[b]), second_);
+    pixels = std::min(pixels, first_.size());
+    std::int64_t sum = 0;
+    for (std::size_t x = 0; x < pixels; ++x) {
+      sum += std::abs(first_[x] - second_[x]);
+    }
+    return static_cast<double>(sum) / static_cast<double>(pixels);
+  }
+
+  /// The mean distance from the rows in the first `span` bytes to those `lag` bytes on. Both must lie in the file.
+  double distance_at_lag(std::size_t lag, std::size_t span) {
+    double sum = 0;
+    std::size_t count = 0;
+    for (std::size_t at = 0; at + layout_.row_bytes() <= span; at += layout_.row_bytes(), ++count) {
+      sum += distance(at, at + lag);
+    }
+    return count > 0 ? sum / static_cast<double>(count) : 0;
+  }
+
+  /// Whether the picture comes again after `period` bytes: it fits worse when it is moved up or down.
+  bool repeats_after(std::size_t period) {
+    if (period < 2 * step() || bytes_.size() < period + 2 * step()) {
+      return false;
+    }
+    const std::size_t span = std::min(period, bytes_.size() - period) - step();
+    const double moved = std::min(distance_at_lag(period - step(), span), distance_at_lag(period + step(), span));
+    return moved - distance_at_lag(period, span) > distance_at_lag(step(), span) / 4;
+  }
+
+  /// Whether the rows on the two sides of an offset differ far more than those just before and after it.
+  bool has_edge_at(std::size_t offset) {
+    const std::size_t before = offset - step();
+    const double around = std::max(distance(before - step(), before),
+                                   has_row_at(offset + step()) ? distance(offset, offset + step()) : 0);
+    return distance(before, offset) > 2 * around;
+  }
+
+ private:
+  std::string_view bytes_;
+  RawLayout layout_;
+  std::vector<std::uint16_t> first_;
+  std::vector<std::uint16_t> second_;
+};
+
+/// Whether frames of another length fill the file, and line up better.
+bool has_other_period(DumpRows& rows, std::size_t length, std::size_t each) {
+  const std::size_t whole = length / each;
+  // Frames may be a little longer or shorter than was said, or have a header each.
+  for (const std::size_t count : {whole, whole + 1}) {
+    const std::size_t period = length / count;
+    const std::size_t span = std::min(each, length - std::max(each, period));
+    if (count > 1 && length % count == 0 && rows.repeats_after(period) &&
+        rows.distance_at_lag(period, span) < 0.7 * rows.distance_at_lag(each, span)) {
+      return true;
+    }
+  }
+  // Where both sides are two, three or four times too long, frames still end in the right places.
+  return std::ranges::any_of(std::array<std::size_t, 3>{4, 9, 16}, [&](std::size_t parts) {
+    return each % parts == 0 && length % (each / parts) == 0 && rows.repeats_after(each / parts);
+  });
+}
+
+bool has_edges_between_frames(DumpRows& rows, std::size_t length, std::size_t each) {
+  constexpr std::size_t most_tried = 8;
+  std::size_t tried = 0;
+  std::size_t edges = 0;
+  for (std::size_t at = each; at < length && rows.has_row_at(at) && tried < most_tried; at += each, ++tried) {
+    edges += rows.has_edge_at(at) ? 1 : 0;
+  }
+  return 2 * edges > tried;
+}
+
+}  // namespace
+
+bool looks_cut_short(std::string_view bytes, const RawLayout& layout) {
+  const std::size_t each = layout.bytes() * layout.format.exposures;
+  const std::size_t over = bytes.size() % each;
+  DumpRows rows(bytes, layout);
+  const double row_to_row = rows.distance_at_lag(rows.step(), each - rows.step());
+  // A few bytes too many may also be a header, which does not continue in the rows below it.
+  const bool has_header =
+      over < each / 16 && rows.distance(0, rows.step(), (over + 1) / 2) >
+                              4 * std::max(row_to_row, rows.distance(rows.step(), 2 * rows.step(), (over + 1) / 2));
+  if (has_header || has_other_period(rows, bytes.size(), each)) {
+    return false;
+  }
+  if (rows.repeats_after(each) || has_edges_between_frames(rows, bytes.size(), each)) {
+    return true;
+  }
+  // Flat frames and noise say nothing. Then the length decides, since that of real frames is a round number.
+  const double pixel_to_pixel = rows.distance_at_lag(4, each - rows.step());
+  const bool featureless = row_to_row == 0 || pixel_to_pixel > 0.9 * rows.distance_at_lag(each / 8 * 4, each / 2);
+  return bytes.size() >= 2 * each && featureless && bytes.size() % 16 != 0;
+}
+
+}  // namespace chorus
