@@ -7,6 +7,7 @@
 #include <gst/video/video.h>
 
 #include "chorus/core/error.hpp"
+#include "hw/src/gstreamer/frame_conversion.hpp"
 
 namespace chorus {
 namespace {
@@ -47,7 +48,16 @@ std::vector<ImagePlane> planes_of(const GstVideoFrame& frame, const ImageFormat&
 
 }  // namespace
 
+SampleWrapper::SampleWrapper(const StreamFormat& stream) : format_(stream.format) {
+  if (stream.colours != SignalColours{}) {
+    converter_.emplace(stream.colours);
+  }
+}
+
 std::shared_ptr<const Image> SampleWrapper::frame_of(GstSample* sample) const {
+  if (sample == nullptr) {
+    return nullptr;
+  }
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   GstVideoInfo info{};
   const auto mapping = std::make_shared<GstVideoFrame>();
@@ -55,6 +65,10 @@ std::shared_ptr<const Image> SampleWrapper::frame_of(GstSample* sample) const {
       Size{info.width, info.height} != format_.size ||
       gst_video_frame_map(mapping.get(), &info, buffer, GST_MAP_READ) == 0) {
     return nullptr;
+  }
+  if (converter_) {
+    const std::unique_ptr<GstVideoFrame, decltype(&gst_video_frame_unmap)> mapped(mapping.get(), gst_video_frame_unmap);
+    return std::make_shared<const Image>(convert_to_srgb(*mapped, *converter_));
   }
   const bool can_keep = ++*wrapped_ <= spare_buffers(buffer);
   try {

@@ -6,23 +6,25 @@
 
 #include <gst/gst.h>
 
-#include "chorus/core/image.hpp"
+#include "hw/src/gstreamer/video_formats.hpp"
 
 namespace chorus {
 
-/// Turns a pipeline's samples into frames that lie in the samples' own memory.
+/// Turns a pipeline's samples into frames that lie in the samples' own memory, unless their colours must be converted.
 ///
 /// A driver or a hardware decoder has few buffers, and stops when all are out. So only a few of those are wrapped at
 /// a time, and any further frame is a copy.
 class SampleWrapper {
  public:
-  explicit SampleWrapper(const ImageFormat& format) : format_(format) {}
+  explicit SampleWrapper(const StreamFormat& stream);
 
-  /// The sample has the format's layout. Null if it has another size, or cannot be read. The frame may outlive this.
+  /// The sample fits the stream's caps. Null if it is null, has another size or cannot be read. The frame may outlive
+  /// this.
   [[nodiscard]] std::shared_ptr<const Image> frame_of(GstSample* sample) const;
 
  private:
   ImageFormat format_;
+  std::optional<SrgbConverter> converter_;
   std::shared_ptr<std::atomic<int>> wrapped_ = std::make_shared<std::atomic<int>>(0);
 };
 

@@ -1,17 +1,10 @@
 #include "hw/src/gstreamer/sink_conversion.hpp"
 #ifdef CHORUS_WITH_GSTREAMER
 
-#include <string_view>
-
 #include "hw/src/gstreamer/launch.hpp"
 
 namespace chorus {
 namespace {
-
-bool is_made_by(GstElement* element, std::string_view factory_name) {
-  GstElementFactory* factory = gst_element_get_factory(element);
-  return factory != nullptr && factory_name == GST_OBJECT_NAME(factory);
-}
 
 Owned<GstCaps> parsed_caps(const char* text) { return Owned<GstCaps>(gst_caps_from_string(text)); }
 

@@ -8,6 +8,9 @@
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/image_checks.hpp"
+#include "hw/src/gstreamer/colour_tags.hpp"
+#include "hw/src/gstreamer/frame_conversion.hpp"
+#include "hw/src/gstreamer/launch.hpp"
 
 namespace chorus {
 namespace {
@@ -46,12 +49,18 @@ PixelLayout nearest_layout(const GstVideoFormatInfo& stream) {
   return stream.h_sub[GST_VIDEO_COMP_U] > 0 ? PixelLayout::nv12 : PixelLayout::uyvy;
 }
 
-std::string caps_of(PixelLayout layout, const GstVideoColorimetry& colorimetry) {
-  gchar* name = gst_video_colorimetry_to_string(&colorimetry);
-  std::string caps = fmt::format("video/x-raw,format={},colorimetry=(string){}",
-                                 gst_video_format_to_string(video_format_of(layout)), name);
-  g_free(name);
-  return caps;
+std::string caps_of(GstVideoFormat format, const GstVideoColorimetry& colorimetry) {
+  return fmt::format("video/x-raw,format={},colorimetry=(string){}", gst_video_format_to_string(format),
+                     take_string(gst_video_colorimetry_to_string(&colorimetry)));
+}
+
+/// Caps that keep all the bits of a stream, in a format that `convert_to_srgb` reads.
+std::string caps_for_conversion(const GstVideoInfo& stream) {
+  const bool is_yuv = GST_VIDEO_INFO_IS_YUV(&stream);
+  if (has_plain_samples(*stream.finfo)) {
+    return caps_of(stream.finfo->format, stream.colorimetry);
+  }
+  return is_yuv ? caps_of(GST_VIDEO_FORMAT_Y444_12LE, stream.colorimetry) : "video/x-raw,format=GBR_12LE";
 }
 
 }  // namespace
@@ -77,9 +86,14 @@ std::string native_caps() {
   return fmt::format("video/x-raw,format={{{}}}", fmt::join(names, ","));
 }
 
-StreamFormat choose_stream_format(const GstVideoInfo& stream) {
+StreamFormat choose_stream_format(const GstVideoInfo& stream, const ColourKeys& keys,
+                                  std::vector<std::string>& warnings) {
   GstVideoColorimetry colorimetry = stream.colorimetry;
-  if ((stream.finfo->flags & GST_VIDEO_FORMAT_FLAG_GRAY) != 0) {
+  if (const SignalColours colours = signal_colours_of(colorimetry, keys, warnings); colours != SignalColours{}) {
+    return {{PixelLayout::rgb, {stream.width, stream.height}}, caps_for_conversion(stream), colours};
+  }
+  const bool is_grey = GST_VIDEO_INFO_IS_GRAY(&stream);
+  if (is_grey) {
     // In full range each grey keeps its code, and without chroma any matrix will do.
     colorimetry.range = GST_VIDEO_COLOR_RANGE_0_255;
     colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
@@ -87,10 +101,11 @@ StreamFormat choose_stream_format(const GstVideoInfo& stream) {
   const ImageFormat format{.layout = nearest_layout(*stream.finfo),
                            .size = {stream.width, stream.height},
                            .encoding = {.bt601 = colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT601,
-                                        .limited = colorimetry.range != GST_VIDEO_COLOR_RANGE_0_255}};
-  const bool usual_matrix = format.encoding.bt601 || colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT709;
-  if (format.is_yuv() && usual_matrix && !broken_rule(format)) {
-    return {format, caps_of(format.layout, colorimetry)};
+                                        .limited = is_grey ? keys.limited.value_or(false)
+                                                           : colorimetry.range != GST_VIDEO_COLOR_RANGE_0_255}};
+  const bool is_usual_matrix = format.encoding.bt601 || colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT709;
+  if (format.is_yuv() && is_usual_matrix && !broken_rule(format)) {
+    return {format, caps_of(video_format_of(format.layout), colorimetry)};
   }
   return {{PixelLayout::rgb, format.size}, "video/x-raw,format=RGB"};
 }

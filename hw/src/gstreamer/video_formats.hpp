@@ -6,6 +6,7 @@
 #include <gst/video/video.h>
 
 #include "chorus/core/image.hpp"
+#include "hw/src/gstreamer/colour_keys.hpp"
 
 namespace chorus {
 
@@ -15,15 +16,17 @@ namespace chorus {
 /// How a source's frames are taken from GStreamer.
 struct StreamFormat {
   ImageFormat format;
-  std::string caps;  ///< They keep the frames in that format, also if the stream changes its own.
+  std::string caps;       ///< They keep the frames in that format, also if the stream changes its own.
+  SignalColours colours;  ///< Unless they are sRGB's, frames are converted from `caps` to `format`, which is then RGB.
 };
 
 /// The caps of all layouts that can be taken as they are.
 [[nodiscard]] std::string native_caps();
 
 /// A stream's own layout, matrix and range wherever an `Image` can have them. Otherwise the nearest layout that loses
-/// no chroma, or else RGB.
-[[nodiscard]] StreamFormat choose_stream_format(const GstVideoInfo& stream);
+/// no chroma, or else RGB. Adds a warning for each tag that is not honoured.
+[[nodiscard]] StreamFormat choose_stream_format(const GstVideoInfo& stream, const ColourKeys& keys,
+                                                std::vector<std::string>& warnings);
 
 }  // namespace chorus
 

@@ -42,7 +42,7 @@ std::string sink_description(const VideoSink::Setup& setup) {
 
 // By default a sink element keeps each buffer until the next comes, for an application that here cannot ask for it.
 void release_buffers_at_once(GstElement* element) {
-  if (g_object_class_find_property(G_OBJECT_GET_CLASS(element), "enable-last-sample") != nullptr) {
+  if (has_property(element, "enable-last-sample")) {
     g_object_set(element, "enable-last-sample", FALSE, nullptr);
   }
 }

@@ -1,7 +1,6 @@
 #include "hw/src/gstreamer/video_source.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include <fmt/format.h>
 
@@ -9,160 +8,134 @@
 #include "core/internal/base/files.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
 #include "core/internal/settings/value.hpp"
-#include "hw/src/gstreamer/decoder.hpp"
+#include "hw/src/devices/unused_keys.hpp"
+#include "hw/src/gstreamer/clip_footage.hpp"
+#include "hw/src/gstreamer/colour_keys.hpp"
+#include "hw/src/gstreamer/packet_stream.hpp"
 #include "hw/src/gstreamer/sample_wrapper.hpp"
-#include "hw/src/gstreamer/video_formats.hpp"
 #include "hw/src/isp/software_source.hpp"
 
 namespace chorus {
 namespace {
 
-struct VideoSetup {
+struct VideoKeys {
   std::filesystem::path path;
   std::string pipeline;
-  double start_s = 0;
-  Seconds period{};
-  bool live = false;
+  Seconds start{};
+  ColourKeys colours;
 };
 
 #ifdef CHORUS_WITH_GSTREAMER
 
-constexpr GstClockTime longest_wait = 10 * GST_SECOND;
-
-std::unique_ptr<Decoder> open_decoder(const VideoSetup& setup, std::string caps) {
-  return std::make_unique<Decoder>(Decoder::Setup{setup.path, setup.pipeline, setup.period, std::move(caps)});
-}
-
-class VideoSensor final : public Sensor {
+class OldLiveSensor final : public Sensor {
  public:
-  VideoSensor(VideoSetup setup, const StreamFormat& stream)
-      : setup_(std::move(setup)), caps_(stream.caps), wrapper_(stream.format) {}
+  explicit OldLiveSensor(VideoInput input) : input_(std::move(input)), wrapper_(input_.stream) {}
 
-  void start(SensorHost& host, const StreamStart& start) override {
-    host_ = &host;
-    count_ = 0;
-    if (setup_.live) {
-      supervise_live_pipeline(true);
-    } else {
-      pull_at(start.first_frame);
-    }
+  void start(SensorHost& host, const StreamStart& /*start*/) override {
+    decoder_ = std::make_unique<Decoder>(input_.setup);
+    decoder_->play();
+    take_frames(host);
   }
-
   void stop() override { decoder_.reset(); }
 
  private:
-  void deliver(GstSample* sample, Time timestamp) {
-    Frame frame{wrapper_.frame_of(sample), count_++, timestamp};
-    frame.corrupt = !frame.image;
-    host_->on_frame(std::move(frame));
-  }
-
-  /// Decodes the clip anew, and returns its frame at `start_s`. Null if it has none.
-  Owned<GstSample> restart_clip() {
-    decoder_ = open_decoder(setup_, caps_);
-    decoder_->play();
-    Owned<GstSample> sample = decoder_->next(longest_wait);
-    for (auto to_skip = std::lround(Seconds{setup_.start_s} / setup_.period); sample && to_skip > 0; --to_skip) {
-      sample = decoder_->next(longest_wait);
+  void take_frames(SensorHost& host) {
+    while (const std::optional<DecodedFrame> decoded = decoder_->next(0)) {
+      Frame frame{wrapper_.frame_of(decoded->sample.get()), count_++, host.now() - decoder_->age_of(*decoded)};
+      frame.corrupt = !frame.image;
+      host.on_frame(std::move(frame));
     }
-    return sample;
+    host.schedule(host.now() + std::chrono::milliseconds(5), [this, &host] { take_frames(host); });
   }
 
-  // A clip repeats, like a sequence of files.
-  void pull_at(Time first) {
-    const Time due = first + to_duration(setup_.period * count_);
-    host_->schedule(due, [this, first, due] {
-      Owned<GstSample> sample = decoder_ ? decoder_->next(longest_wait) : nullptr;
-      if (!sample) {
-        sample = restart_clip();
-      }
-      if (!sample) {
-        throw Error("a video source has no frames");
-      }
-      deliver(sample.get(), due);
-      pull_at(first);
-    });
-  }
-
-  void take_live_frames() {
-    std::string notice = "has ended its stream";
-    try {
-      while (const Owned<GstSample> sample = decoder_ ? decoder_->next(0) : nullptr) {
-        failing_ = false;
-        deliver(sample.get(), host_->now() - decoder_->age_of(sample.get()));
-      }
-      if (!decoder_ || !decoder_->ended()) {
-        return;
-      }
-    } catch (const InputError& error) {
-      notice = fmt::format("has failed: {}", error.what());
-    }
-    decoder_.reset();
-    if (!std::exchange(failing_, true)) {
-      host_->notify(notice + "; it is started again");
-    }
-  }
-
-  // Runs once a second, and starts the pipeline whenever there is none.
-  void supervise_live_pipeline(bool first) {
-    take_live_frames();
-    if (!decoder_) {
-      decoder_ = open_decoder(setup_, caps_);
-      restarting_ = !first;
-      decoder_->play([this] {
-        host_->schedule({}, [this] {
-          if (std::exchange(restarting_, false)) {
-            static_cast<void>(host_->on_restart());
-          }
-          take_live_frames();
-        });
-      });
-    }
-    host_->schedule(host_->now() + std::chrono::seconds(1), [this] { supervise_live_pipeline(false); });
-  }
-
-  VideoSetup setup_;
-  std::string caps_;
+  VideoInput input_;
   SampleWrapper wrapper_;
-  SensorHost* host_ = nullptr;
   std::uint32_t count_ = 0;
-  bool failing_ = false;
-  bool restarting_ = false;
   std::unique_ptr<Decoder> decoder_;
 };
 
-std::shared_ptr<const Source> open_video(VideoSetup setup, std::shared_ptr<const Workers> workers) {
-  if (!setup.path.empty()) {
-    static_cast<void>(open_input(setup.path));
+/// Adds the time of each frame up to that one to `times`.
+DecodedFrame first_sound_frame(Decoder& decoder, std::vector<std::optional<Duration>>& times) {
+  // A stream that is joined between key frames begins with frames that cannot be used.
+  constexpr std::size_t most_damaged = 1000;
+  std::string damage;
+  while (times.size() < most_damaged) {
+    std::optional<DecodedFrame> frame = decoder.next(longest_wait_for_video);
+    if (!frame) {
+      break;
+    }
+    times.push_back(frame->time);
+    if (frame->sample) {
+      return std::move(*frame);
+    }
+    damage = damage.empty() ? frame->damage : damage;
   }
-  const std::unique_ptr<Decoder> decoder = open_decoder(setup, native_caps());
-  decoder->play();
-  if (!decoder->next(longest_wait)) {
-    throw InputError("it gives no video within ten seconds");
+  if (!times.empty()) {
+    throw InputError(fmt::format("none of its first {} frames is sound; of the first, {}", times.size(), damage));
   }
-  const StreamFormat stream = choose_stream_format(decoder->stream_info());
-  const auto [width, height] = stream.format.size;
-  if (std::min(width, height) < frame_side.low || std::max(width, height) > frame_side.high) {
-    throw InputError(fmt::format("its frames of {}×{} must have sides between {} and {}", width, height, frame_side.low,
-                                 frame_side.high));
+  throw InputError(decoder.ended() ? "it ends without a frame that can be decoded"
+                                   : "it gives no video within ten seconds");
+}
+
+Orientation orientation_tag_of(const Decoder& decoder, std::vector<std::string>& warnings) {
+  const std::optional<Mp4VideoTrack> track = decoder.container().track;
+  if (track && !track->orientation) {
+    warnings.emplace_back("has a clip whose rotation tag is not honoured, since it is no multiple of 90°");
   }
-  setup.live = decoder->live();
-  const Seconds duration = decoder->duration();
-  if (setup.start_s > 0 && (setup.live || (duration > Seconds{} && duration.count() <= setup.start_s))) {
-    throw InputError("it has no frame at start_s");
+  const Orientation by_matrix = track ? track->orientation.value_or(Orientation{}) : Orientation{};
+  return by_matrix != Orientation{} ? by_matrix : decoder.orientation_tag();
+}
+
+VideoInput describe_video(const Section& section, const Decoder& decoder, const DecodedFrame& first,
+                          Decoder::Setup setup) {
+  SourceInfo info{.needs_buffers = false, .live = decoder.live()};
+  const GstVideoInfo frames = decoder.stream_info();
+  if (std::min(frames.width, frames.height) < frame_side.low ||
+      std::max(frames.width, frames.height) > frame_side.high) {
+    throw InputError(fmt::format("its frames of {}×{} must have sides between {} and {}", frames.width, frames.height,
+                                 frame_side.low, frame_side.high));
   }
-  SourceInfo info{.format = stream.format,
-                  .frames = std::max(0L, std::lround((duration - Seconds{setup.start_s}) / setup.period)),
-                  .needs_buffers = false,
-                  .live = setup.live};
-  return std::make_shared<const SoftwareSource>(
-      std::move(info), [setup, stream] { return std::make_unique<VideoSensor>(setup, stream); }, std::move(workers));
+  if (GST_VIDEO_INFO_IS_GRAY(&frames)) {
+    warn_of_unused(section, {"yuv_matrix"}, "gets grey frames", info.warnings);
+  } else if (GST_VIDEO_INFO_IS_RGB(&frames) && !decoder.decodes_yuv()) {
+    warn_of_unused(section, {"yuv_matrix", "yuv_range"}, "gets RGB frames", info.warnings);
+  }
+  StreamFormat stream = choose_stream_format(frames, setup.colours, info.warnings);
+  info.format = stream.format;
+  setup.caps = stream.caps;
+  const Orientation tag = orientation_tag_of(decoder, info.warnings);
+  return {std::move(setup), std::move(stream), std::move(info), period_in(gst_sample_get_caps(first.sample.get())),
+          tag};
+}
+
+OpenedInput open_video(const Section& section, const VideoKeys& keys, const CameraSpec& camera, Timeline& timeline,
+                       std::shared_ptr<const Workers> workers) {
+  if (!keys.path.empty()) {
+    static_cast<void>(open_input(keys.path));
+  }
+  const Decoder::Setup setup{keys.path, keys.pipeline, keys.colours, native_caps()};
+  Decoder decoder(setup);
+  decoder.play();
+  std::vector<std::optional<Duration>> times;
+  const DecodedFrame first = first_sound_frame(decoder, times);
+  const VideoInput input = describe_video(section, decoder, first, setup);
+  if (input.info.live) {
+    if (keys.start > Seconds{}) {
+      throw InputError("it is live, so it has no frame at start_s");
+    }
+    return {std::make_shared<const SoftwareSource>(
+                input.info, [input] { return std::make_unique<OldLiveSensor>(input); }, std::move(workers)),
+            input.tag};
+  }
+  Footage footage = footage_of(input, decoder, std::move(times), camera.period);
+  footage.start = keys.start;
+  return {timeline.add(std::move(footage), camera, std::move(workers)), input.tag};
 }
 
 #else
 
-std::shared_ptr<const Source> open_video(const VideoSetup& /*setup*/,
-                                         const std::shared_ptr<const Workers>& /*workers*/) {
+OpenedInput open_video(const Section& /*section*/, const VideoKeys& /*keys*/, const CameraSpec& /*camera*/,
+                       Timeline& /*timeline*/, const std::shared_ptr<const Workers>& /*workers*/) {
   throw InputError("this Chorus was built without GStreamer");
 }
 
@@ -170,21 +143,22 @@ std::shared_ptr<const Source> open_video(const VideoSetup& /*setup*/,
 
 }  // namespace
 
-OpenedInput read_video_source(Section& section, const CameraSpec& camera, Timeline& /*timeline*/,
+OpenedInput read_video_source(Section& section, const CameraSpec& camera, Timeline& timeline,
                               std::shared_ptr<const Workers> workers) {
-  VideoSetup setup{.period = camera.period};
-  section.path({"path", "A video file."}, setup.path);
-  section.text({"pipeline", "Or else a pipeline that ends in decoded video, as for gst-launch-1.0."}, setup.pipeline);
-  section.number({"start_s", "Seconds to skip, which brings clips into step."}, setup.start_s, {0, 1e5});
+  VideoKeys keys;
+  section.path({"path", "A video file."}, keys.path);
+  section.text({"pipeline", "Or else a pipeline that ends in decoded video, as for gst-launch-1.0."}, keys.pipeline);
+  keys.start = read_start(section);
+  keys.colours = read_colour_keys(section);
   if (section.has("path") == section.has("pipeline")) {
     section.refuse("type", "needs either path or pipeline");
   }
-  std::shared_ptr<const Source> source;
+  OpenedInput input;
   if (section.sound()) {
     load_or_refuse(section, section.has("path") ? "path" : "pipeline",
-                   [&] { source = open_video(setup, std::move(workers)); });
+                   [&] { input = open_video(section, keys, camera, timeline, std::move(workers)); });
   }
-  return {source};
+  return input;
 }
 
 }  // namespace chorus

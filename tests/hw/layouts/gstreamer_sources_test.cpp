@@ -123,7 +123,7 @@ TEST_CASE("a producer with four buffers always has two left, however many frames
   gst_buffer_pool_config_set_params(config, caps.get(), static_cast<guint>(info.size), 4, 4);
   REQUIRE((gst_buffer_pool_set_config(pool, config) != 0 && gst_buffer_pool_set_active(pool, TRUE) != 0));
 
-  const SampleWrapper wrapper(nv12_stream);
+  const SampleWrapper wrapper(StreamFormat{nv12_stream});
   std::vector<std::shared_ptr<const Image>> kept;
   const auto next_is_wrapped = [&] {
     GstBufferPoolAcquireParams at_once{.flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT};
