@@ -66,6 +66,16 @@ list(FILTER gstreamer_tests INCLUDE REGEX "clip|stream|video|apps/program|inacti
 set_property(TEST ${gstreamer_tests} APPEND PROPERTY ENVIRONMENT
   ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=8
   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+# The servers of these tests are on loopback, whatever proxy the machine has.
+list(FILTER gstreamer_tests INCLUDE REGEX "hw/streams/")
+set_property(TEST ${gstreamer_tests} APPEND PROPERTY ENVIRONMENT http_proxy= no_proxy=127.0.0.1)
+pkg_check_modules(rtsp_server IMPORTED_TARGET gstreamer-rtsp-server-1.0)
+if(CHORUS_WITH_GSTREAMER AND TARGET PkgConfig::rtsp_server)
+  add_executable(rtsp_server hw/streams/rtsp_server.cpp)
+  chorus_configure(rtsp_server)
+  target_link_libraries(rtsp_server PRIVATE PkgConfig::rtsp_server)
+  add_dependencies(unit_tests rtsp_server)
+endif()
 target_compile_definitions(unit_tests PRIVATE CHORUS_EXAMPLE_PLUGIN="$<TARGET_FILE:centre_ae>")
 chorus_tests(concurrency_tests concurrency concurrency/*_test.cpp)
 

@@ -41,6 +41,7 @@ class FakeHost final : public SensorHost {
     }
     while (!tasks_.empty() && tasks_.begin()->first <= now_) {
       tasks_.extract(tasks_.begin()).mapped()();
+      ++tasks_run;
     }
   }
 
@@ -73,6 +74,7 @@ class FakeHost final : public SensorHost {
   std::vector<Frame> frames;
   std::vector<double> believed;  ///< Lines times gain, for each frame.
   std::string notices;
+  int tasks_run = 0;
 
  private:
   void wake() {
@@ -157,6 +159,30 @@ TEST_CASE("a flagged buffer, EIO and a replug each cost frames, and the stream c
   CHECK_GE(frames_in(20), 12);
   CHECK_EQ(host.notices, "was unplugged; restarted; ");
   CHECK_EQ(last_code(host.frames.back()), 100);
+}
+
+TEST_CASE("a camera that stays unplugged is tried less often, and is still back within two seconds") {
+  const auto kernel = std::make_shared<FakeKernel>();
+  FakeHost host(kernel);
+  const auto checks_in = [&](int periods) {
+    const int before = host.tasks_run;
+    for (int i = 0; i < periods; ++i) {
+      host.run_frame();
+    }
+    return host.tasks_run - before;
+  };
+  constexpr int two_seconds = 50;
+  for (int outage = 0; outage < 2; ++outage) {
+    kernel->plugged = false;
+    CHECK_GE(checks_in(two_seconds), 6);
+    checks_in(15 * two_seconds);
+    CHECK_EQ(checks_in(5 * two_seconds), 5);
+    kernel->plugged = true;
+    host.frames.clear();
+    checks_in(two_seconds + 2);
+    CHECK_FALSE(host.frames.empty());
+  }
+  CHECK_EQ(host.notices, "was unplugged; restarted; was unplugged; restarted; ");
 }
 
 TEST_CASE("YUV frames stay YUV, with the matrix and range that the driver states or implies") {

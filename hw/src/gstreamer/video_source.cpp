@@ -11,9 +11,8 @@
 #include "hw/src/devices/unused_keys.hpp"
 #include "hw/src/gstreamer/clip_footage.hpp"
 #include "hw/src/gstreamer/colour_keys.hpp"
+#include "hw/src/gstreamer/live_source.hpp"
 #include "hw/src/gstreamer/packet_stream.hpp"
-#include "hw/src/gstreamer/sample_wrapper.hpp"
-#include "hw/src/isp/software_source.hpp"
 
 namespace chorus {
 namespace {
@@ -26,33 +25,6 @@ struct VideoKeys {
 };
 
 #ifdef CHORUS_WITH_GSTREAMER
-
-class OldLiveSensor final : public Sensor {
- public:
-  explicit OldLiveSensor(VideoInput input) : input_(std::move(input)), wrapper_(input_.stream) {}
-
-  void start(SensorHost& host, const StreamStart& /*start*/) override {
-    decoder_ = std::make_unique<Decoder>(input_.setup);
-    decoder_->play();
-    take_frames(host);
-  }
-  void stop() override { decoder_.reset(); }
-
- private:
-  void take_frames(SensorHost& host) {
-    while (const std::optional<DecodedFrame> decoded = decoder_->next(0)) {
-      Frame frame{wrapper_.frame_of(decoded->sample.get()), count_++, host.now() - decoder_->age_of(*decoded)};
-      frame.corrupt = !frame.image;
-      host.on_frame(std::move(frame));
-    }
-    host.schedule(host.now() + std::chrono::milliseconds(5), [this, &host] { take_frames(host); });
-  }
-
-  VideoInput input_;
-  SampleWrapper wrapper_;
-  std::uint32_t count_ = 0;
-  std::unique_ptr<Decoder> decoder_;
-};
 
 /// Adds the time of each frame up to that one to `times`.
 DecodedFrame first_sound_frame(Decoder& decoder, std::vector<std::optional<Duration>>& times) {
@@ -88,7 +60,7 @@ Orientation orientation_tag_of(const Decoder& decoder, std::vector<std::string>&
 
 VideoInput describe_video(const Section& section, const Decoder& decoder, const DecodedFrame& first,
                           Decoder::Setup setup) {
-  SourceInfo info{.needs_buffers = false, .live = decoder.live()};
+  SourceInfo info{.needs_buffers = false, .live = decoder.live() || is_endless_network_stream(decoder.launch())};
   const GstVideoInfo frames = decoder.stream_info();
   if (std::min(frames.width, frames.height) < frame_side.low ||
       std::max(frames.width, frames.height) > frame_side.high) {
@@ -123,9 +95,7 @@ OpenedInput open_video(const Section& section, const VideoKeys& keys, const Came
     if (keys.start > Seconds{}) {
       throw InputError("it is live, so it has no frame at start_s");
     }
-    return {std::make_shared<const SoftwareSource>(
-                input.info, [input] { return std::make_unique<OldLiveSensor>(input); }, std::move(workers)),
-            input.tag};
+    return {open_live_source(input, decoder, first, camera, std::move(workers)), input.tag};
   }
   Footage footage = footage_of(input, decoder, std::move(times), camera.period);
   footage.start = keys.start;

@@ -9,6 +9,7 @@ namespace chorus {
 
 void V4l2Sensor::start(SensorHost& host, const StreamStart& start) {
   host_ = &host;
+  retry_waits_.reset();
   try {
     connect([&] { return start.registers; });
   } catch (const DeviceError& error) {
@@ -81,6 +82,7 @@ void V4l2Sensor::handle_events() try {
 void V4l2Sensor::deliver(const VideoQueue::Buffer& buffer) {
   last_activity_ = host_->now();
   last_notice_.clear();
+  retry_waits_.reset();
   delivered_sequence_ = buffer.sequence;
   // The last row need not have its padding.
   const bool whole = buffer.bytes.size() >= layout_.bytes() - (layout_.row_bytes() - layout_.used_row_bytes());
@@ -127,8 +129,7 @@ void V4l2Sensor::fail(const DeviceError& error) {
 }
 
 void V4l2Sensor::schedule_health_check() {
-  constexpr std::chrono::milliseconds interval(250);
-  host_->schedule(host_->now() + interval, [this] {
+  host_->schedule(host_->now() + (connection_ ? check_interval : retry_waits_.next_wait()), [this] {
     // Long enough for a camera that lengthens its frames at night.
     const Seconds longest_silence = std::max(Seconds{3}, 40 * setup_->camera.period);
     // Not every failure wakes the descriptor.

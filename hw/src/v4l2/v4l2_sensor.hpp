@@ -1,5 +1,6 @@
 #pragma once
 
+#include "hw/src/devices/backoff.hpp"
 #include "hw/src/v4l2/connection.hpp"
 
 namespace chorus {
@@ -16,6 +17,8 @@ class V4l2Sensor final : public Sensor {
   void actuate(const Actuators& actuators) override;
 
  private:
+  static constexpr Duration check_interval = std::chrono::milliseconds(250);
+
   void connect(const std::function<Registers()>& opening);
   void handle_events();
   void deliver(const VideoQueue::Buffer& buffer);
@@ -30,6 +33,8 @@ class V4l2Sensor final : public Sensor {
   RawLayout layout_;
   bool has_streamed_ = false;
   std::string last_notice_;  ///< So that a lasting failure is reported once.
+  /// Opening a device costs little, so the waits grow slowly.
+  Backoff retry_waits_{{.shortest = check_interval, .longest = Seconds{2}, .share = 0.1}};
   Time last_activity_;
   std::uint32_t delivered_sequence_ = 0;
   std::optional<std::uint32_t> started_sequence_;
