@@ -299,6 +299,19 @@ TEST_CASE(
   MESSAGE(verdicts[true], " cases act, and ", verdicts[false], " are said not to");
 }
 
+TEST_CASE("in every mode, a key that frames a source either changes the output or is said to do nothing") {
+  const TwoCameras cameras;
+  for (const std::string mode : {"independent", "shared", "follow", "stitch"}) {
+    const Changes group{"group.mode=" + mode};
+    const Rig without = cameras.rig(group, false, {});
+    for (const std::string key : {"source.rotate=180", "source.mirror=true", "source.crop=[8, 0, 24, 24]"}) {
+      CHECK_MESSAGE(output_of(cameras.rig(group, false, {key})) != output_of(without), mode, ": ", key);
+    }
+    const Sample untagged{"source.orientation_tag=honour"};
+    CHECK_HAS(warning_about(untagged, cameras.rig(group, false, {untagged.assignment}), without), "does nothing");
+  }
+}
+
 TEST_CASE("group.render_from changes the output in every mode") {
   const TwoCameras cameras;
   for (const std::string mode : {"independent", "shared", "follow", "stitch"}) {

@@ -142,8 +142,10 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   read_identity(section, rig, camera.spec);
   read_timing(section, rig, camera);
   read_optics(section, rig, camera.spec);
-  camera.spec.has_frame_regions =
-      !section.describing() && names_places_in_frames(rig, rig.cameras.size(), camera.spec.name);
+  // A rig that is being revised has its overlaps and its sources already, and may have thousands of changes to search.
+  if (!section.describing() && !rig.overlaps) {
+    camera.spec.has_frame_regions = names_places_in_frames(rig, rig.cameras.size(), camera.spec.name);
+  }
   section.table({"source", "Where its frames come from.", true},
                 [&](Section& s) { camera.source = read_source(s, camera.spec); });
   take_source_rate(camera);

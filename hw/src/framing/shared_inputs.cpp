@@ -76,11 +76,12 @@ SharedInputs::SharedInputs(const Section& rig, std::shared_ptr<Kernel> kernel) :
 
 std::string SharedInputs::location_of(const SettingValue& source) const {
   const SettingValue* path = source.find("path");
-  const std::string device = source.text_of("device");
-  return fmt::format("{}\n{}\n{}\n{}", lower_case(source.text_of("type")),
-                     path != nullptr ? one_spelling_of(path->source->folder / path->text) : "",
-                     source.text_of("pipeline"),
-                     device.empty() ? "" : one_spelling_of(video_node_path(kernel_, device)));
+  const std::string type = lower_case(source.text_of("type"));
+  if (type == "v4l2") {
+    return fmt::format("{}\n{}", type, one_spelling_of(video_node_path(kernel_, source.text_of("device"))));
+  }
+  return fmt::format("{}\n{}\n{}", type, path != nullptr ? one_spelling_of(path->source->folder / path->text) : "",
+                     source.text_of("pipeline"));
 }
 
 OpenedInput SharedInputs::input_for(Section& source, const CameraSpec& camera, const Opener& open) {

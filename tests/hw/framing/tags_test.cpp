@@ -1,7 +1,10 @@
+#include "hw/internal/codecs.hpp"
 #include "tests/hw/framing/pixel_grids.hpp"
 #include "tests/hw/framing/tagged_stills.hpp"
 #include "tests/support/checks.hpp"
+#include "tests/support/mosaics.hpp"
 #include "tests/support/padded_images.hpp"
+#include "tests/support/program.hpp"
 
 namespace chorus::test {
 namespace {
@@ -34,6 +37,34 @@ TEST_CASE("without a lens each tag is honoured, and the user is told") {
     check_tag_fate(fate_of_tag({code >= 4, code % 4}, {}), "honoured", "which is honoured");
   }
   CHECK_HAS(fate_of_tag(tag_90, {}), "camera \"a\" has an orientation tag that asks for a turn of 90° clockwise");
+}
+
+/// A JPEG file with an EXIF segment whose one entry is the orientation.
+std::string jpeg_with_orientation(const std::string& jpeg, int orientation) {
+  using namespace std::string_literals;
+  return jpeg.substr(0, 2) + "\xFF\xE1\0\42Exif\0\0MM\0*\0\0\0\10\0\1\1\22\0\3\0\0\0\1\0"s +
+         static_cast<char>(orientation) + std::string(6, '\0') + jpeg.substr(2);
+}
+
+TEST_CASE("a JPEG file with any EXIF orientation comes as OpenCV reads it") {
+  Folder folder;
+  const std::string jpeg = encode_jpeg(ramp_picture({PixelLayout::rgb, {64, 48}}), 95);
+  std::vector<std::string> files;
+  for (int orientation = 1; orientation <= 8; ++orientation) {
+    files.push_back(folder.write(fmt::format("{}.jpg", orientation), jpeg_with_orientation(jpeg, orientation)));
+  }
+  std::vector<std::string> words{"/usr/bin/python3", "-c",
+                                 "import cv2, sys\nfor f in sys.argv[1:]: cv2.imwrite(f + '.png', cv2.imread(f))"};
+  words.insert(words.end(), files.begin(), files.end());
+  const Outcome opencv = Process(words).wait();
+  REQUIRE_MESSAGE(opencv.status == 0, opencv.err);
+  for (const std::string& file : files) {
+    const Image upright = read_picture(file + ".png");
+    const FrameSet set =
+        last_set(rig_of("camera = [{name = 'a', source.type = 'files'}]", {"camera.a.source.path=" + file}), 1);
+    REQUIRE_MESSAGE(set.cameras[0].picture->size() == upright.size(), file);
+    CHECK_MESSAGE(largest_difference(*set.cameras[0].picture, upright) <= 3, file);
+  }
 }
 
 TEST_CASE("with a lens a tag is honoured only if the lens has the upright shape and not the stored one") {

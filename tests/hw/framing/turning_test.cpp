@@ -112,8 +112,10 @@ defaults.lens = { model = "fisheye", size = [64, 48], fov_deg = 165, fx = 20, fy
 
 TEST_CASE("with source.mirror, a reversing camera gives the view of one that does not mirror") {
   Folder folder;
-  const auto view_of = [](const Rig& rig) { return StitchedView(rig.description()).render(last_set(rig, 3)); };
-  const Image right = view_of(rig_of(car_of_pictures(folder, false)));
+  const Rig plain = rig_of(car_of_pictures(folder, false));
+  const StitchedView view(plain.description());
+  const auto view_of = [&](const Rig& rig) { return view.render(pictures_of(last_set(rig, 3).cameras)); };
+  const Image right = view_of(plain);
   const std::string reversing = car_of_pictures(folder, true);
   CHECK(view_of(rig_of(reversing)) != right);
   CHECK(view_of(rig_of(reversing, {"camera.back.source.mirror=true"})) == right);
