@@ -4,6 +4,12 @@
 namespace chorus::test {
 namespace {
 
+TEST_CASE("a refusal that quotes a value leaves out the passwords in it") {
+  const std::string refusal =
+      refusal_of(plain_rig(1) + "fps = 'rtsp://ann:sesame@host/a?key=sesame user-pw=sesame ! b'");
+  CHECK_HAS(refusal, "rtsp://***@host/a?*** user-pw=*** ! b");
+}
+
 TEST_CASE("every mistake is listed at once, with file, line, key and rule") {
   const std::string refusal = refusal_of(R"(version = 1
 [[camera]]

@@ -20,9 +20,9 @@ bool describes_file(const std::string& change) {
 
 std::vector<Option> with_raw_options(std::vector<Option> options) {
   options.insert(options.end(), {{"size", "WxH", "Of a raw file without a header."},
-                                 {"bits", "N", "Per pixel, of such a file."},
-                                 {"bayer", "ORDER", "Of such a file: RGGB, GRBG, GBRG, BGGR or mono."},
-                                 {"packing", "none|mipi|rockchip", "Of such a file."},
+                                 {"bits", "N", "Per pixel, of such a file or of a grey picture."},
+                                 {"bayer", "ORDER", "Of such a file or picture: RGGB, GRBG, GBRG, BGGR or mono."},
+                                 {"packing", "none|mipi|rockchip", "Of a file without a header."},
                                  {"stride", "BYTES", "Of such a file, if its rows are padded."},
                                  {"set", "KEY=VALUE",
                                   "Any key of a camera, such as tuning.black_level=0.06 or source.endian=big.", true}});
@@ -46,6 +46,9 @@ RawFrame read_raw_operand(const Arguments& arguments, const std::string& path, s
     }
   }
   RawFrame frame = read_raw(path, source, index);
+  for (const std::string& warning : frame.warnings) {
+    log_warning(printable(path) + ": " + warning);
+  }
   if (greens_look_misplaced(frame.image)) {
     log_warning(printable(path) + ": its greens seem to lie on the other diagonal; check --bayer");
   }

@@ -17,6 +17,9 @@ inline constexpr std::string_view unknown_character = "\uFFFD";
 /// Escapes control characters, so that users' text cannot forge a log line or steer a terminal.
 [[nodiscard]] std::string printable(std::string_view text);
 
+/// Replaces the user, the password and the query of each URL, and the value of `user-pw=` and the like, with stars.
+[[nodiscard]] std::string hide_secrets(std::string text);
+
 [[nodiscard]] std::string in_quotes(std::string_view text);
 [[nodiscard]] std::string lower_case(std::string_view text);
 

@@ -83,6 +83,29 @@ std::string printable(std::string_view text) {
   return shown;
 }
 
+std::string hide_secrets(std::string text) {
+  for (std::size_t at = 0; (at = text.find("://", at)) != std::string::npos;) {
+    at += 3;
+    const std::string_view url = std::string_view(text).substr(at, text.find_first_of(" \n\"", at) - at);
+    const std::size_t query = url.find('?');
+    const std::size_t user_end = url.substr(0, query).rfind('@');
+    if (query != std::string_view::npos) {
+      text.replace(at + query + 1, url.size() - query - 1, "***");
+    }
+    if (user_end != std::string_view::npos) {
+      text.replace(at, user_end, "***");
+    }
+  }
+  for (const std::string_view property : {"-pw=", "password=", "passphrase="}) {
+    for (std::size_t at = 0; (at = text.find(property, at)) != std::string::npos;) {
+      at += property.size();
+      const std::size_t end = text.find(text[at] == '"' ? '"' : ' ', at + 1);
+      text.replace(at, end - at, "***");
+    }
+  }
+  return text;
+}
+
 std::string in_quotes(std::string_view text) { return fmt::format("\"{}\"", printable(text)); }
 
 std::string lower_case(std::string_view text) {

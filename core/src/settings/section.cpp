@@ -6,7 +6,7 @@
 
 #include "chorus/core/settings.hpp"
 #include "core/internal/base/text.hpp"
-#include "core/internal/settings/value.hpp"
+#include "core/internal/settings/section_values.hpp"
 
 namespace chorus {
 namespace {
@@ -318,6 +318,8 @@ void Section::refuse(std::string_view name, std::string_view rule) {
     report(*value, fmt::format("{}{} = {} {}", prefix_, name, value->shown(), rule));
   }
 }
+
+const SettingValue& values_of(const Section& section) { return *section.table_; }
 
 void Section::skip_rest() {
   for (const SettingValue& item : table_->items) {

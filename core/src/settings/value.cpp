@@ -48,7 +48,7 @@ std::string SettingValue::shown() const {
     case Kind::number:
       return fmt::format("{}", number);
     case Kind::text:
-      return in_quotes(text);
+      return in_quotes(hide_secrets(text));
     case Kind::flag:
       return flag ? "true" : "false";
     case Kind::date:

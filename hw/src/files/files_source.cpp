@@ -1,5 +1,10 @@
 #include "hw/src/files/files_source.hpp"
 
+#include <set>
+
+#include <fmt/core.h>
+
+#include "core/internal/base/text.hpp"
 #include "core/internal/settings/value.hpp"
 #include "hw/src/devices/unused_keys.hpp"
 #include "hw/src/files/file_times.hpp"
@@ -46,17 +51,28 @@ class FilesReader final : public FootageReader {
   }
 
  private:
-  [[nodiscard]] Frame load(std::size_t index, SensorHost& host) const {
+  [[nodiscard]] Frame load(std::size_t index, SensorHost& host) {
     if (index == files_->first_index()) {
       return {files_->first().image};
     }
     const std::shared_ptr<Image> buffer = host.buffer();
-    return buffer ? Frame{.image = buffer, .exposure = files_->read(index, *buffer)} : Frame{};
+    if (!buffer) {
+      return {};
+    }
+    FrameNotes notes;
+    const Exposure exposure = files_->read(index, *buffer, &notes);
+    for (const std::string& news : files_->first().news_in(notes)) {
+      if (reported_.insert(news).second) {
+        host.notify(fmt::format("reads {}, which {}", printable(files_->path_of(index).string()), news));
+      }
+    }
+    return {.image = buffer, .exposure = exposure};
   }
 
   std::shared_ptr<const FrameFiles> files_;
   std::vector<Duration> times_;
   std::size_t next_ = 0;
+  std::set<std::string> reported_;
 };
 
 }  // namespace

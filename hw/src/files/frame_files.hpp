@@ -24,7 +24,10 @@ class FrameFiles {
   [[nodiscard]] const FrameFileReader::FirstFrame& first() const { return first_; }
   [[nodiscard]] std::size_t first_index() const { return first_index_; }
   /// As `FrameFileReader::read`.
-  Exposure read(std::size_t index, Image& image) const { return reader_.read(frames_.at(index), image); }
+  Exposure read(std::size_t index, Image& image, FrameNotes* notes = nullptr) const {
+    return reader_.read(frames_.at(index), image, notes);
+  }
+  [[nodiscard]] const std::filesystem::path& path_of(std::size_t index) const { return frames_.at(index).path; }
 
  private:
   void index_files();

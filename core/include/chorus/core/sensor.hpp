@@ -62,7 +62,8 @@ struct SensorMode {
   int first_gain_code = 0;
   ControlDelays delays;
   int bad_first_frames = 0;
-  Seconds readout{};                  ///< From the first row to the last; zero with a global shutter.
+  Seconds readout{};  ///< From the first row to the last; zero with a global shutter.
+  ///< It is negative if the bottom row comes first.
   double conversion_gain = 1;         ///< What high conversion gain multiplies by; 1 if the sensor has none.
   std::vector<double> iris_steps{1};  ///< The share of light at each step of a P-iris, falling.
   int least_lines = 1;                ///< The shortest exposure.
@@ -84,7 +85,7 @@ struct Actuators {
 };
 
 /// A place in a steady series that a source keeps by itself, such as one that plays a clip with uneven timestamps.
-/// The series is on no sensor's clock, so the sets follow a camera without slots if there is one.
+/// The series need not be on a sensor's clock, so the sets follow a camera without slots if there is one.
 struct FrameSlot {
   Time time;
   Seconds period{};  ///< From one slot to the next.

@@ -97,6 +97,8 @@ class Section {
   void finish();
 
  private:
+  friend const SettingValue& values_of(const Section& section);
+
   bool keyword(const Key& key, std::size_t& index, const std::vector<std::string_view>& words);
   const SettingValue* find(const Key& key, const std::string& type, const std::string& fallback);
   bool check(const Key& key, bool holds, const std::string& rule);
