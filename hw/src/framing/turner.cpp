@@ -14,20 +14,20 @@ namespace {
 
 /// The rows of a plane. With a negative stride they run upwards, which costs libyuv nothing.
 template <typename Byte>
-struct PlaneRows {
+struct StridedRows {
   Byte* first;
   int stride;
 
   [[nodiscard]] Byte* row(int y) const { return first + std::ptrdiff_t{stride} * y; }
 };
-using RowsIn = PlaneRows<const std::uint8_t>;
-using RowsOut = PlaneRows<std::uint8_t>;
+using RowsIn = StridedRows<const std::uint8_t>;
+using RowsOut = StridedRows<std::uint8_t>;
 
 template <typename Picture>
 auto rows_of_plane(Picture& image, int plane, bool upwards = false) {
   const auto stride = static_cast<int>(image.planes()[plane].stride);
   auto* first = image.plane_row(plane, upwards ? image.format().plane_rows(plane) - 1 : 0);
-  return PlaneRows<std::remove_pointer_t<decltype(first)>>{first, upwards ? -stride : stride};
+  return StridedRows<std::remove_pointer_t<decltype(first)>>{first, upwards ? -stride : stride};
 }
 
 /// A plane as a grid of samples, each of which moves as one.
