@@ -28,7 +28,8 @@ StreamPacer::StreamPacer(SensorHost& host, const StreamStart& start, const Strea
       // Slots at nearly the rate of the sets would slowly slide through them.
       period_(paces_sets_ ? set_period_ : rate.camera_period),
       stream_period_(rate.period),
-      follows_stream_(rate.follows_stream && period_ == rate.camera_period),
+      follows_stream_(rate.follows_stream && period_ == rate.camera_period &&
+                      (!paces_sets_ || rate.may_drift_through_sets)),
       lag_limit_(deadline_ + to_duration(set_period_), deadline_ - to_duration(set_period_)),
       origin_(start.epoch),
       // Until the jitter is known, it is taken to be large.

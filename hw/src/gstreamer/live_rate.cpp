@@ -156,6 +156,8 @@ StreamRate RateProbe::settle(SourceInfo& info) const {
   constexpr double rounding = 1e-6;
   rate.follows_stream =
       periods_agree(planned, rate.camera_period, rounding) && (planned == rate.stated || info.period.has_value());
+  // A measured rate is too rough to go without following.
+  rate.may_drift_through_sets = setup_.is_device || planned != rate.stated;
 
   if (!periods_agree(stated, rate.period, rate_doubt)) {
     const std::string sends =

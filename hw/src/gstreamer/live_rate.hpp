@@ -18,6 +18,8 @@ struct StreamRate {
   Seconds camera_period{};        ///< What the camera is planned for. It takes no more frames than that.
   std::optional<Seconds> stated;  ///< In the caps.
   bool follows_stream = false;    ///< The camera takes every frame, and so keeps to the stream's own clock.
+  /// It may do so even at the rate of the sets, where drift costs a frame. Stamps from a network wander too much.
+  bool may_drift_through_sets = false;
   bool stamps_keep_time = true;
 };
 
@@ -27,7 +29,7 @@ class RateProbe {
   struct Setup {
     Seconds camera_period{};  ///< From the rig.
     std::optional<Seconds> stated;
-    /// The caps give the rate that a device was set to. It is slower in dim light, and will be back at that rate.
+    /// It is not on the network, so the caps give the rate that it was set to. It falls below that only in dim light.
     bool is_device = false;
   };
 

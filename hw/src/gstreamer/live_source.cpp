@@ -20,13 +20,14 @@ bool knows_its_length(GstElement* element, GstFormat format) {
   return gst_element_query_duration(element, format, &length) != 0 && length > 0;
 }
 
-bool is_endless_network_source(GstElement* element) {
+bool is_network_source(GstElement* element) {
   // rtmp2src calls itself only a source.
-  const bool on_network = is_of_class(element, "Network") || is_made_by(element, "rtmp2src");
-  return on_network && is_of_class(element, "Source") && !knows_its_length(element, GST_FORMAT_BYTES);
+  return (is_of_class(element, "Source") && is_of_class(element, "Network")) || is_made_by(element, "rtmp2src");
 }
 
-bool is_video_device(GstElement* element) { return is_of_class(element, "Source") && is_of_class(element, "Video"); }
+bool is_endless_network_source(GstElement* element) {
+  return is_network_source(element) && !knows_its_length(element, GST_FORMAT_BYTES);
+}
 
 void probe_rate(Decoder& decoder, RateProbe& probe) try {
   constexpr std::chrono::seconds longest_probe(4);
@@ -54,7 +55,7 @@ std::shared_ptr<const Source> open_live_source(const VideoInput& input, Decoder&
                                                const CameraSpec& camera, std::shared_ptr<const Workers> workers) {
   RateProbe probe({.camera_period = camera.period,
                    .stated = input.stated_period,
-                   .is_device = has_element(first_run.launch(), is_video_device)});
+                   .is_device = !has_element(first_run.launch(), is_network_source)});
   probe.add(arrival_of(first_run, first));
   probe_rate(first_run, probe);
   SourceInfo info = input.info;

@@ -21,7 +21,8 @@ struct PacedRun {
 PacedRun run_beside_healthy(const StreamScript& script, int sets, const Changes& changes = {}) {
   std::map<std::string, StreamScript> scripts{{"stream", script}};
   if (script.seed % 2 == 0) {
-    scripts["healthy"] = {.stated_fps = 30, .stamps = true_stamps, .lag = 0.002, .seed = script.seed + 500};
+    scripts["healthy"] = {
+        .stated_fps = 30, .stamps = true_stamps, .is_device = true, .lag = 0.002, .seed = script.seed + 500};
   }
   const Rig rig = Rig::parse(
       "defaults.source = { type = 'sim', size = [32, 32] }\n[[camera]]\nname = 'healthy'\n[[camera]]\nname = 'stream'",
@@ -74,9 +75,10 @@ TEST_CASE("a camera with a lower fps than the group takes that rate of its strea
   CHECK_EQ(run.stream.lost_as(Loss::not_due), 100);
 }
 
-TEST_CASE("alone, a stream whose clock is off gives each of its frames a set") {
+TEST_CASE("alone, a device whose clock is off gives each of its frames a set") {
   for (const double fps : {29.9, 30.1}) {
-    const std::map<std::string, StreamScript> scripts{{"c0", {.fps = fps, .stated_fps = 30, .stamps = true_stamps}}};
+    const std::map<std::string, StreamScript> scripts{
+        {"c0", {.fps = fps, .stated_fps = 30, .stamps = true_stamps, .is_device = true}}};
     const Rig rig = Rig::parse("[[camera]]\nname = 'c0'\nsource.type = 'sim'", "rig.toml",
                                std::make_shared<ScriptedStreams>(scripts));
     Engine engine({rig});
@@ -89,6 +91,16 @@ TEST_CASE("alone, a stream whose clock is off gives each of its frames a set") {
     }
     REQUIRE_EQ(sequences.size(), 390);
     CHECK_EQ(sequences.back() - sequences.front(), 389);
+  }
+}
+
+TEST_CASE("a network camera whose clock is off is thinned out or waited for, without a notice") {
+  for (const double fps : {29.8, 30.2}) {
+    const PacedRun run = run_beside_healthy({.fps = fps, .stated_fps = 30, .stamps = true_stamps}, 300);
+    INFO(run.stream.text());
+    CHECK_NEAR(run.stream.delivered, 10 * std::min(fps, 30.0), 1);
+    CHECK_EQ(run.stream.delivered + run.stream.lost_as(Loss::not_due), 300);
+    CHECK(run.stream.notices.empty());
   }
 }
 
@@ -187,6 +199,7 @@ TEST_CASE("no mix of rates, lags, bursts and outages costs the healthy camera a 
     const StreamScript script{.fps = fps,
                               .stated_fps = dice.chance(0.5) ? std::optional(std::round(fps)) : std::nullopt,
                               .stamps = dice.pick({StreamScript::Stamps::none, true_stamps}),
+                              .is_device = dice.chance(0.3),
                               .change_at = dice.real(1, 12),
                               .later_fps = dice.pick({fps, fps / 2, fps * 2}),
                               .lag = now_and_then(0.6),
