@@ -2,6 +2,8 @@
 
 #include <csignal>
 
+#include <sys/stat.h>
+
 #include "tests/hw/streams/loopback_servers.hpp"
 #include "tests/hw/streams/watched_stream.hpp"
 #include "tests/support/program.hpp"
@@ -22,6 +24,32 @@ TEST_CASE("a fast MJPEG stream is decimated, and one that stalls is started agai
   CHECK_HAS(watched.await_loss(), "it has sent no frame for");
   watched.await_return();
   watched.check_that_the_sets_kept_their_rate();
+}
+
+TEST_CASE("a pipeline that hangs as it starts holds up neither the other camera nor the end of the run") {
+  Folder folder;
+  const std::filesystem::path pipe = folder / "pipe";
+  REQUIRE_EQ(mkfifo(pipe.c_str(), 0600), 0);
+  // The pipe has a reader only while the rig is loaded. After that, a call to open it never returns.
+  Process reader({"cat", pipe});
+  const Rig rig = WatchedStream::rig_with(
+      fmt::format("videotestsrc is-live=true ! video/x-raw,width=64,height=48,framerate=30/1 ! tee name=frames ! "
+                  "queue ! filesink async=false sync=false location={} frames. ! queue",
+                  pipe.string()));
+  reader.wait();
+
+  Engine engine({rig});
+  start_all(engine, 10);
+  CameraTally healthy;
+  CameraTally hung;
+  while (const std::optional<FrameSet> set = engine.next_set()) {
+    healthy.add(*set, 0);
+    hung.add(*set, 1);
+  }
+  CHECK_GT(healthy.delivered, 0);
+  CHECK_EQ(hung.lost_as(Loss::no_frame), 10);
+  engine.group().stop();
+  engine.group().close();
 }
 
 #if __has_include(<gst/rtsp-server/rtsp-server.h>)
