@@ -1,6 +1,7 @@
 #include "tests/support/parsers.hpp"
 
 #include <array>
+#include <sstream>
 
 #include <fmt/format.h>
 
@@ -14,14 +15,18 @@
 #include "core/src/colour/cube.hpp"
 #include "core/src/geometry/lens_file.hpp"
 #include "group/internal/rig_spec.hpp"
+#include "hw/internal/codecs.hpp"
 #include "hw/src/files/name_stamps.hpp"
 #include "hw/src/files/sequence.hpp"
 #include "hw/src/formats/rkraw.hpp"
+#include "hw/src/gstreamer/mp4_header.hpp"
+#include "hw/src/gstreamer/packet_checks.hpp"
 #include "hw/src/recording/track.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/mosaics.hpp"
 #include "tests/support/picture_parsers.hpp"
 #include "tests/support/rigs.hpp"
+#include "tests/support/specimens.hpp"
 
 namespace chorus::test {
 namespace {
@@ -109,6 +114,34 @@ void feed_description(std::string_view bytes) {
 Seeds description_seeds() {
   return {fixture("v1/learned.toml"), contents(source_path("configs/sensors/imx290.toml")),
           contents(source_path("configs/sensors/imx219.toml")), contents(source_path("configs/sensors/ar0521.toml"))};
+}
+
+// What is read of a clip ahead of GStreamer: an MP4's header, or a packet of H.264, H.265 or JPEG.
+void feed_clip_header(std::string_view bytes) {
+  std::istringstream file{std::string(bytes)};
+  static_cast<void>(read_mp4_video_tracks(file));
+  const std::span packet(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
+  for (std::size_t length_bytes = 0; length_bytes <= 4; ++length_bytes) {
+    static_cast<void>(is_disposable_picture(packet, {false, length_bytes}));
+    static_cast<void>(is_disposable_picture(packet, {true, length_bytes}));
+  }
+  static_cast<void>(ends_as_jpeg(packet));
+  static_cast<void>(jpeg_damage(packet));
+}
+
+Seeds clip_header_seeds() {
+  const auto box = [](const char* type, const std::string& content) {
+    return big_endian(4, {std::ssize(content) + 8}) + type + content;
+  };
+  const std::string header =
+      box("tkhd", std::string(40, '\0') + big_endian(4, {0, 65536, 0, -65536, 0, 0, 0, 0, 1 << 30, 0, 0}));
+  const std::string entry =
+      box("avc1", std::string(78, '\0') + box("colr", "nclx" + big_endian(2, {1, 1, 1}) + '\x80'));
+  const std::string media =
+      box("hdlr", std::string(8, '\0') + "vide") + box("minf", box("stbl", box("stsd", big_endian(4, {0, 1}) + entry)));
+  return {box("ftyp", "isom") + box("moov", box("trak", header + box("mdia", media))),
+          big_endian(4, {1, 0x09F00000, 0x01019E00}), big_endian(4, {4, 0x0001D000, 4, 0x419A0000}),
+          encode_jpeg(Image({PixelLayout::rgb, {8, 8}}), 50)};
 }
 
 void feed_overlap_map(std::string_view bytes) {
@@ -212,6 +245,7 @@ std::span<const Parser> parsers() {
       Parser{"pnm", feed_pnm, pnm_seeds},
       Parser{"picture", feed_picture, picture_seeds},
       Parser{"gain_map", feed_gain_map, gain_map_seeds},
+      Parser{"clip_header", feed_clip_header, clip_header_seeds},
       Parser{"names", feed_names, name_seeds},
       Parser{"description", feed_description, description_seeds},
       Parser{"overlap_map", feed_overlap_map, overlap_map_seeds},

@@ -127,15 +127,19 @@ void read_assumed_exposure(Section& section, Exposure& exposure) {
 }
 
 void read_picture_colour_keys(Section& section, PictureKeys& keys) {
-  PictureTransfer transfer = PictureTransfer::srgb;
-  if (section.choice(
-          {"transfer", "The curve of the pictures' codes. It overrules their tags and ICC profiles."}, transfer,
-          {{"srgb", PictureTransfer::srgb}, {"bt709", PictureTransfer::srgb}, {"linear", PictureTransfer::linear}})) {
+  Transfer transfer = Transfer::srgb;
+  if (section.choice({"transfer", "The curve of the pictures' codes. It overrules their tags and ICC profiles."},
+                     transfer,
+                     {{"srgb", Transfer::srgb},
+                      {"bt709", Transfer::srgb},
+                      {"linear", Transfer::linear},
+                      {"hlg", Transfer::hlg},
+                      {"pq", Transfer::pq}})) {
     keys.transfer = transfer;
   }
-  int primaries = 1;
+  int primaries = bt709_primaries;
   if (section.choice({"primaries", "The pictures' red, green and blue. It overrules their tags and ICC profiles."},
-                     primaries, {{"bt709", 1}, {"bt2020", 9}, {"p3", 12}})) {
+                     primaries, {{"bt709", bt709_primaries}, {"bt2020", bt2020_primaries}, {"p3", p3_primaries}})) {
     keys.primaries = primaries_numbered(primaries);
   }
 }

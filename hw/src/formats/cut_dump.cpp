@@ -11,7 +11,8 @@ namespace {
 /// Compares rows of a file, wherever they begin. YUV counts as rows of bytes.
 class DumpRows {
  public:
-  DumpRows(std::string_view bytes, const RawLayout& layout) : bytes_(bytes), layout_(layout) {
+  DumpRows(std::string_view bytes, const RawLayout& layout)
+      : bytes_(bytes), layout_(layout), step_((layout.format.is_yuv() ? 1 : 2) * layout.row_bytes()) {
     if (layout.format.is_yuv()) {
       layout_ = {
           .format = {PixelLayout::bayer, {static_cast<int>(layout.used_row_bytes()), layout.format.size.height}, 8},
@@ -22,7 +23,7 @@ class DumpRows {
   }
 
   /// From a row to the next one with the same colours.
-  [[nodiscard]] std::size_t step() const { return 2 * layout_.row_bytes(); }
+  [[nodiscard]] std::size_t step() const { return step_; }
   [[nodiscard]] bool has_row_at(std::size_t offset) const { return offset + layout_.row_bytes() <= bytes_.size(); }
 
   /// The mean difference between the first pixels of two rows.
@@ -60,22 +61,34 @@ class DumpRows {
   /// Whether the rows on the two sides of an offset differ far more than those just before and after it.
   bool has_edge_at(std::size_t offset) {
     const std::size_t before = offset - step();
-    const double around = std::max(distance(before - step(), before),
-                                   has_row_at(offset + step()) ? distance(offset, offset + step()) : 0);
-    return distance(before, offset) > 2 * around;
+    const double above = distance(before - step(), before);
+    const double below = has_row_at(offset + step()) ? distance(offset, offset + step()) : above;
+    return distance(before, offset) > above + below;
   }
 
  private:
   std::string_view bytes_;
   RawLayout layout_;
+  std::size_t step_;
   std::vector<std::uint16_t> first_;
   std::vector<std::uint16_t> second_;
 };
 
-/// Whether frames of another length fill the file, and line up better.
-bool has_other_period(DumpRows& rows, std::size_t length, std::size_t each) {
+/// How many of the first few ends of frames have an edge, and how many do not.
+std::pair<int, int> count_frame_edges(DumpRows& rows, std::size_t period) {
+  constexpr int most_tried = 8;
+  int with = 0;
+  int without = 0;
+  for (std::size_t at = period; rows.has_row_at(at) && with + without < most_tried; at += period) {
+    ++(at >= 2 * rows.step() && rows.has_edge_at(at) ? with : without);
+  }
+  return {with, without};
+}
+
+/// Whether frames of another length fill the file, and fit its pixels.
+bool has_other_period(DumpRows& rows, std::size_t length, std::size_t each, std::size_t area) {
   const std::size_t whole = length / each;
-  // Frames may be a little longer or shorter than was said, or have a header each.
+  // Frames may be a little longer or shorter than was said.
   for (const std::size_t count : {whole, whole + 1}) {
     const std::size_t period = length / count;
     const std::size_t span = std::min(each, length - std::max(each, period));
@@ -84,43 +97,44 @@ bool has_other_period(DumpRows& rows, std::size_t length, std::size_t each) {
       return true;
     }
   }
-  // Where both sides are two, three or four times too long, frames still end in the right places.
-  return std::ranges::any_of(std::array<std::size_t, 3>{4, 9, 16}, [&](std::size_t parts) {
-    return each % parts == 0 && length % (each / parts) == 0 && rows.repeats_after(each / parts);
-  });
+  // In another format, or with sides of a half, a third or a quarter, some frames still end in the right places.
+  return std::ranges::any_of(
+      std::array{area, area * 3 / 2, area * 2, each / 4, each / 9, each / 16}, [&](std::size_t period) {
+        return length % period == 0 && (rows.repeats_after(period) || count_frame_edges(rows, period).second == 0);
+      });
 }
 
-bool has_edges_between_frames(DumpRows& rows, std::size_t length, std::size_t each) {
-  constexpr std::size_t most_tried = 8;
-  std::size_t tried = 0;
-  std::size_t edges = 0;
-  for (std::size_t at = each; at < length && rows.has_row_at(at) && tried < most_tried; at += each, ++tried) {
-    edges += rows.has_edge_at(at) ? 1 : 0;
-  }
-  return 2 * edges > tried;
+/// Whether the first bytes do not continue in the rows below them.
+bool begins_with_header(DumpRows& rows, std::size_t bytes, double row_to_row) {
+  const std::size_t pixels = bytes / 2 + 1;
+  return rows.distance(0, rows.step(), pixels) >
+         4 * std::max(row_to_row, rows.distance(rows.step(), 2 * rows.step(), pixels));
 }
 
 }  // namespace
 
 bool looks_cut_short(std::string_view bytes, const RawLayout& layout) {
+  // Y4M and NumPy files are often mistaken for dumps.
+  if (bytes.starts_with("YUV4MPEG2") || bytes.starts_with("\x93NUMPY")) {
+    return false;
+  }
   const std::size_t each = layout.bytes() * layout.format.exposures;
   const std::size_t over = bytes.size() % each;
   DumpRows rows(bytes, layout);
   const double row_to_row = rows.distance_at_lag(rows.step(), each - rows.step());
-  // A few bytes too many may also be a header, which does not continue in the rows below it.
-  const bool has_header =
-      over < each / 16 && rows.distance(0, rows.step(), (over + 1) / 2) >
-                              4 * std::max(row_to_row, rows.distance(rows.step(), 2 * rows.step(), (over + 1) / 2));
-  if (has_header || has_other_period(rows, bytes.size(), each)) {
+  // A few bytes too many may also be headers, or notes behind a single frame.
+  const std::size_t whole = bytes.size() / each;
+  if ((over < each / 16 && (whole == 1 || begins_with_header(rows, over / whole, row_to_row))) ||
+      has_other_period(rows, bytes.size(), each, layout.format.size.area())) {
     return false;
   }
-  if (rows.repeats_after(each) || has_edges_between_frames(rows, bytes.size(), each)) {
+  if (const auto [with, without] = count_frame_edges(rows, each); with > without || rows.repeats_after(each)) {
     return true;
   }
   // Flat frames and noise say nothing. Then the length decides, since that of real frames is a round number.
   const double pixel_to_pixel = rows.distance_at_lag(4, each - rows.step());
   const bool featureless = row_to_row == 0 || pixel_to_pixel > 0.9 * rows.distance_at_lag(each / 8 * 4, each / 2);
-  return bytes.size() >= 2 * each && featureless && bytes.size() % 16 != 0;
+  return whole > 1 && featureless && bytes.size() % 16 != 0;
 }
 
 }  // namespace chorus

@@ -78,18 +78,52 @@ struct JpegSession {
   Codec codec{};
 };
 
+/// Where the next marker is, if any. Coded data has a zero behind each of its own 0xFF bytes.
+std::size_t find_jpeg_marker(std::string_view bytes, std::size_t from) {
+  for (std::size_t at = bytes.find('\xFF', from); at < bytes.size() - 1; at = bytes.find('\xFF', at + 1)) {
+    if (bytes[at + 1] != '\0' && bytes[at + 1] != '\xFF') {
+      return at;
+    }
+  }
+  return std::string_view::npos;
+}
+
 /// libjpeg holds all coefficients of a picture of several scans at once, so its data must be there first.
+/// `data` begins with the first scan.
 void check_jpeg_scans(const jpeg_decompress_struct& codec, std::string_view data) {
   std::size_t blocks = 0;
-  for (int i = 0; i < codec.num_components; ++i) {
-    blocks += std::size_t{codec.comp_info[i].width_in_blocks} * codec.comp_info[i].height_in_blocks;
+  for (int i = 0; i < codec.comps_in_scan; ++i) {
+    blocks += std::size_t{codec.cur_comp_info[i]->width_in_blocks} * codec.cur_comp_info[i]->height_in_blocks;
+  }
+  const bool several = codec.progressive_mode != FALSE || codec.comps_in_scan < codec.num_components;
+  std::size_t end = several && !data.empty() ? find_jpeg_marker(data, 0) : std::string_view::npos;
+  while (end != std::string_view::npos && (static_cast<std::uint8_t>(data[end + 1]) & ~7) == JPEG_RST0) {
+    end = find_jpeg_marker(data, end + 2);
   }
   // With Huffman coding, a block takes a bit at least. Arithmetic coding has no such floor, and is trusted this far.
   constexpr std::size_t most_unproven_blocks = 1 << 18;
-  const bool too_short = data.size() < blocks / 8 && (codec.arith_code == FALSE || blocks > most_unproven_blocks);
-  const bool several = codec.progressive_mode != FALSE || codec.comps_in_scan < codec.num_components;
-  if (too_short || (several && data.rfind("\xFF\xD9") == std::string_view::npos)) {
-    refuse_jpeg("is cut short");
+  const bool too_short =
+      std::min(end, data.size()) < blocks / 8 && (codec.arith_code == FALSE || blocks > most_unproven_blocks);
+  // A further scan must follow, and then the end of the picture.
+  if (too_short || (several && data.find("\xFF\xD9", data.find("\xFF\xDA", end)) == std::string_view::npos)) {
+    refuse_jpeg("is cut short or damaged");
+  }
+}
+
+/// Lost sectors and packets read as zeros. Those decode as the first code of a table again and again, which a real
+/// picture has only where it is flat and that code ends a block. Zeros may also pad the data before a restart marker.
+void check_jpeg_holes(const jpeg_decompress_struct& codec, std::string_view scan) {
+  const JHUFF_TBL* table = codec.ac_huff_tbl_ptrs[codec.comp_info[0].ac_tbl_no % NUM_HUFF_TBLS];
+  if (codec.arith_code != FALSE || codec.progressive_mode != FALSE || codec.input_scan_number > 1 || table == nullptr ||
+      table->huffval[0] == 0) {
+    return;
+  }
+  const std::string hole(32, '\0');
+  for (std::size_t at = scan.find(hole); at != std::string_view::npos; at = scan.find(hole, at)) {
+    at = scan.find_first_not_of('\0', at);
+    if (codec.restart_interval == 0 || at == std::string_view::npos || scan[at] != '\xFF') {
+      refuse_jpeg("is damaged: it has a run of zeros among its pixels");
+    }
   }
 }
 
@@ -100,14 +134,11 @@ void check_jpeg_end(const jpeg_decompress_struct& codec, const JpegInput& input)
   }
   const std::string_view bytes = input.bytes;
   const std::size_t end = input.position(codec);
-  std::size_t marker = bytes.find('\xFF', end);
-  while (marker < bytes.size() - 1 && (bytes[marker + 1] == '\0' || bytes[marker + 1] == '\xFF')) {
-    marker = bytes.find('\xFF', marker + 1);
-  }
+  const std::size_t marker = find_jpeg_marker(bytes, end);
   check_jpeg_leftover(bytes.substr(end, marker - end));
   // Zeros decode as a pattern. libjpeg reads up to eight bytes ahead, so more than those were taken for pixels.
   constexpr std::size_t most_zeros = 16;
-  if (marker >= bytes.size() - 1 && end - bytes.find_last_not_of('\0', end - 1) > most_zeros) {
+  if (marker == std::string_view::npos && end - bytes.find_last_not_of('\0', end - 1) > most_zeros) {
     refuse_jpeg("is cut short, and filled up with zeros");
   }
 }
@@ -165,7 +196,8 @@ PictureHeader decode_jpeg(std::string_view bytes, const SampleTarget& target) {
                               : 3,
                        UINT8_MAX, grey};
   read_jpeg_tags(codec, header);
-  check_jpeg_scans(codec, bytes.substr(input.position(codec)));
+  const std::size_t scan_start = input.position(codec);
+  check_jpeg_scans(codec, bytes.substr(scan_start));
   const SampleRows rows = target(header);
   jpeg_start_decompress(&codec);
   for (int y = 0; y < header.size.height; ++y) {
@@ -176,6 +208,7 @@ PictureHeader decode_jpeg(std::string_view bytes, const SampleTarget& target) {
       std::transform(row, row + header.row_bytes(), row, [](JSAMPLE ink) { return UINT8_MAX - ink; });
     }
   }
+  check_jpeg_holes(codec, bytes.substr(scan_start, input.position(codec) - scan_start));
   check_jpeg_end(codec, input);
   return header;
 }

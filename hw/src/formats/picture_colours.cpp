@@ -42,6 +42,8 @@ PictureColours::PictureColours(const PictureHeader& header, const ColourTags& ta
     : width_(header.size.width), channels_(header.channels), maximum_(header.maximum) {
   if (!tags.icc_profile.empty()) {
     icc_ = icc_conversion(tags.icc_profile, channels_, maximum_ == UINT8_MAX ? 1 : 2);
+  } else if (tags.hdr_curve) {
+    take_hdr_curve(*tags.hdr_curve, tags.primaries);
   } else if (tags.primaries && !header.grey) {
     matrix_ = matrix_to_srgb(*tags.primaries);
     if (!matrix_) {
@@ -55,8 +57,19 @@ PictureColours::PictureColours(const PictureHeader& header, const ColourTags& ta
       warnings_.push_back(warning);
     }
   }
-  has_curve_ = tags.gamma.has_value();
+  has_curve_ = tags.gamma || tags.hdr_curve;
   make_tables(tags.gamma);
+}
+
+// Such pictures come from clips, and must look as those do.
+void PictureColours::take_hdr_curve(Transfer curve, const std::optional<Chromaticities>& primaries) {
+  const Primaries named = primaries == primaries_numbered(bt2020_primaries) ? Primaries::bt2020
+                          : primaries == primaries_numbered(p3_primaries)   ? Primaries::p3
+                                                                            : Primaries::bt709;
+  if (named == Primaries::bt709 && primaries && primaries != primaries_numbered(bt709_primaries)) {
+    warnings_.emplace_back("has primaries that are not honoured together with HLG or PQ");
+  }
+  hdr_.emplace(SignalColours{curve, named});
 }
 
 void PictureColours::make_tables(std::optional<double> gamma) {
@@ -101,7 +114,13 @@ template <typename Sample>
 void PictureColours::convert_row(const Sample* samples, std::uint8_t* rgb) const {
   const std::uint8_t* codes = codes_.data();
   const std::uint8_t* end = rgb + 3 * width_;
-  if (channels_ == 1) {
+  if (hdr_ && channels_ < 4) {
+    const float unit = 1.F / static_cast<float>(maximum_);
+    const int next = channels_ / 3;
+    for (; rgb < end; rgb += 3, samples += channels_) {
+      hdr_->convert(unit * samples[0], unit * samples[next], unit * samples[2 * next], rgb);
+    }
+  } else if (channels_ == 1) {
     for (; rgb < end; rgb += 3) {
       rgb[0] = rgb[1] = rgb[2] = codes[*samples++];
     }

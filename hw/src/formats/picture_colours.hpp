@@ -19,6 +19,7 @@ class PictureColours {
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
+  void take_hdr_curve(Transfer curve, const std::optional<Chromaticities>& primaries);
   void make_tables(std::optional<double> gamma);
   template <typename Sample>
   void convert_row(const Sample* samples, std::uint8_t* rgb) const;
@@ -30,6 +31,7 @@ class PictureColours {
   int maximum_;
   bool has_curve_ = false;
   IccConversion icc_;
+  std::optional<SrgbConverter> hdr_;
   std::optional<Matrix3> matrix_;
   std::vector<std::uint8_t> codes_;  ///< The sRGB code of each sample, where channels do not mix.
   std::vector<float> light_;         ///< The light of each sample, where a matrix mixes them.

@@ -39,11 +39,13 @@ ColourTags overruled_tags(const ColourTags& own, const PictureKeys& keys) {
   if (!keys.transfer && !keys.primaries) {
     return own;
   }
-  ColourTags tags{.gamma = own.gamma, .primaries = keys.primaries ? keys.primaries : own.primaries};
-  if (keys.transfer) {
-    tags.gamma = keys.transfer == PictureTransfer::linear ? std::optional(1.0) : std::nullopt;
-  } else {
-    tags.warning = own.warning;
+  ColourTags tags{.primaries = keys.primaries ? keys.primaries : own.primaries};
+  if (!keys.transfer) {
+    tags = {.gamma = own.gamma, .hdr_curve = own.hdr_curve, .primaries = keys.primaries, .warning = own.warning};
+  } else if (keys.transfer == Transfer::linear) {
+    tags.gamma = 1;
+  } else if (keys.transfer != Transfer::srgb) {
+    tags.hdr_curve = keys.transfer;
   }
   return tags;
 }

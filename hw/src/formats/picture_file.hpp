@@ -6,14 +6,12 @@
 
 namespace chorus {
 
-enum class PictureTransfer { srgb, linear };
-
 /// What a rig says of the pictures that it reads.
 struct PictureKeys {
   std::optional<MosaicKeys> mosaic;  ///< Makes a Bayer frame of a grey picture, unless that is a JPEG.
   bool honours_tags = true;
   // Either of these overrules a file's own tag of that kind, and its ICC profile.
-  std::optional<PictureTransfer> transfer;
+  std::optional<Transfer> transfer;
   std::optional<Chromaticities> primaries;
 };
 

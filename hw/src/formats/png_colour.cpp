@@ -29,6 +29,12 @@ bool take_cicp_transfer(int code, ColourTags& tags) {
     case 8:
       tags.gamma = 1;
       return true;
+    case 16:
+      tags.hdr_curve = Transfer::pq;
+      return true;
+    case 18:
+      tags.hdr_curve = Transfer::hlg;
+      return true;
     default:
       return false;
   }
@@ -41,9 +47,8 @@ ColourTags tags_of_cicp(std::string_view chunk) {
   const bool full_range = number_at<std::uint8_t>(chunk, 3) != 0;
   ColourTags tags{.primaries = primaries_numbered(primaries)};
   if (!take_cicp_transfer(transfer, tags) || !tags.primaries || !full_range) {
-    const char* curve = transfer == 16 ? " (PQ)" : transfer == 18 ? " (HLG)" : "";
-    return {.warning = fmt::format("has a cICP chunk that is not honoured: primaries {}, transfer {}{}, {} range",
-                                   primaries, transfer, curve, full_range ? "full" : "limited")};
+    return {.warning = fmt::format("has a cICP chunk that is not honoured: primaries {}, transfer {}, {} range",
+                                   primaries, transfer, full_range ? "full" : "limited")};
   }
   return tags;
 }

@@ -37,16 +37,16 @@ std::optional<Matrix3> to_adapted_cones(const Chromaticities& points) {
 
 std::optional<Chromaticities> primaries_numbered(int code) {
   switch (code) {
-    case 1:
+    case bt709_primaries:
       return srgb_points;
     case 5:  // BT.601, 625 lines
       return Chromaticities{{d65_point, {0.64, 0.33}, {0.29, 0.60}, {0.15, 0.06}}};
     case 6:  // BT.601, 525 lines
     case 7:
       return Chromaticities{{d65_point, {0.630, 0.340}, {0.310, 0.595}, {0.155, 0.070}}};
-    case 9:  // BT.2020
+    case bt2020_primaries:
       return Chromaticities{{d65_point, {0.708, 0.292}, {0.170, 0.797}, {0.131, 0.046}}};
-    case 12:  // Display P3
+    case p3_primaries:
       return Chromaticities{{d65_point, {0.680, 0.320}, {0.265, 0.690}, {0.150, 0.060}}};
     default:
       return std::nullopt;

@@ -4,6 +4,10 @@
 
 namespace chorus {
 
+inline constexpr int bt709_primaries = 1;
+inline constexpr int bt2020_primaries = 9;
+inline constexpr int p3_primaries = 12;
+
 /// The primaries that have this code in ITU-T H.273, if they are among the usual ones.
 [[nodiscard]] std::optional<Chromaticities> primaries_numbered(int code);
 

@@ -9,6 +9,7 @@
 
 #include "chorus/core/values.hpp"
 #include "hw/src/formats/orientation.hpp"
+#include "hw/src/gstreamer/srgb_converter.hpp"
 
 // The decoders of picture files. They deliver samples as they are stored, and report the file's tags.
 namespace chorus {
@@ -18,8 +19,9 @@ using Chromaticities = std::array<std::array<double, 2>, 4>;
 
 /// What a file says that its samples mean. Where it says nothing, they are sRGB.
 struct ColourTags {
-  std::string icc_profile;      ///< It overrules the other two.
-  std::optional<double> gamma;  ///< Light is a sample to this power.
+  std::string icc_profile;            ///< It overrules the next three.
+  std::optional<double> gamma;        ///< Light is a sample to this power.
+  std::optional<Transfer> hdr_curve;  ///< HLG or PQ, in place of a gamma.
   std::optional<Chromaticities> primaries;
   std::string warning;  ///< Names a tag that cannot be honoured.
 };

@@ -10,6 +10,7 @@
 
 #if CHORUS_WITH_LIBTIFF
 #include <tiffio.h>
+#include <zlib.h>
 #endif
 
 namespace chorus {
@@ -214,6 +215,36 @@ void read_tiff_as_rgb(const TiffSession& file, Size size, SampleRows rows) {
   }
 }
 
+/// Whether a zlib stream of at most so many bytes reaches its end and its checksum.
+bool inflates_soundly(std::string_view packed, std::uint64_t most_bytes) {
+  z_stream stream{.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data())),
+                  .avail_in = static_cast<uInt>(packed.size())};
+  int status = inflateInit(&stream);
+  for (std::array<Bytef, 16384> scratch{}; status == Z_OK && stream.total_out <= most_bytes;) {
+    stream.next_out = scratch.data();
+    stream.avail_out = scratch.size();
+    status = inflate(&stream, Z_NO_FLUSH);
+  }
+  inflateEnd(&stream);
+  return status == Z_STREAM_END;
+}
+
+/// libtiff stops as soon as it has its rows, so it misses damage that makes more of them.
+void check_tiff_checksums(const TiffSession& file, std::string_view bytes) {
+  const int compression = file.field<std::uint16_t>(TIFFTAG_COMPRESSION);
+  if ((compression != COMPRESSION_ADOBE_DEFLATE && compression != COMPRESSION_DEFLATE) ||
+      file.field<std::uint16_t>(TIFFTAG_FILLORDER) != FILLORDER_MSB2LSB) {
+    return;
+  }
+  TIFF* tiff = file.get();
+  const bool tiled = TIFFIsTiled(tiff) != 0;
+  const std::uint64_t most_bytes = tiled ? TIFFTileSize64(tiff) : TIFFStripSize64(tiff);
+  for (std::uint32_t i = 0; i < (tiled ? TIFFNumberOfTiles(tiff) : TIFFNumberOfStrips(tiff)); ++i) {
+    const std::size_t offset = std::min<std::uint64_t>(TIFFGetStrileOffset(tiff, i), bytes.size());
+    file.check(inflates_soundly(bytes.substr(offset, TIFFGetStrileByteCount(tiff, i)), most_bytes));
+  }
+}
+
 /// The channels that `TiffSamples` takes of a file, or 0 if its colours need converting.
 int plain_tiff_channels(const TiffSession& file) {
   switch (file.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC)) {
@@ -268,6 +299,7 @@ PictureHeader decode_tiff(std::string_view bytes, const SampleTarget& target) {
   }
   const SampleRows rows = target(header);
   channels > 0 ? TiffSamples(file, header, rows).read() : read_tiff_as_rgb(file, header.size, rows);
+  check_tiff_checksums(file, bytes);
   return header;
 }
 #else
