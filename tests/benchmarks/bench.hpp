@@ -29,6 +29,7 @@ void bench_memory();
 void bench_view();
 void bench_live();
 void bench_yuv();
+void bench_clips();
 void bench_yuv_live();
 
 }  // namespace chorus::test

@@ -62,7 +62,7 @@ int main(int count, char** arguments) try {
        {std::pair{"live", &bench_live}, std::pair{"yuv-live", &bench_yuv_live}, std::pair{"yuv", &bench_yuv},
         std::pair{"isp", &bench_isp}, std::pair{"demosaic", &bench_demosaic},
         std::pair{"coordinator", &bench_coordinator}, std::pair{"orchestration", &bench_orchestration},
-        std::pair{"memory", &bench_memory}, std::pair{"view", &bench_view}}) {
+        std::pair{"memory", &bench_memory}, std::pair{"view", &bench_view}, std::pair{"clips", &bench_clips}}) {
     if (wanted.empty() || std::ranges::count(wanted, name) > 0) {
       fmt::print("{}\n", name);
       bench();

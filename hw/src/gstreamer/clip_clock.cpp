@@ -49,7 +49,10 @@ Duration ClipClock::time_of(std::optional<Duration> stamp) {
   Duration time = stamp ? shown_at(*stamp) + offset_ : following;
   // A step back of a frame or two is a slip of that frame alone.
   constexpr std::size_t longest_slip = 2;
-  if (last_ ? time < *last_ - periods(longest_slip) : starts_at_zero_) {
+  // A decoder that makes up times does not count the damaged frames that it never saw.
+  const Duration earliest = last_had_no_stamp_ ? following : following - periods(1 + longest_slip);
+  last_had_no_stamp_ = !stamp;
+  if (last_ ? time < earliest : starts_at_zero_) {
     offset_ += following - time;
     time = following;
   }

@@ -38,6 +38,7 @@ class ClipClock {
 
   Duration offset_{};
   std::optional<Duration> last_;
+  bool last_had_no_stamp_ = false;
 };
 
 }  // namespace chorus

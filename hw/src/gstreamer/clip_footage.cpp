@@ -1,6 +1,9 @@
 #include "hw/src/gstreamer/clip_footage.hpp"
 #ifdef CHORUS_WITH_GSTREAMER
 
+#include <algorithm>
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
@@ -13,22 +16,60 @@
 namespace chorus {
 namespace {
 
+/// Puts an AVI's unparsed chunks back among its decoded frames, as damaged ones.
+class ChunkRestorer {
+ public:
+  /// With B-frames, nothing tells where a chunk's frame was to be shown. It can be `reach` ahead of the chunk's time,
+  /// and from there to the next key frame no frame's place is certain.
+  ChunkRestorer(std::vector<UnparsedChunk> chunks, Duration reach) : chunks_(std::move(chunks)), reach_(reach) {}
+
+  /// The next chunk, if it lies ahead of a frame, or if there is no frame left.
+  [[nodiscard]] std::optional<DecodedFrame> take_before(const std::optional<DecodedFrame>& frame) {
+    if (next_ == chunks_.size() || (frame && frame->time < chunks_[next_].time)) {
+      return std::nullopt;
+    }
+    return DecodedFrame{chunks_[next_++].time, nullptr, "its data is not video"};
+  }
+
+  void doubt(DecodedFrame& frame) const {
+    const auto is_near = [&](const UnparsedChunk& chunk) {
+      return frame.time >= chunk.time - reach_ && frame.time < chunk.next_key;
+    };
+    if (reach_ > Duration{} && frame.sample && std::ranges::any_of(chunks_, is_near)) {
+      frame = {frame.time, nullptr, "a damaged frame near it leaves its time in doubt"};
+    }
+  }
+
+ private:
+  std::vector<UnparsedChunk> chunks_;
+  Duration reach_;
+  std::size_t next_ = 0;
+};
+
 class ClipReader final : public FootageReader {
  public:
-  ClipReader(const VideoInput& input, ClipClock clock)
+  ClipReader(const VideoInput& input, ClipClock clock, ChunkRestorer chunks)
       : name_(input.setup.path.empty() ? "its pipeline" : printable(input.setup.path.string())),
         size_(input.stream.format.size),
         wrapper_(input.stream),
         clock_(std::move(clock)),
+        chunks_(std::move(chunks)),
         decoder_(input.setup) {
     decoder_.play();
   }
 
   [[nodiscard]] std::optional<FootageFrame> next() override {
-    std::optional<DecodedFrame> decoded = decode();
+    if (!waiting_) {
+      waiting_ = decode();
+    }
+    std::optional<DecodedFrame> decoded = chunks_.take_before(waiting_);
+    if (!decoded) {
+      decoded = std::exchange(waiting_, std::nullopt);
+    }
     if (!decoded) {
       return std::nullopt;
     }
+    chunks_.doubt(*decoded);
     const Duration time = clock_.time_of(decoded->time);
     return FootageFrame{time, [this, time, frame = std::make_shared<DecodedFrame>(std::move(*decoded))](SensorHost&) {
                           return load(std::move(*frame), time);
@@ -62,7 +103,9 @@ class ClipReader final : public FootageReader {
   Size size_;
   SampleWrapper wrapper_;
   ClipClock clock_;
+  ChunkRestorer chunks_;
   Decoder decoder_;
+  std::optional<DecodedFrame> waiting_;
 };
 
 /// The times of a clip's frames as its decoder gives them.
@@ -96,7 +139,9 @@ ClipClock clock_for(const ClipStamps& stamps, const ContainerFacts& container, S
       known.push_back(*time);
     }
   }
-  ClipClock clock(measure_cadence(known, stated_period).value_or(Cadence{stated_period}).period);
+  // The first frame may last longer than the others, for the sake of the sound.
+  const std::span<const Duration> steady = std::span(known).subspan(known.size() > 2 ? 1 : 0);
+  ClipClock clock(measure_cadence(steady, stated_period).value_or(Cadence{stated_period}).period);
   if (container.kind == ContainerFacts::Kind::avi) {
     clock.allow_for_reordering(known, stamps.reorder_delay);
   } else {
@@ -129,10 +174,11 @@ Footage footage_of(const VideoInput& input, Decoder& first_run, std::vector<std:
   if (!start_counts) {
     clock.start_at_zero();
   }
+  const ChunkRestorer chunks(index.unparsed, to_duration(period * static_cast<double>(stamps.reorder_delay)));
   Footage footage{.info = input.info,
                   .clock = start_counts ? Footage::Clock::clip : Footage::Clock::own,
                   .stated_period = input.stated_period,
-                  .open = [input, clock] { return std::make_unique<ClipReader>(input, clock); }};
+                  .open = [input, clock, chunks] { return std::make_unique<ClipReader>(input, clock, chunks); }};
   ClipClock pass = clock;
   for (const std::optional<Duration>& time : stamps.times) {
     footage.times.push_back(pass.time_of(time));

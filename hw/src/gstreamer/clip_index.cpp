@@ -1,6 +1,7 @@
 #include "hw/src/gstreamer/clip_index.hpp"
 #ifdef CHORUS_WITH_GSTREAMER
 
+#include <algorithm>
 #include <condition_variable>
 #include <mutex>
 
@@ -44,6 +45,15 @@ class ClipIndexer {
     return is_buffer ? GST_PAD_PROBE_DROP : GST_PAD_PROBE_OK;
   }
 
+  /// Takes what leaves avidemux, ahead of any parser.
+  GstPadProbeReturn on_chunk(GstPad* pad, const GstBuffer& chunk) {
+    if (GST_CLOCK_TIME_IS_VALID(chunk.dts) && take_string(gst_pad_get_stream_id(pad)) == stream_id_) {
+      const std::scoped_lock lock(mutex_);
+      chunk_times_.emplace_back(chunk.dts);
+    }
+    return GST_PAD_PROBE_OK;
+  }
+
   /// Returns at the end of the stream, or once it has stalled. A file that is cut short ends with an error.
   [[nodiscard]] ClipIndex wait(const Launch& launch) {
     constexpr int patience_s = 10;
@@ -63,10 +73,25 @@ class ClipIndexer {
         index.times.push_back(*frame.time);
       }
     }
+    add_unparsed_chunks(index);
     return (done_ || failed) && all_timed_ ? index : ClipIndex{};
   }
 
  private:
+  void add_unparsed_chunks(ClipIndex& index) const {
+    if (!std::ranges::is_sorted(chunk_times_) || !std::ranges::is_sorted(index.times) ||
+        !std::ranges::includes(chunk_times_, index.times)) {
+      return;
+    }
+    for (const Duration time : chunk_times_) {
+      if (!std::ranges::binary_search(index.times, time)) {
+        const auto key = std::ranges::find_if(key_times_, [&](Duration key_time) { return key_time > time; });
+        index.unparsed.push_back({time, key != key_times_.end() ? *key : Duration::max()});
+      }
+    }
+    index.times = chunk_times_;
+  }
+
   // Both return whether there is more to read.
   bool note(GstEvent* event) {
     stream_.note(event);
@@ -76,6 +101,9 @@ class ClipIndexer {
     if (const std::optional<VideoPacket> packet = stream_.packet_of(buffer)) {
       all_timed_ = stream_.is_timed() && (packet->pts || packet->dts);
       ledger_.add(*packet);
+      if (packet->key && packet->dts) {
+        key_times_.push_back(*packet->dts);
+      }
     }
     return all_timed_;
   }
@@ -86,6 +114,8 @@ class ClipIndexer {
   const GstPad* pad_ = nullptr;
   PacketStream stream_;
   PacketLedger ledger_;
+  std::vector<Duration> key_times_;
+  std::vector<Duration> chunk_times_;
   std::int64_t progress_ = 0;
   bool all_timed_ = true;
   bool done_ = false;
@@ -99,6 +129,15 @@ ClipIndex index_clip(const std::filesystem::path& path, const std::string& strea
   const Launch launch("filesrc name=file ! decodebin name=streams");
   g_object_set(launch.element("file").get(), "location", path.c_str(), nullptr);
   demuxers.attach(launch, true);
+  launch.for_each_element_ever([&](GstElement* element) {
+    if (is_made_by(element, "avidemux")) {
+      on_pad_added(element, [&indexer](GstPad* added) {
+        add_probe(added, GST_PAD_PROBE_TYPE_BUFFER, [&indexer](GstPad* pad, GstPadProbeInfo* probe) {
+          return indexer.on_chunk(pad, *gst_pad_probe_info_get_buffer(probe));
+        });
+      });
+    }
+  });
   const Owned<GstElement> streams = launch.element("streams");
   g_signal_connect(streams.get(), "autoplug-select", G_CALLBACK(stop_ahead_of_decoders), nullptr);
   on_pad_added(streams.get(), [&](GstPad* added) {

@@ -48,12 +48,16 @@ class DecoderWatch final : public LibavListener, public std::enable_shared_from_
     if (!packet) {
       return GST_PAD_PROBE_OK;
     }
-    const std::string damage = stream_.is_jpeg() ? damage_in_jpeg(buffer) : "";
+    const std::string damage = damage_in(buffer);
     std::unique_lock lock(mutex_);
     newest_ = ledger_.add(*packet);
     newest_is_key_ = packet->key;
     first_key_ = packet->key ? first_key_.value_or(newest_) : first_key_;
-    if (damage.empty()) {
+    if (!damage.empty()) {
+      ledger_.blame_newest(damage);
+    }
+    // Other decoders need to see a damaged packet to keep their order. A JPEG decoder might stop at it.
+    if (damage.empty() || !stream_.is_jpeg()) {
       gst_buffer_add_reference_timestamp_meta(writable_buffer(probe), packet_number_caps(),
                                               static_cast<GstClockTime>(newest_), GST_CLOCK_TIME_NONE);
       if (is_libav_) {
@@ -61,7 +65,6 @@ class DecoderWatch final : public LibavListener, public std::enable_shared_from_
       }
       return GST_PAD_PROBE_OK;
     }
-    ledger_.blame_newest(damage);
     if (has_output_ && ledger_.open_packets() == 1) {
       const std::vector<PacketFate> lost = ledger_.close();
       lock.unlock();
@@ -115,14 +118,20 @@ class DecoderWatch final : public LibavListener, public std::enable_shared_from_
     return gst_video_decoder_get_packetized(decoder_) != 0;
   }
 
-  [[nodiscard]] std::string damage_in_jpeg(GstBuffer* buffer) const {
+  [[nodiscard]] std::string damage_in(GstBuffer* buffer) {
+    const std::optional<NalFraming> framing = stream_.framing();
     GstMapInfo memory{};
-    if (gst_buffer_map(buffer, &memory, GST_MAP_READ) == 0) {
+    if ((!framing && !stream_.is_jpeg()) || gst_buffer_map(buffer, &memory, GST_MAP_READ) == 0) {
       return {};
     }
     const std::span<const std::uint8_t> bytes(memory.data, memory.size);
-    // Whoever decodes in hardware has no CPU to spare for reading every code.
-    std::string damage = is_hardware_ && ends_as_jpeg(bytes) ? "" : jpeg_damage(bytes);
+    std::string damage;
+    if (framing) {
+      damage = zeros_.counts(has_zeros_in_slice(bytes, *framing)) ? "some of its data has been replaced by zeros" : "";
+    } else if (!is_hardware_ || !ends_as_jpeg(bytes)) {
+      // Whoever decodes in hardware has no CPU to spare for reading the codes of every frame.
+      damage = jpegs_.damage_in(bytes);
+    }
     gst_buffer_unmap(buffer, &memory);
     return damage;
   }
@@ -197,6 +206,8 @@ class DecoderWatch final : public LibavListener, public std::enable_shared_from_
   bool is_libav_;
   bool is_hardware_;
   PacketStream stream_;
+  JpegChecker jpegs_;
+  UnusualSign zeros_;
   GstSegment output_segment_{};
 
   std::mutex mutex_;  ///< For all below, since a hardware decoder's frames come out on a thread of their own.

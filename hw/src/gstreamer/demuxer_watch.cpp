@@ -79,6 +79,18 @@ class Mp4PadMender {
   GstClockTime delay_ = 0;
 };
 
+/// qtdemux stops at a key frame whose time in the track is past the movie's duration. That costs a clip which an edit
+/// list has trimmed its last frames. So it is told that the duration is unknown.
+GstPadProbeReturn hide_movie_duration(GstPad* /*pad*/, GstPadProbeInfo* probe) {
+  GstBuffer* buffer = gst_pad_probe_info_get_buffer(probe);
+  if (gst_buffer_get_size(buffer) >= 48 && gst_buffer_memcmp(buffer, 4, "moov", 4) == 0 &&
+      gst_buffer_memcmp(buffer, 12, "mvhd", 4) == 0) {
+    const bool has_long_times = gst_buffer_memcmp(buffer, 16, "\1", 1) == 0;
+    gst_buffer_memset(writable_buffer(probe), has_long_times ? 40 : 32, 0, has_long_times ? 8 : 4);
+  }
+  return GST_PAD_PROBE_OK;
+}
+
 /// matroskademux starts a new segment to skip a long gap, and whenever sound begins ahead of the first frame.
 Probe matroska_pad_mender(bool keeps_start) {
   return [keeps_start, first = std::optional<GstSegment>()](GstPad* /*pad*/, GstPadProbeInfo* probe) mutable {
@@ -138,6 +150,10 @@ void DemuxerWatch::attach(const Launch& launch, bool is_clip) {
       if (is_made_by(element, entry.first)) {
         on_pad_added(element, [this, element, kind = entry.second](GstPad* pad) { on_pad(element, kind, pad); });
       }
+    }
+    if (is_clip_ && is_made_by(element, "qtdemux")) {
+      add_probe(Owned<GstPad>(gst_element_get_static_pad(element, "sink")).get(),
+                static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_PULL | GST_PAD_PROBE_TYPE_BUFFER), hide_movie_duration);
     }
     if (is_clip_ && is_made_by(element, "tsdemux") && has_property(element, "ignore-pcr")) {
       keep_transport_stream_times(element);

@@ -79,16 +79,32 @@ std::string text_property(GstElement* element, const char* name) {
   return take_string(value);
 }
 
+std::string place_of_element(GstElement* element) {
+  for (const char* property : {"location", "uri", "device", "host"}) {
+    if (std::string place = text_property(element, property); !place.empty()) {
+      return place;
+    }
+  }
+  return {};
+}
+
 /// As the user would write it, such as `filesrc "a.mp4"`.
 std::string element_with_place(GstElement* element) {
   GstElementFactory* factory = gst_element_get_factory(element);
-  std::string name = factory != nullptr ? GST_OBJECT_NAME(factory) : GST_OBJECT_NAME(element);
-  for (const char* property : {"location", "uri", "device", "host"}) {
-    if (const std::string place = text_property(element, property); !place.empty()) {
-      return fmt::format("{} \"{}\"", name, place);
+  const std::string name = factory != nullptr ? GST_OBJECT_NAME(factory) : GST_OBJECT_NAME(element);
+  const std::string place = place_of_element(element);
+  return place.empty() ? name : fmt::format("{} \"{}\"", name, place);
+}
+
+/// An element that has no file or address of its own is named with that of the pipeline's source.
+std::string element_with_origin(const Launch& launch, GstElement* element) {
+  std::string origin;
+  launch.for_each_element([&](GstElement* other) {
+    if (is_of_class(other, "Source") && !place_of_element(other).empty()) {
+      origin = " after " + element_with_place(other);
     }
-  }
-  return name;
+  });
+  return element_with_place(element) + (place_of_element(element).empty() ? origin : "");
 }
 
 std::string short_caps(const GstCaps* caps) {
@@ -102,6 +118,26 @@ std::string short_caps(const GstCaps* caps) {
   return text.size() > most_letters ? text.substr(0, most_letters) + "..." : text;
 }
 
+/// The format on the output of a demuxer that is not sound, or nothing.
+std::string video_given_by(GstElement* element) {
+  std::string given;
+  const auto add = [](GstElement* /*element*/, GstPad* pad, gpointer text) -> gboolean {
+    if (const Owned<GstCaps> caps{gst_pad_get_current_caps(pad)};
+        caps && !short_caps(caps.get()).starts_with("audio/")) {
+      *static_cast<std::string*>(text) = short_caps(caps.get());
+    }
+    return TRUE;
+  };
+  gst_element_foreach_src_pad(element, add, &given);
+  return given;
+}
+
+std::string caps_taken_by(GstPad* input) {
+  const Owned<GstElement> element(gst_pad_get_parent_element(input));
+  return fmt::format("{} takes {}", element ? element_with_place(element.get()) : "what follows",
+                     short_caps(Owned<GstCaps>(gst_pad_query_caps(input, nullptr)).get()));
+}
+
 /// Describes the link out of an element, if the element knows its own input but the next has agreed to no format.
 std::string failed_link(GstElement* element) {
   const Owned<GstPad> input(gst_element_get_static_pad(element, "sink"));
@@ -110,21 +146,21 @@ std::string failed_link(GstElement* element) {
   if (!peer || gst_pad_has_current_caps(peer.get()) != 0 || (input && gst_pad_has_current_caps(input.get()) == 0)) {
     return {};
   }
-  const Owned<GstElement> next(gst_pad_get_parent_element(peer.get()));
   Owned<GstCaps> given(gst_pad_get_current_caps(output.get()));
   if (!given) {
     given.reset(input ? gst_pad_get_current_caps(input.get()) : gst_pad_query_caps(output.get(), nullptr));
   }
-  const Owned<GstCaps> taken(gst_pad_query_caps(peer.get(), nullptr));
-  return fmt::format("{} has {}, but {} takes {}", element_with_place(element), short_caps(given.get()),
-                     next ? element_with_place(next.get()) : "what follows", short_caps(taken.get()));
+  // A file's bytes have no caps to agree on.
+  return gst_caps_is_any(given.get()) != 0 ? ""
+                                           : fmt::format("{} has {}, but {}", element_with_place(element),
+                                                         short_caps(given.get()), caps_taken_by(peer.get()));
 }
 
-std::string negotiation_cause(const Launch& launch) {
-  // Elements come from the sink upwards. The last but a source is nearest to the cause: files have no caps to pass on.
-  std::string link;
+std::string negotiation_cause(const Launch& launch, GstElement* stopped) {
+  const std::string given = video_given_by(stopped);
+  std::string link = given.empty() ? "" : "it gives " + given;
   launch.for_each_element([&](GstElement* element) {
-    if (std::string failed = failed_link(element); !failed.empty() && (link.empty() || element->numsinkpads > 0)) {
+    if (std::string failed = failed_link(element); !failed.empty()) {
       link = std::move(failed);
     }
   });
@@ -134,12 +170,25 @@ std::string negotiation_cause(const Launch& launch) {
       link.empty() ? "" : ": ", link);
 }
 
+std::string linking_cause(const Launch& launch, GstElement* stopped) {
+  const std::string given = video_given_by(stopped);
+  std::string cause =
+      "nothing takes its stream (not-linked): " + (given.empty() ? "it has no video" : "it gives " + given);
+  launch.for_each_element([&](GstElement* element) {
+    if (const Owned<GstPad> input{gst_element_get_static_pad(element, "sink")};
+        input && gst_pad_is_linked(input.get()) == 0) {
+      cause += ", and " + caps_taken_by(input.get());
+    }
+  });
+  return cause + "; check the codec and the caps of the elements after it";
+}
+
 std::string flow_cause(const Launch& launch, GstElement* element, GstFlowReturn flow) {
   if (flow == GST_FLOW_NOT_NEGOTIATED) {
-    return negotiation_cause(launch);
+    return negotiation_cause(launch, element);
   }
   if (flow == GST_FLOW_NOT_LINKED) {
-    return "no stream fits the element that follows (not-linked): there may be no video, or it has another codec";
+    return linking_cause(launch, element);
   }
   if (is_of_class(element, "Network")) {
     return broken_connection;
@@ -186,7 +235,7 @@ std::string likely_cause(const Launch& launch, GstElement* element, const GError
     return is_made_by(element, "decodebin") ? "it probably holds no video" : "a plug-in is not installed";
   }
   if (is(GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION) || is(GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT)) {
-    return negotiation_cause(launch);
+    return negotiation_cause(launch, element);
   }
   if (is_of_class(element, "Demux")) {
     return "it is probably damaged or cut short, as when a recording was not closed";
@@ -221,8 +270,9 @@ std::string explain_error(const Launch& launch, GstMessage* message, std::span<c
   const GstStructure* details = nullptr;
   gst_message_parse_error_details(message, &details);
   if (int flow = 0; details != nullptr && gst_structure_get_int(details, "flow-return", &flow) != 0) {
-    return printable(hide_url_secrets(fmt::format("the stream of {} has stopped: {}", element_with_place(element),
-                                                  flow_cause(launch, element, static_cast<GstFlowReturn>(flow)))));
+    return printable(
+        hide_url_secrets(fmt::format("the stream of {} has stopped: {}", element_with_origin(launch, element),
+                                     flow_cause(launch, element, static_cast<GstFlowReturn>(flow)))));
   }
   // The first line for debugging is a place in GStreamer's source. The next often has the system's own words.
   std::string detail;
@@ -231,7 +281,7 @@ std::string explain_error(const Launch& launch, GstMessage* message, std::span<c
   }
   std::string_view text = error->message;
   text.remove_suffix(text.ends_with('.') ? 1 : 0);
-  return printable(hide_url_secrets(fmt::format("{} ({}{}); {}", text, element_with_place(element), detail,
+  return printable(hide_url_secrets(fmt::format("{} ({}{}); {}", text, element_with_origin(launch, element), detail,
                                                 likely_cause(launch, element, *error, lacking_decoders))));
 }
 

@@ -29,7 +29,8 @@ constexpr std::array<std::string_view, 17> libav_words_of_damage{"concealing ",
                                                                  "bytestream end mismatch",
                                                                  "error y=",
                                                                  "overread "};
-constexpr std::array<std::string_view, 2> libav_words_of_lack{"Frame num gap", "Could not find ref with POC"};
+constexpr std::array<std::string_view, 3> libav_words_of_lack{"Frame num gap", "Missing reference picture",
+                                                              "Could not find ref with POC"};
 
 std::weak_ptr<LibavListener>& libav_listener_of_thread() {
   thread_local std::weak_ptr<LibavListener> listener;

@@ -44,7 +44,8 @@ class Mp4Boxes {
     while (true) {
       const bool is_large = number(rest, 0, 4) == 1;
       const std::uint64_t header = is_large ? 16 : 8;
-      const std::uint64_t size = is_large ? number(rest, 8, 8) : number(rest, 0, 4);
+      const std::uint64_t stated = is_large ? number(rest, 8, 8) : number(rest, 0, 4);
+      const std::uint64_t size = stated == 0 ? rest.end - rest.begin : stated;
       if (size < header || size > rest.end - rest.begin) {
         return {};
       }
@@ -100,12 +101,22 @@ bool states_full_range(const Mp4Boxes& boxes, Mp4Box track) {
   return by_colour || (boxes.number(vp9, 0, 1) == 1 && (boxes.number(vp9, 6, 1) & 1) != 0);
 }
 
+Mp4Box whole_mp4(std::istream& file) {
+  const std::streamoff size = file.seekg(0, std::ios::end).tellg();
+  return {0, size > 0 ? static_cast<std::uint64_t>(size) : 0};
+}
+
 }  // namespace
 
-std::vector<Mp4VideoTrack> read_mp4_video_tracks(std::istream& file) {
-  const std::streamoff size = file.seekg(0, std::ios::end).tellg();
+bool is_mp4_without_index(std::istream& file) {
+  const Mp4Box whole = whole_mp4(file);
   const Mp4Boxes boxes(file);
-  Mp4Box movie = boxes.find({0, size > 0 ? static_cast<std::uint64_t>(size) : 0}, {"moov"});
+  return boxes.number(whole, 4, 4) == four_letters("ftyp") && boxes.find(whole, {"moov"}).end == 0;
+}
+
+std::vector<Mp4VideoTrack> read_mp4_video_tracks(std::istream& file) {
+  const Mp4Boxes boxes(file);
+  Mp4Box movie = boxes.find(whole_mp4(file), {"moov"});
   std::vector<Mp4VideoTrack> tracks;
   for (Mp4Box track = boxes.take(movie, "trak"); track.end != 0; track = boxes.take(movie, "trak")) {
     if (boxes.number(boxes.find(track, {"mdia", "hdlr"}), 8, 4) == four_letters("vide")) {

@@ -15,6 +15,9 @@ struct Mp4VideoTrack {
   bool full_range = false;
 };
 
+/// Whether a file begins as an MP4, but has no whole `moov` box.
+[[nodiscard]] bool is_mp4_without_index(std::istream& file);
+
 /// The video tracks in their order, as far as the file can be read.
 [[nodiscard]] std::vector<Mp4VideoTrack> read_mp4_video_tracks(std::istream& file);
 

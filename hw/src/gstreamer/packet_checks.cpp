@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cstdio>
-#include <optional>
 #include <vector>
 
 #include <jpeglib.h>
@@ -16,25 +15,47 @@
 namespace chorus {
 namespace {
 
-/// Takes the next NAL unit off a packet, and returns its first byte.
-std::optional<std::uint8_t> take_nal_header(std::span<const std::uint8_t>& rest, std::size_t length_bytes) {
+std::span<const std::uint8_t> without_final_zeros(std::span<const std::uint8_t> bytes) {
+  while (!bytes.empty() && bytes.back() == 0) {
+    bytes = bytes.first(bytes.size() - 1);
+  }
+  return bytes;
+}
+
+std::span<const std::uint8_t> take_bytes(std::span<const std::uint8_t>& rest, std::size_t most) {
+  const std::span<const std::uint8_t> taken = rest.first(std::min(most, rest.size()));
+  rest = rest.subspan(taken.size());
+  return taken;
+}
+
+/// Takes the next NAL unit off a packet. It may be empty.
+std::span<const std::uint8_t> take_nal_unit(std::span<const std::uint8_t>& rest, std::size_t length_bytes) {
   if (length_bytes == 0) {
     constexpr std::array<std::uint8_t, 3> start_code{0, 0, 1};
-    const auto after = std::search(rest.begin(), rest.end(), start_code.begin(), start_code.end()) - rest.begin();
-    rest = rest.subspan(std::min(rest.size(), static_cast<std::size_t>(after) + start_code.size()));
-    return rest.empty() ? std::nullopt : std::optional(rest.front());
-  }
-  if (rest.size() <= length_bytes) {
-    return std::nullopt;
+    const auto end = std::search(rest.begin(), rest.end(), start_code.begin(), start_code.end());
+    const std::span<const std::uint8_t> unit = take_bytes(rest, static_cast<std::size_t>(end - rest.begin()));
+    take_bytes(rest, start_code.size());
+    return unit;
   }
   std::size_t length = 0;
-  for (const std::uint8_t byte : rest.first(length_bytes)) {
+  for (const std::uint8_t byte : take_bytes(rest, length_bytes)) {
     length = length << 8 | byte;
   }
-  const std::uint8_t header = rest[length_bytes];
-  rest = rest.subspan(length_bytes);
-  rest = rest.subspan(std::min(rest.size(), length));
-  return header;
+  return take_bytes(rest, length);
+}
+
+/// Takes NAL units off a packet up to its next slice. Empty if there is none.
+std::span<const std::uint8_t> take_slice(std::span<const std::uint8_t>& rest, NalFraming framing) {
+  while (!rest.empty()) {
+    const std::span<const std::uint8_t> unit = take_nal_unit(rest, framing.length_bytes);
+    if (!without_final_zeros(unit).empty()) {
+      const int type = framing.hevc ? unit.front() >> 1 : unit.front() & 0x1f;
+      if (framing.hevc ? type < 32 : type >= 1 && type <= 5) {
+        return unit;
+      }
+    }
+  }
+  return {};
 }
 
 // libjpeg's error handler must not return. Throwing through the library is safe: `jpeg_destroy` frees all.
@@ -50,6 +71,20 @@ void stop_at_lost_jpeg_data(j_common_ptr codec, int /*level*/) {
   if (code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE || code == JWRN_MUST_RESYNC) {
     stop_at_jpeg_error(codec);
   }
+}
+
+/// Whether more than padding lies between the last block and the closing marker.
+bool has_jpeg_leftovers(jpeg_decompress_struct& codec) {
+  constexpr int most_stray_bytes = 16;
+  if (codec.unread_marker != 0 || jpeg_has_multiple_scans(&codec) != FALSE) {
+    return false;
+  }
+  const std::span rest(codec.src->next_input_byte, codec.src->bytes_in_buffer);
+  int changes = 0;
+  for (std::size_t at = 1; at < rest.size() && (rest[at - 1] != 0xff || rest[at] != JPEG_EOI); ++at) {
+    changes += rest[at] != rest[at - 1] ? 1 : 0;
+  }
+  return changes > most_stray_bytes;
 }
 
 /// Decodes only the mean luma of each block, which is the least work that reads every code.
@@ -71,28 +106,41 @@ void read_all_jpeg_codes(jpeg_decompress_struct& codec, std::span<const std::uin
 }  // namespace
 
 bool is_disposable_picture(std::span<const std::uint8_t> packet, NalFraming framing) {
-  while (const std::optional<std::uint8_t> header = take_nal_header(packet, framing.length_bytes)) {
-    const int type = framing.hevc ? *header >> 1 : *header & 0x1f;
-    if (framing.hevc && type < 32) {
-      // Table 7-1 of H.265: the even types below 16 are not referred to.
-      return type < 16 && type % 2 == 0;
-    }
-    if (!framing.hevc && type >= 1 && type <= 5) {
-      const int nal_ref_idc = *header >> 5;
-      return nal_ref_idc == 0;
+  const std::span<const std::uint8_t> slice = take_slice(packet, framing);
+  if (slice.empty()) {
+    return false;
+  }
+  if (framing.hevc) {
+    // Table 7-1 of H.265: the even types below 16 are not referred to.
+    const int type = slice.front() >> 1;
+    return type < 16 && type % 2 == 0;
+  }
+  const int nal_ref_idc = slice.front() >> 5;
+  return nal_ref_idc == 0;
+}
+
+bool has_zeros_in_slice(std::span<const std::uint8_t> packet, NalFraming framing) {
+  // Longer than a start code, or the padding to a word.
+  constexpr int shortest_run = 8;
+  for (auto slice = take_slice(packet, framing); !slice.empty(); slice = take_slice(packet, framing)) {
+    // Between start codes, zeros may follow any unit.
+    slice = framing.length_bytes == 0 ? without_final_zeros(slice) : slice;
+    if (std::search_n(slice.begin(), slice.end(), shortest_run, 0) != slice.end()) {
+      return true;
     }
   }
   return false;
 }
 
 bool ends_as_jpeg(std::span<const std::uint8_t> packet) {
-  while (!packet.empty() && packet.back() == 0) {
-    packet = packet.first(packet.size() - 1);
-  }
+  packet = without_final_zeros(packet);
   return packet.size() >= 2 && packet[packet.size() - 2] == 0xff && packet.back() == JPEG_EOI;
 }
 
-std::string jpeg_damage(std::span<const std::uint8_t> packet) {
+std::string JpegChecker::damage_in(std::span<const std::uint8_t> packet) {
+  // Zeros that fill up a frame which was cut short would pass for codes. A few may be its true end.
+  constexpr std::size_t most_final_zeros = 8;
+  packet = packet.first(std::min(packet.size(), without_final_zeros(packet).size() + most_final_zeros));
   jpeg_error_mgr errors{};
   jpeg_decompress_struct codec{};
   codec.err = jpeg_std_error(&errors);
@@ -101,6 +149,10 @@ std::string jpeg_damage(std::span<const std::uint8_t> packet) {
   std::string damage;
   try {
     read_all_jpeg_codes(codec, packet);
+    // Garbled codes often complete the picture early.
+    if (leftovers_.counts(has_jpeg_leftovers(codec))) {
+      damage = "its JPEG is garbled (data is left over behind its pixels)";
+    }
   } catch (const InputError& error) {
     damage = std::string("its JPEG is cut short or garbled (") + error.what() + ")";
   }

@@ -125,7 +125,8 @@ std::vector<PacketFate> PacketLedger::take_lost_before(const Entry* out) {
 PacketLedger::Outcome PacketLedger::came_out(std::int64_t number, std::span<const std::int64_t> held) {
   const auto found = std::ranges::find(open_, number, &Entry::number);
   if (found == open_.end()) {
-    return {};
+    // It was given up on, or has come out before. Either way its time has passed.
+    return {.frame = {.hidden = true}};
   }
   Entry out = std::move(*found);
   open_.erase(found);

@@ -30,6 +30,8 @@ class PacketStream {
   [[nodiscard]] bool is_timed() const { return segment_.format == GST_FORMAT_TIME; }
   [[nodiscard]] bool states_size() const { return states_size_; }
   [[nodiscard]] bool is_jpeg() const { return media_type_ == "image/jpeg"; }
+  /// Of H.264 and H.265.
+  [[nodiscard]] std::optional<NalFraming> framing() const { return framing_; }
 
  private:
   void note_caps(const GstCaps* caps);

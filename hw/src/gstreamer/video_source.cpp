@@ -1,6 +1,7 @@
 #include "hw/src/gstreamer/video_source.hpp"
 
 #include <algorithm>
+#include <fstream>
 
 #include <fmt/format.h>
 
@@ -84,6 +85,11 @@ OpenedInput open_video(const Section& section, const VideoKeys& keys, const Came
                        std::shared_ptr<const Workers> workers) {
   if (!keys.path.empty()) {
     static_cast<void>(open_input(keys.path));
+    // qtdemux would wait for ever on some of these.
+    if (std::ifstream file(keys.path, std::ios::binary); is_mp4_without_index(file)) {
+      throw InputError(
+          "it is an MP4 without its index (moov), so it was probably cut short, or its recording was not closed");
+    }
   }
   const Decoder::Setup setup{keys.path, keys.pipeline, keys.colours, native_caps()};
   Decoder decoder(setup);

@@ -63,12 +63,13 @@ TEST_CASE("a stream's NV12, I420, YUYV and UYVY come as they are, with its matri
 TEST_CASE("other streams are converted to the nearest layout that holds them") {
   Folder folder;
   const std::string start = playing(folder, stored_bars(nv12_stream), "format=nv12 colorimetry=bt601");
+  // 2:6:5:1 is the matrix of BT.2020 with the primaries of BT.709.
   for (const auto& [caps, layout] : {std::pair{"format=NV21", PixelLayout::nv12},
                                      {"format=I420_10LE", PixelLayout::nv12},
                                      {"format=Y42B", PixelLayout::uyvy},
                                      {"format=Y444", PixelLayout::rgb},
                                      {"format=BGRx", PixelLayout::rgb},
-                                     {"format=NV12,colorimetry=bt2020", PixelLayout::rgb},
+                                     {"format=NV12,colorimetry=2:6:5:1", PixelLayout::rgb},
                                      {"format=I420,width=65,height=47", PixelLayout::rgb}}) {
     const std::string about = caps;
     INFO(about);
