@@ -60,7 +60,7 @@ void feed_packed(std::string_view bytes) {
        options[choice(2, options.size())], options[choice(3, options.size())]}));
 }
 
-// A name on each line. The first also serves as the pattern of a sequence, and as an address to listen on.
+// A name on each line. The first also serves as a sequence's pattern, a pipeline, and an address to listen on.
 void feed_names(std::string_view bytes) {
   constexpr std::size_t longest_name = 255;
   std::vector<std::string> names;
@@ -72,6 +72,7 @@ void feed_names(std::string_view bytes) {
   if (names.empty()) {
     return;
   }
+  static_cast<void>(hide_secrets(names.front()));
   if (std::optional<NameStamps> stamps = find_stamps(names)) {
     std::ranges::sort(stamps->values);
     static_cast<void>(guess_time_unit(stamps->values, Seconds{1.0 / 30}));
@@ -96,6 +97,7 @@ Seeds name_seeds() {
           "1305031102.175304\n1305031102.211214\n",
           "cam1_2024-02-29T23-59-59.950\ncam1_2024-03-01T00-00-00.000\n",
           "f33\nf67\nf100\n",
+          "src location=rtsp://a:b@c/d?e user-pw=\"f g\"\n",
           "[::1]:8080\nlocalhost:8080\n"};
 }
 
@@ -120,13 +122,17 @@ Seeds description_seeds() {
 void feed_clip_header(std::string_view bytes) {
   std::istringstream file{std::string(bytes)};
   static_cast<void>(read_mp4_video_tracks(file));
+  std::istringstream same_file{std::string(bytes)};
+  static_cast<void>(is_mp4_without_index(same_file));
   const std::span packet(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
   for (std::size_t length_bytes = 0; length_bytes <= 4; ++length_bytes) {
-    static_cast<void>(is_disposable_picture(packet, {false, length_bytes}));
-    static_cast<void>(is_disposable_picture(packet, {true, length_bytes}));
+    for (const bool hevc : {false, true}) {
+      static_cast<void>(is_disposable_picture(packet, {hevc, length_bytes}));
+      static_cast<void>(has_zeros_in_slice(packet, {hevc, length_bytes}));
+    }
   }
   static_cast<void>(ends_as_jpeg(packet));
-  static_cast<void>(jpeg_damage(packet));
+  static_cast<void>(JpegChecker().damage_in(packet));
 }
 
 Seeds clip_header_seeds() {

@@ -126,7 +126,8 @@ void Coordinator::await_live_cameras(Run& run) {
   if (!run.awaited.empty()) {
     mailbox_.send_at(run.epoch + longest_wait, [this, number = run_number_] {
       if (Run* same_run = current(number); same_run != nullptr && !same_run->awaited.empty()) {
-        begin_sets(*same_run, engine_.runtime.now());
+        // The frames of this moment have been let go.
+        begin_sets(*same_run, engine_.runtime.now() + to_duration(same_run->assembler.period()));
         advance();
       }
     });

@@ -54,22 +54,6 @@ std::string_view package_for(std::string_view name) {
   return {};
 }
 
-std::string hide_url_secrets(std::string text) {
-  for (std::size_t at = 0; (at = text.find("://", at)) != std::string::npos;) {
-    at += 3;
-    const std::string_view url = std::string_view(text).substr(at, text.find_first_of(" \n\"", at) - at);
-    const std::size_t query = url.find('?');
-    const std::size_t user_end = url.substr(0, query).rfind('@');
-    if (query != std::string_view::npos) {
-      text.replace(at + query + 1, url.size() - query - 1, "***");
-    }
-    if (user_end != std::string_view::npos) {
-      text.replace(at, user_end, "***");
-    }
-  }
-  return text;
-}
-
 std::string text_property(GstElement* element, const char* name) {
   const GParamSpec* property = g_object_class_find_property(G_OBJECT_GET_CLASS(element), name);
   gchar* value = nullptr;
@@ -256,7 +240,7 @@ std::string explain_parse_error(const GError& error) {
   } else if (error.domain == GST_PARSE_ERROR && error.code == GST_PARSE_ERROR_LINK) {
     text += "; they have no format in common, so a parser, a decoder or videoconvert may be lacking between them";
   }
-  return printable(hide_url_secrets(text));
+  return printable(hide_secrets(text));
 }
 
 std::string explain_error(const Launch& launch, GstMessage* message, std::span<const std::string> lacking_decoders) {
@@ -270,9 +254,8 @@ std::string explain_error(const Launch& launch, GstMessage* message, std::span<c
   const GstStructure* details = nullptr;
   gst_message_parse_error_details(message, &details);
   if (int flow = 0; details != nullptr && gst_structure_get_int(details, "flow-return", &flow) != 0) {
-    return printable(
-        hide_url_secrets(fmt::format("the stream of {} has stopped: {}", element_with_origin(launch, element),
-                                     flow_cause(launch, element, static_cast<GstFlowReturn>(flow)))));
+    return printable(hide_secrets(fmt::format("the stream of {} has stopped: {}", element_with_origin(launch, element),
+                                              flow_cause(launch, element, static_cast<GstFlowReturn>(flow)))));
   }
   // The first line for debugging is a place in GStreamer's source. The next often has the system's own words.
   std::string detail;
@@ -281,8 +264,8 @@ std::string explain_error(const Launch& launch, GstMessage* message, std::span<c
   }
   std::string_view text = error->message;
   text.remove_suffix(text.ends_with('.') ? 1 : 0);
-  return printable(hide_url_secrets(fmt::format("{} ({}{}); {}", text, element_with_origin(launch, element), detail,
-                                                likely_cause(launch, element, *error, lacking_decoders))));
+  return printable(hide_secrets(fmt::format("{} ({}{}); {}", text, element_with_origin(launch, element), detail,
+                                            likely_cause(launch, element, *error, lacking_decoders))));
 }
 
 std::string lacking_decoder(GstMessage* message) {
