@@ -98,10 +98,15 @@ bool has_other_period(DumpRows& rows, std::size_t length, std::size_t each, std:
     }
   }
   // In another format, or with sides of a half, a third or a quarter, some frames still end in the right places.
-  return std::ranges::any_of(
-      std::array{area, area * 3 / 2, area * 2, each / 4, each / 9, each / 16}, [&](std::size_t period) {
-        return length % period == 0 && (rows.repeats_after(period) || count_frame_edges(rows, period).second == 0);
-      });
+  const std::array periods{area, area * 3 / 2, area * 2, each / 2, each / 4, each / 9, each / 16};
+  return std::ranges::any_of(periods, [&](std::size_t period) {
+    if (length % period != 0) {
+      return false;
+    }
+    // Now and then the last rows of a frame look like the first of the next.
+    const auto [with, without] = count_frame_edges(rows, period);
+    return with >= 3 * without || rows.repeats_after(period);
+  });
 }
 
 /// Whether the first bytes do not continue in the rows below them.

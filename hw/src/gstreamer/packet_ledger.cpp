@@ -8,10 +8,10 @@ namespace chorus {
 
 bool PacketLedger::is_missed(const Slot& slot, const Entry* out) const {
   // VP8 stores frames that are never shown, within a millisecond of one that is.
-  const auto is_twin = [&](Duration time) {
-    return slot.timed && std::chrono::abs(slot.time - time) <= std::chrono::milliseconds(1);
+  const auto is_twin = [&](const Slot& other) {
+    return slot.timed && other.timed && std::chrono::abs(slot.time - other.time) <= std::chrono::milliseconds(1);
   };
-  return !slot.hidden && !(last_shown_ && is_twin(*last_shown_)) && !(out != nullptr && is_twin(out->slot.time));
+  return !slot.hidden && !is_twin(last_shown_) && !(out != nullptr && is_twin(out->slot));
 }
 
 PacketLedger::Slot PacketLedger::slot_of(const VideoPacket& packet) const {
@@ -115,7 +115,7 @@ std::vector<PacketFate> PacketLedger::take_lost_before(const Entry* out) {
     if (is_missed(slot, out)) {
       lost.push_back({slot.timed ? std::optional(slot.time) : std::nullopt,
                       entry.damage.empty() ? "the decoder could make no picture of it" : entry.damage});
-      last_shown_ = slot.time;
+      last_shown_ = slot;
     }
   }
   open_.erase(due, open_.end());
@@ -144,7 +144,7 @@ PacketLedger::Outcome PacketLedger::came_out(std::int64_t number, std::span<cons
   spoilt_after_.erase(spoilt_after_.begin(), spoilt_after_.lower_bound(out.group - 1));
   Outcome outcome{take_lost_before(&out),
                   {out.slot.timed ? std::optional(out.slot.time) : std::nullopt, out.damage, out.slot.hidden}};
-  last_shown_ = out.slot.time;
+  last_shown_ = out.slot;
   return outcome;
 }
 

@@ -86,7 +86,7 @@ class PacketLedger {
   Duration key_time_ = Duration::min();
   Duration newest_time_{};
   Duration pts_lead_{};  ///< Of the first packet, over its DTS.
-  std::optional<Duration> last_shown_;
+  Slot last_shown_;
   bool lacks_pts_ = false;
   bool pts_reordered_ = false;                         ///< The times are those of showing, for certain.
   bool slots_swapped_ = false;                         ///< They are those of decoding, for certain.

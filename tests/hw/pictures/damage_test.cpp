@@ -90,8 +90,9 @@ for name, pan in [('still', 0), ('moving', 9)]:
       CHECK_EQ(fates_on_reading(folder.write("cut", whole.substr(0, whole.size() - lost)), 5, kind + "size=[96,64]"),
                "ooooc");
     }
-    for (const char* size : {"size=[96,60]", "size=[96,72]", "size=[88,64]", "size=[128,64]", "size=[192,128]"}) {
-      CHECK_HAS(refusal_of(rig_reading(folder / name, kind + size)), "bytes, but a frame of");
+    for (const std::string size : {"[96,60]", "[96,72]", "[88,64]", "[128,64]", "[128,96]", "[192,128]"}) {
+      INFO(size);
+      CHECK_HAS(refusal_of(rig_reading(folder / name, fmt::format("{}size={}", kind, size))), "bytes, but a frame of");
     }
     CHECK_HAS(
         refusal_of(rig_reading(folder.write("headed", "YUV4MPEG2 W96 H64 F30:1\n" + whole), kind + "size=[96,64]")),
