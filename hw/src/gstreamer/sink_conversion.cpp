@@ -53,9 +53,9 @@ bool loses_encoding(GstElement* element, const ImageFormat& pictures) {
   return !makes("video/x-h264; video/x-h265") && !has_default_encoding(pictures);
 }
 
-bool accepts_rgb(const Launch& launch) {
-  const Owned<GstCaps> accepted(gst_pad_peer_query_caps(launch.pad("chorus", "src").get(), nullptr));
-  return gst_caps_can_intersect(accepted.get(), parsed_caps("video/x-raw,format=RGB").get()) != 0;
+bool is_taken_from(GstPad* output, const char* caps) {
+  const Owned<GstCaps> accepted(gst_pad_peer_query_caps(output, nullptr));
+  return gst_caps_can_intersect(accepted.get(), parsed_caps(caps).get()) != 0;
 }
 
 }  // namespace
@@ -66,12 +66,29 @@ std::string conversion_for(const std::string& pipeline, const ImageFormat& pictu
   }
   const Launch launch("appsrc name=chorus ! " + pipeline);
   // A pipeline that refuses RGB has asked for the camera's YUV.
-  const bool may_expect_rgb = accepts_rgb(launch);
+  const bool may_expect_rgb = is_taken_from(launch.pad("chorus", "src").get(), "video/x-raw,format=RGB");
   bool needs_rgb = false;
   launch.for_each_element([&](GstElement* element) {
     needs_rgb = needs_rgb || (may_expect_rgb && loses_format(element, pictures)) || loses_encoding(element, pictures);
   });
   return needs_rgb ? "videoconvert ! video/x-raw,format=RGB,colorimetry=sRGB ! videoconvert ! " : "videoconvert ! ";
+}
+
+bool converts_rgb_to(const std::string& pipeline, const ImageFormat& pictures) {
+  const Launch launch("appsrc name=chorus ! " + pipeline);
+  const Owned<GstPad> input(gst_pad_get_peer(launch.pad("chorus", "src").get()));
+  const Owned<GstElement> first(input ? gst_pad_get_parent_element(input.get()) : nullptr);
+  if (!first || !is_made_by(first.get(), "videoconvert")) {
+    return false;
+  }
+  // Full range is misread too often, even where a stream states it.
+  bool is_read_right = pictures.encoding.limited;
+  launch.for_each_element([&](GstElement* element) {
+    is_read_right = is_read_right && !loses_format(element, pictures) && !loses_encoding(element, pictures);
+  });
+  const Owned<GstPad> output(gst_element_get_static_pad(first.get(), "src"));
+  return is_read_right && is_taken_from(output.get(), "video/x-raw,format={I420,NV12}") &&
+         !is_taken_from(output.get(), "video/x-raw,format={RGB,BGR,RGBx,BGRx,RGBA,BGRA}");
 }
 
 }  // namespace chorus

@@ -13,6 +13,10 @@ namespace chorus {
 /// would get lost on the way, as in a file of bare pixels, they give RGB. Throws `InputError`.
 [[nodiscard]] std::string conversion_for(const std::string& pipeline, const ImageFormat& pictures);
 
+/// Whether a pipeline begins by converting RGB to YUV, so that pictures in this 4:2:0 format can stand in for RGB.
+/// Throws `InputError`.
+[[nodiscard]] bool converts_rgb_to(const std::string& pipeline, const ImageFormat& pictures);
+
 }  // namespace chorus
 
 #endif

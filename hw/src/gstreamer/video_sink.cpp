@@ -74,7 +74,11 @@ struct VideoSink::Body {
   enum class Stage { not_started, playing, stopped };
 
   explicit Body(const Setup& setup)
-      : name(setup.name), launch(sink_description(setup)), element(launch.element("chorus")), period(setup.period) {}
+      : name(setup.name),
+        pipeline(setup.pipeline),
+        launch(sink_description(setup)),
+        element(launch.element("chorus")),
+        period(setup.period) {}
 
   [[nodiscard]] GstAppSrc* source() const { return GST_APP_SRC(element.get()); }
 
@@ -99,6 +103,7 @@ struct VideoSink::Body {
   }
 
   std::string name;
+  std::string pipeline;
   std::atomic<bool> reads_strides = false;  ///< The pipeline sets it, so it must outlive `launch`.
   Launch launch;
   Owned<GstElement> element;
@@ -114,6 +119,8 @@ VideoSink::VideoSink(const Setup& setup) : body_(std::make_unique<Body>(setup)) 
   gst_pad_add_probe(launch.pad("chorus", "src").get(), GST_PAD_PROBE_TYPE_BUFFER, ask_about_strides,
                     &body_->reads_strides, nullptr);
 }
+
+bool VideoSink::takes_in_place_of_rgb(const ImageFormat& yuv) const { return converts_rgb_to(body_->pipeline, yuv); }
 
 std::shared_ptr<const VideoSink::Sample> VideoSink::wrap(const std::shared_ptr<const Image>& picture,
                                                          Seconds timestamp) const {
@@ -162,6 +169,7 @@ void VideoSink::end() {
 struct VideoSink::Body {};
 
 VideoSink::VideoSink(const Setup& /*setup*/) { throw InputError("this Chorus was built without GStreamer"); }
+bool VideoSink::takes_in_place_of_rgb(const ImageFormat& /*yuv*/) const { return false; }
 std::shared_ptr<const VideoSink::Sample> VideoSink::wrap(const std::shared_ptr<const Image>& /*picture*/,
                                                          Seconds /*timestamp*/) const {
   return nullptr;

@@ -30,6 +30,9 @@ class VideoSink {
   VideoSink(const VideoSink&) = delete;
   VideoSink& operator=(const VideoSink&) = delete;
 
+  /// Whether its pipeline makes such YUV of RGB anyway.
+  [[nodiscard]] bool takes_in_place_of_rgb(const ImageFormat& yuv) const;
+
   /// Both take any layout but Bayer, and are safe from any thread. `wrap` copies only a picture whose strides the
   /// pipeline is not known to read. Otherwise the pipeline keeps the picture for as long as it likes.
   [[nodiscard]] std::shared_ptr<const Sample> wrap(const std::shared_ptr<const Image>& picture,

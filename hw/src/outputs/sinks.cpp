@@ -13,6 +13,7 @@
 #include "hw/src/gstreamer/video_sink.hpp"
 #include "hw/src/outputs/picture_loan.hpp"
 #include "hw/src/view/check_pictures.hpp"
+#include "hw/src/view/yuv_view.hpp"
 
 namespace chorus {
 namespace {
@@ -64,9 +65,20 @@ struct Sinks::Body {
       }
     } else if (options.view && shown && queues[sink].admit()) {
       if (!rendered_view) {
-        rendered_view = std::make_shared<const Image>(options.view->render(shown->pictures()));
+        const Pictures& pictures = shown->pictures();
+        rendered_view =
+            std::make_shared<const Image>(yuv_view ? yuv_view->render(pictures) : options.view->render(pictures));
       }
       push(sink, pipeline.wrap(rendered_view, set.time));
+    }
+  }
+
+  void choose_format_of(const StitchedView& view) {
+    yuv_view = YuvView::of(view);
+    for (std::size_t sink = 0; yuv_view && sink < pipelines.size(); ++sink) {
+      if (!rig->sinks[sink].camera && !pipelines[sink]->takes_in_place_of_rgb(yuv_view->format())) {
+        yuv_view.reset();
+      }
     }
   }
 
@@ -89,6 +101,7 @@ struct Sinks::Body {
   std::deque<OutputQueue> queues;
   std::vector<PictureLoan> loans;      ///< By camera.
   std::optional<ShownPictures> shown;  ///< If a sink takes the view.
+  std::optional<YuvView> yuv_view;     ///< If all those would convert it to YUV.
   bool finished = false;
 };
 
@@ -106,9 +119,7 @@ Sinks::Sinks(const std::shared_ptr<const RigDescription>& rig, const SinkOptions
   }
   if (std::ranges::any_of(rig->sinks, [](const SinkSpec& sink) { return !sink.camera; })) {
     body_->shown.emplace(*rig);
-    if (!options.view) {
-      body_->options.view.emplace(rig);
-    }
+    body_->choose_format_of(options.view ? *options.view : body_->options.view.emplace(rig));
   }
 }
 

@@ -9,7 +9,7 @@
 
 namespace chorus {
 
-/// Makes one RGB picture from others by a table, which is worked out once.
+/// Makes one picture from others by a table, which is worked out once.
 class Remap {
  public:
   /// Where a pixel comes from. The second picture is mixed into the first, and replaces it if that is missing.
@@ -33,15 +33,27 @@ class Remap {
     std::vector<std::int32_t> y;
   };
 
+  /// Some of a layer's places.
+  struct Places {
+    const std::int32_t* x;
+    const std::int32_t* y;
+    int count;
+  };
+
+  /// What is sampled of a pixel.
+  enum class Part { rgb, luma, chroma };
+
   Remap(Size size, std::span<const Size> sources, const std::function<Texel(int x, int y)>& texel_at);
 
   [[nodiscard]] Size size() const { return size_; }
 
   /// Pictures are null, or of the sizes given and in any layout but Bayer. Pixels of `out` that none reaches stay as
-  /// they are. Safe from any thread.
+  /// they are. It is RGB, or I420 if all pictures are YUV in its encoding. Safe from any thread.
   void apply(std::span<const std::shared_ptr<const Image>> pictures, Image& out) const;
 
  private:
+  class RunSampler;
+
   void append_texel(int x, int y, const Texel& texel);
   void check(std::span<const std::shared_ptr<const Image>> pictures) const;
 

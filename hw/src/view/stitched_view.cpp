@@ -1,6 +1,6 @@
 #include "chorus/hw/view.hpp"
 #include "hw/src/view/check_pictures.hpp"
-#include "hw/src/view/vehicle.hpp"
+#include "hw/src/view/view_body.hpp"
 #include "hw/src/view/view_layout.hpp"
 
 namespace chorus {
@@ -14,19 +14,12 @@ Remap layout_of_view(const RigDescription& rig) {
 
 }  // namespace
 
-struct StitchedView::Body {
-  explicit Body(std::shared_ptr<const RigDescription> description)
-      : rig(std::move(description)), layout(layout_of_view(*rig)), format{PixelLayout::rgb, layout.size()} {
-    if (const std::optional<Surface>& surface = rig->surface) {
-      vehicle.emplace(*surface, format.size);
-    }
+StitchedView::Body::Body(std::shared_ptr<const RigDescription> description)
+    : rig(std::move(description)), layout(layout_of_view(*rig)), format{PixelLayout::rgb, layout.size()} {
+  if (const std::optional<Surface>& surface = rig->surface) {
+    vehicle.emplace(*surface, format.size);
   }
-
-  std::shared_ptr<const RigDescription> rig;
-  Remap layout;
-  ImageFormat format;
-  std::optional<VehicleSprite> vehicle;
-};
+}
 
 StitchedView::StitchedView(const std::shared_ptr<const RigDescription>& rig)
     : body_(std::make_shared<const Body>(rig)) {}

@@ -22,12 +22,12 @@ namespace {
 constexpr ImageFormat sunk_format{.layout = PixelLayout::nv12, .size = {64, 48}, .encoding = {false, true}};
 
 /// A camera that delivers colour bars in limited-range BT.709, with a sink for each pipeline.
-Rig bars_into(Folder& folder, const std::vector<std::string>& pipelines) {
+Rig bars_into(Folder& folder, const std::vector<std::string>& pipelines, std::string_view picture = "a") {
   std::string rig = fmt::format(
       "[[camera]]\nname = 'a'\nsource = {{ type = 'files', path = '{}', size = [64, 48], yuv_matrix = 'bt709' }}\n",
       folder.write("bars.nv12", stored_bars(sunk_format)).string());
   for (const std::string& pipeline : pipelines) {
-    rig += fmt::format("[[sink]]\npicture = 'a'\npipeline = '{}'\n", pipeline);
+    rig += fmt::format("[[sink]]\npicture = '{}'\npipeline = '{}'\n", picture, pipeline);
   }
   return rig_of(rig);
 }
@@ -86,6 +86,23 @@ TEST_CASE("a YUV camera's colours come through encoders, also those that cannot 
   for (const char* name : {"a.png", "a.jpg", "h264.png"}) {
     INFO(std::string(name));
     CHECK_LE(error_in_bars(read_picture(folder / name)), videoconvert_error);
+  }
+}
+
+TEST_CASE("the view of YUV cameras stays YUV on its way to H.264, and is RGB where its matrix would be lost") {
+  const std::string h264 =
+      "videoconvert ! x264enc pass=quant quantizer=4 ! matroskamux ! filesink location={out}/a.mkv";
+  const std::string dump = "videoconvert ! video/x-raw,format=I420 ! filesink location={out}/dump";
+  for (const bool native_buffers : {true, false}) {
+    Folder folder;
+    run_into_sinks(bars_into(folder, {h264}, "view"), folder, 1, native_buffers);
+    const Outcome decoded = Process({"ffmpeg", "-i", folder / "a.mkv", folder / "h264.png"}).wait();
+    CHECK_HAS(decoded.err, "yuv420p(tv, bt709");
+    CHECK_LE(error_in_bars(read_picture(folder / "h264.png")), videoconvert_error);
+
+    run_into_sinks(bars_into(folder, {h264, dump}, "view"), folder, 1, native_buffers);
+    const ImageFormat usual{.layout = PixelLayout::i420, .size = sunk_format.size, .encoding = {true, true}};
+    CHECK_LE(error_in_bars(dumped_picture(folder / "dump", usual)), videoconvert_error);
   }
 }
 

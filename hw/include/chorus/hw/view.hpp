@@ -34,6 +34,8 @@ class StitchedView {
   [[nodiscard]] Image render(const Pictures& pictures) const;
 
  private:
+  friend class YuvView;
+
   struct Body;
   std::shared_ptr<const Body> body_;
 };
