@@ -62,8 +62,8 @@ struct SensorMode {
   int first_gain_code = 0;
   ControlDelays delays;
   int bad_first_frames = 0;
-  Seconds readout{};  ///< From the first row to the last; zero with a global shutter.
-  ///< It is negative if the bottom row comes first.
+  /// From the top row to the bottom one: zero with a global shutter, and negative if the bottom row comes first.
+  Seconds readout{};
   double conversion_gain = 1;         ///< What high conversion gain multiplies by; 1 if the sensor has none.
   std::vector<double> iris_steps{1};  ///< The share of light at each step of a P-iris, falling.
   int least_lines = 1;                ///< The shortest exposure.
