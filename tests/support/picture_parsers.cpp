@@ -87,7 +87,7 @@ std::vector<std::string> picture_seeds() {
       png_of(specimen_size, 8, 0, counting_bytes(8),
              png_chunk_of("cICP", "\x09\x08\0\1"s) + png_chunk_of("eXIf", exif_of(6))),
       png_of(specimen_size, 8, 6, counting_bytes(32), png_chunk_of("iCCP", "a\0\0"s + stored_zlib(profile))),
-      png_of(specimen_size, 1, 3, "\x5A", png_chunk_of("PLTE", "aaazzz")),
+      png_of(specimen_size, 1, 3, "Z", png_chunk_of("PLTE", "aaazzz")),
       with_jpeg_segment(jpeg, 0xE1, "Exif\0\0"s + exif_of(3)),
       with_jpeg_segment(jpeg, 0xE2, "ICC_PROFILE\0\1\1"s + profile),
       bmp_of(specimen_size, 24, "", counting_bytes(192)),

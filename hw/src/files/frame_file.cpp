@@ -144,6 +144,22 @@ void read_picture_colour_keys(Section& section, PictureKeys& keys) {
   }
 }
 
+/// Refuses a file without a header whose name shows that asking for the keys of Bayer frames would mislead.
+bool refuse_other_than_bayer(Section& source, const std::filesystem::path& path) {
+  if (source.has("bayer") || source.has("format")) {
+    return false;
+  }
+  if (has_extension(path, {".mp4", ".mov", ".mkv", ".webm", ".avi", ".ts", ".h264", ".h265", ".mjpeg", ".y4m"})) {
+    source.refuse("path", "is a clip, which needs type = \"gstreamer\"");
+    return true;
+  }
+  if (has_extension(path, {".yuv"})) {
+    source.refuse("path", "has no header; give size, and a format such as \"i420\" or \"nv12\"");
+    return true;
+  }
+  return false;
+}
+
 void refuse_contradictions(Section& source, const ImageFormat& given, const ImageFormat& found) {
   constexpr std::array orders{"RGGB", "GRBG", "GBRG", "BGGR", "mono"};
   for (const auto& [key, same] : {std::pair{"size", given.size == found.size},
@@ -162,7 +178,7 @@ FrameFileReader::FrameFileReader(Section& source, const std::filesystem::path& s
     : given_(raw_layout_named(extension_of(sample).erase(0, 1))) {
   // A picture may have these keys from `[defaults]`, so they are warned of and not refused.
   source.when(true, "raw and YUV files", [&](Section& s) {
-    read_raw_layout(s, given_, !s.describing() && !describes_itself(sample));
+    read_raw_layout(s, given_, !s.describing() && !describes_itself(sample) && !refuse_other_than_bayer(s, sample));
     read_assumed_exposure(s, assumed_exposure_);
   });
   source.when(true, "picture files", [&](Section& s) { read_picture_colour_keys(s, picture_keys_); });

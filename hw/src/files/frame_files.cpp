@@ -28,8 +28,8 @@ std::shared_ptr<const FrameFiles> FrameFiles::open(Section& source, const std::f
   return source.sound() ? files : nullptr;
 }
 
-FrameFiles::FrameFiles(Sequence sequence, FrameFileReader reader, Section& source)
-    : sequence_(std::move(sequence)), reader_(std::move(reader)) {
+FrameFiles::FrameFiles(Sequence sequence, const FrameFileReader& reader, Section& source)
+    : sequence_(std::move(sequence)), reader_(reader) {
   index_files();
   find_first(source);
 }

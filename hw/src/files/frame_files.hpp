@@ -13,7 +13,7 @@ class FrameFiles {
   [[nodiscard]] static std::shared_ptr<const FrameFiles> open(Section& source, const std::filesystem::path& path,
                                                               int exposures);
 
-  FrameFiles(Sequence sequence, FrameFileReader reader, Section& source);
+  FrameFiles(Sequence sequence, const FrameFileReader& reader, Section& source);
 
   [[nodiscard]] const Sequence& sequence() const { return sequence_; }
   /// For each file. One that cannot be indexed counts as one damaged frame.

@@ -96,7 +96,7 @@ DecodedDng decode_dng(std::string_view bytes) {
   file->set_dataerror_handler(
       [](void* flag, const char* /*name*/, auto /*offset*/) {
         *static_cast<bool*>(flag) = true;
-        throw LIBRAW_EXCEPTION_IO_CORRUPT;
+        throw LibRaw_exceptions{LIBRAW_EXCEPTION_IO_CORRUPT};
       },
       &damaged);
   check(file->open_buffer(const_cast<char*>(bytes.data()), bytes.size()));

@@ -67,8 +67,9 @@ void on_gstreamer_log(GstDebugCategory* category, GstDebugLevel level, const gch
 void tap_libav_log() {
   // GStreamer's own logger would print all that is now logged, so it is called from here, unless a log was asked for.
   static bool prints = false;
-  prints = g_getenv("GST_DEBUG") == nullptr && gst_debug_remove_log_function(gst_debug_log_default) > 0;
-  gst_debug_add_log_function(on_gstreamer_log, &prints, nullptr);
+  // The parentheses get round macros of these names, which are not valid C++. Null stands for the default logger.
+  prints = g_getenv("GST_DEBUG") == nullptr && (gst_debug_remove_log_function)(nullptr) > 0;
+  (gst_debug_add_log_function)(on_gstreamer_log, &prints, nullptr);
   gst_debug_set_threshold_for_name("libav", GST_LEVEL_DEBUG);
 }
 

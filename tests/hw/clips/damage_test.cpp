@@ -15,7 +15,7 @@ struct StoredPacket {
 /// In the order of decoding, as ffprobe finds them in an MP4 of 30 fps.
 std::vector<StoredPacket> packets_in(const std::filesystem::path& clip) {
   std::istringstream probed(
-      output_of("ffprobe -v error -show_entries packet=pts_time,size,pos -of default=nw=1:nk=1 " + clip.string()));
+      stdout_of("ffprobe -v error -show_entries packet=pts_time,size,pos -of default=nw=1:nk=1 " + clip.string()));
   std::vector<StoredPacket> packets;
   StoredPacket packet;
   for (double time = 0; probed >> time >> packet.size >> packet.position;) {
@@ -52,7 +52,7 @@ TEST_CASE("a JPEG that is cut in its header or in its data costs that frame, whe
       folder.write(fmt::format("{}.jpg", frame), jpeg);
     }
     const std::string files = folder / "%d.jpg";
-    output_of(fmt::format("ffmpeg -v quiet -framerate 30 -i {} -c copy {} -c copy {}", files,
+    stdout_of(fmt::format("ffmpeg -v quiet -framerate 30 -i {} -c copy {} -c copy {}", files,
                           (folder / "a.avi").string(), (folder / "a.mkv").string()));
     const std::string expected = numbers_but(8, "corrupt", cut.first, cut.second);
     const Screening shown = screen(clips_rig({folder / "a.avi", folder / "a.mkv"}), 8);
@@ -96,7 +96,7 @@ TEST_CASE("a chunk of an AVI that is all zeros is corrupt, and moves no frame to
   for (const auto& entry : {std::pair{"-bf 0", 5}, {"-bf 3", 3}}) {
     Folder folder;
     encode_clips(folder, bar_codes(16), {{h264_options + entry.first, "whole.avi"}});
-    std::istringstream probed(output_of("ffprobe -v error -show_entries packet=size,pos -of default=nw=1:nk=1 " +
+    std::istringstream probed(stdout_of("ffprobe -v error -show_entries packet=size,pos -of default=nw=1:nk=1 " +
                                         (folder / "whole.avi").string()));
     StoredPacket packet;
     for (int index = 0; index <= 5; ++index) {

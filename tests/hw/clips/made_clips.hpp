@@ -10,7 +10,7 @@
 namespace chorus::test {
 
 /// Runs a program. `arguments` are divided at spaces.
-inline std::string output_of(const std::string& arguments) {
+inline std::string stdout_of(const std::string& arguments) {
   std::vector<std::string> words;
   std::istringstream text(arguments);
   for (std::string word; text >> word;) {
@@ -35,7 +35,7 @@ inline void encode_clips(Folder& folder, const std::vector<Image>& pictures,
   for (const auto& [options, name] : outputs) {
     command += fmt::format(" -threads 1 {} {}", options, (folder / name).string());
   }
-  output_of(command);
+  stdout_of(command);
 }
 
 [[nodiscard]] inline std::vector<Image> bar_codes(int count) {

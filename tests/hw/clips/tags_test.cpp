@@ -167,7 +167,7 @@ TEST_CASE("all eight orientations of an MP4's matrix come out as ffmpeg shows th
       bytes[at + 1] = static_cast<char>(entries[entry]);
     }
     const auto clip = folder.write("turned.mp4", bytes);
-    const std::string shown = output_of("ffmpeg -v error -i " + clip.string() + " -pix_fmt gray -f rawvideo -");
+    const std::string shown = stdout_of("ffmpeg -v error -i " + clip.string() + " -pix_fmt gray -f rawvideo -");
     const Image upright = to_rgb(*last_set(clips_rig({clip}), 1).cameras[0].picture);
     REQUIRE_EQ(upright.size().width, entries[0] != 0 ? 32 : 16);
     int worst = 0;

@@ -98,7 +98,7 @@ TEST_CASE("a clip of varying rate keeps the timestamps that ffprobe reads") {
   encode_clips(folder, bar_codes(20), {{uneven, "a.mp4"}, {uneven, "a.mkv"}});
   for (const auto& clip : {folder / "a.mp4", folder / "a.mkv"}) {
     std::istringstream probed(
-        output_of("ffprobe -v error -show_entries frame=pts_time -of default=nw=1:nk=1 " + clip.string()));
+        stdout_of("ffprobe -v error -show_entries frame=pts_time -of default=nw=1:nk=1 " + clip.string()));
     const Rig rig = clips_rig({clip});
     int count = 0;
     run(rig, length_of_clip(rig), [&](const FrameSet& set) {
@@ -114,7 +114,7 @@ TEST_CASE("a clip of varying rate keeps the timestamps that ffprobe reads") {
 TEST_CASE("a trimmed clip shows only what its edit list keeps, and start_s skips more") {
   Folder folder;
   encode_clips(folder, bar_codes(12), {{h264_options, "whole.mp4"}});
-  output_of(fmt::format("ffmpeg -v error -ss 0.1 -i {} -c copy {}", (folder / "whole.mp4").string(),
+  stdout_of(fmt::format("ffmpeg -v error -ss 0.1 -i {} -c copy {}", (folder / "whole.mp4").string(),
                         (folder / "trimmed.mp4").string()));
   const Rig rig = clips_rig({folder / "trimmed.mp4"});
   CHECK_EQ(length_of_clip(rig), 9);

@@ -86,5 +86,16 @@ TEST_CASE("a YUV file that does not fit its keys is refused with the size of a f
   CHECK_HAS(refusal_of(rig, {"camera.a.source.stride=33"}), "must be even");
 }
 
+TEST_CASE("a clip, or a .yuv file without a format, is not asked for its Bayer order") {
+  Folder folder;
+  for (const auto& entry : {std::pair{"a.MP4", "needs type = \"gstreamer\""}, {"a.yuv", "a format such as"}}) {
+    const std::string refusal =
+        refusal_of(fmt::format("[[camera]]\nname = 'a'\nsource = {{type = 'files', path = '{}'}}",
+                               folder.write(entry.first, std::string(768, 'a')).string()));
+    CHECK_HAS(refusal, entry.second);
+    CHECK_EQ(refusal.find("bayer"), std::string::npos);
+  }
+}
+
 }  // namespace
 }  // namespace chorus::test

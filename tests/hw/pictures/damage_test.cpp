@@ -115,7 +115,7 @@ TEST_CASE("a damaged frame of an RK-RAW file costs only itself") {
   const std::string second = little_endian(2, {0xFF00, 0xFF01, 83, 0}) + format + little_endian(2, {0xFF02, 256, 0}) +
                              pixels + little_endian(2, {0x00FF});
   for (const std::string& frame : {first + pixels, second}) {
-    const std::string bytes = frame + "??" + frame.substr(2) + frame + frame.substr(0, 200);
+    const std::string bytes = fmt::format("{0}??{1}{0}{2}", frame, frame.substr(2), frame.substr(0, 200));
     CHECK_EQ(fates_on_reading(folder.write("a.rkraw", bytes), 4), "ococ");
     folder.write("0.bin", "");
     folder.write("1.bin", frame);

@@ -41,7 +41,7 @@ TEST_CASE("a PNG's gamma is honoured, at its full depth, unless it stands for sR
   check_first_pixel(folder.write("a.png", flat_png(8, {64, 128, 192}, gamma_chunk(55'556))), {81, 146, 203}, 1);
   // Cut to 8 bits first, these would be 0, 0 and 13.
   check_first_pixel(folder.write("a.png", flat_png(16, {40, 100, 180}, gamma_chunk(100'000))), {2, 5, 9});
-  check_first_pixel(folder.write("a.png", png_of({8, 8}, 8, 0, times_over("\x2E", 8), gamma_chunk(100'000))),
+  check_first_pixel(folder.write("a.png", png_of({8, 8}, 8, 0, std::string(8, 46), gamma_chunk(100'000))),
                     {118, 118, 118});
   const std::string usual =
       png_chunk_of("cHRM", big_endian(4, {31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000}));
@@ -100,7 +100,7 @@ TEST_CASE("ICC profiles are honoured in PNG, JPEG and TIFF, and one of sRGB chan
     check_first_pixel(
         folder.write("a.tif", tiff_of({8, 8}, 16, 3, times_over(little_endian(2, {40, 100, 11'822}), 64), linear)),
         {2, 5, 118}, 1);
-    check_first_pixel(folder.write("a.tif", tiff_of({8, 8}, 8, 1, times_over("\x2E", 64), linear)), {118, 118, 118}, 1);
+    check_first_pixel(folder.write("a.tif", tiff_of({8, 8}, 8, 1, std::string(64, 46), linear)), {118, 118, 118}, 1);
   }
 }
 
