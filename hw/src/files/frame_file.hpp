@@ -27,11 +27,13 @@ struct FrameNotes : PictureNotes {
 };
 
 /// Finds and decodes the frames in files, as the keys of a `files` source describe them.
-/// Immutable, so usable from any thread.
+/// Its const methods are safe from any thread.
 class FrameFileReader {
  public:
   /// Reads the keys that say what the files hold. `sample` is one of them, or else the path as it was given.
   FrameFileReader(Section& source, const std::filesystem::path& sample, int exposures);
+
+  void accept_leftovers() { picture_keys_.accepts_leftovers = true; }
 
   /// The frames of a file, at least one. Throws `InputError`, naming the file.
   [[nodiscard]] std::vector<FileFrame> index(const std::filesystem::path& path) const;

@@ -31,7 +31,13 @@ std::shared_ptr<const FrameFiles> FrameFiles::open(Section& source, const std::f
 FrameFiles::FrameFiles(Sequence sequence, const FrameFileReader& reader, Section& source)
     : sequence_(std::move(sequence)), reader_(reader) {
   index_files();
-  find_first(source);
+  try {
+    find_first(source);
+  } catch (const InputError&) {
+    // What all files have is more likely their camera's habit than damage.
+    reader_.accept_leftovers();
+    find_first(source);
+  }
 }
 
 void FrameFiles::index_files() {
@@ -58,7 +64,7 @@ void FrameFiles::index_files() {
 
 void FrameFiles::find_first(Section& source) {
   std::string first_refusal;
-  for (; first_index_ < std::min(frames_.size(), most_damaged_at_start); ++first_index_) {
+  for (first_index_ = 0; first_index_ < std::min(frames_.size(), most_damaged_at_start); ++first_index_) {
     try {
       first_ = reader_.read_first(frames_[first_index_], source);
       return;

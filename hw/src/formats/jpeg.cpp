@@ -8,6 +8,7 @@
 
 #include "chorus/core/error.hpp"
 #include "hw/internal/codecs.hpp"
+#include "hw/src/formats/jpeg_leftovers.hpp"
 #include "hw/src/formats/stored_picture.hpp"
 
 // This header needs jpeglib.h before it.
@@ -25,21 +26,9 @@ namespace {
 
 [[noreturn]] void refuse_jpeg(const char* why) { throw InputError(std::string("is a JPEG that ") + why); }
 
-/// JPEG has no checksum. Damage shows when the blocks of a picture are complete before its data is used up.
-/// Many cameras leave a few stray bytes there, or pad with one value.
-void check_jpeg_leftover(std::string_view leftover) {
-  constexpr int most_stray_bytes = 16;
-  int changes = 0;
-  for (std::size_t i = 1; i < leftover.size(); ++i) {
-    changes += leftover[i] != leftover[i - 1] ? 1 : 0;
-  }
-  if (changes > most_stray_bytes) {
-    refuse_jpeg("is damaged: it has data left over behind its pixels");
-  }
-}
-
 struct JpegInput {
   std::string_view bytes;
+  bool has_leftovers = false;
 
   [[nodiscard]] std::size_t position(const jpeg_decompress_struct& codec) const {
     return bytes.size() - std::min(bytes.size(), codec.src->bytes_in_buffer);
@@ -55,11 +44,13 @@ void fail_if_damaged(j_common_ptr codec, int /*level*/) {
   }
   if (codec->err->msg_code == JWRN_EXTRANEOUS_DATA) {
     const auto& decoder = *reinterpret_cast<j_decompress_ptr>(codec);
-    const auto& input = *static_cast<const JpegInput*>(codec->client_data);
+    auto& input = *static_cast<JpegInput*>(codec->client_data);
     const std::size_t end = input.position(decoder);
     const std::size_t count = std::min<std::size_t>(end, codec->err->msg_parm.i[0]);
     // Before the first scan, they cannot be pixels.
-    check_jpeg_leftover(input.bytes.substr(end - count, decoder.input_scan_number > 0 ? count : 0));
+    if (decoder.input_scan_number > 0 && is_jpeg_leftover(input.bytes.substr(end - count, count))) {
+      input.has_leftovers = true;
+    }
   }
 }
 
@@ -128,14 +119,14 @@ void check_jpeg_holes(const jpeg_decompress_struct& codec, std::string_view scan
 }
 
 /// Checks what follows the last block of a scan, as far as the next marker.
-void check_jpeg_end(const jpeg_decompress_struct& codec, const JpegInput& input) {
+void check_jpeg_end(const jpeg_decompress_struct& codec, JpegInput& input) {
   if (codec.unread_marker != 0 || codec.progressive_mode != FALSE || codec.input_scan_number > 1) {
     return;
   }
   const std::string_view bytes = input.bytes;
   const std::size_t end = input.position(codec);
   const std::size_t marker = find_jpeg_marker(bytes, end);
-  check_jpeg_leftover(bytes.substr(end, marker - end));
+  input.has_leftovers = input.has_leftovers || is_jpeg_leftover(bytes.substr(end, marker - end));
   // Zeros decode as a pattern. libjpeg reads up to eight bytes ahead, so more than those were taken for pixels.
   constexpr std::size_t most_zeros = 16;
   if (marker == std::string_view::npos && end - bytes.find_last_not_of('\0', end - 1) > most_zeros) {
@@ -210,6 +201,7 @@ PictureHeader decode_jpeg(std::string_view bytes, const SampleTarget& target) {
   }
   check_jpeg_holes(codec, bytes.substr(scan_start, input.position(codec) - scan_start));
   check_jpeg_end(codec, input);
+  header.has_leftovers = input.has_leftovers;
   return header;
 }
 

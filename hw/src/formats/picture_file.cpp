@@ -97,6 +97,12 @@ PictureNotes decode_picture_with(PictureDecoder decoder, std::string_view bytes,
     }
     notes.warnings = colours.warnings();
   }
+  if (header.has_leftovers) {
+    if (!keys.accepts_leftovers) {
+      throw InputError("is a JPEG that is damaged: it has data left over behind its pixels");
+    }
+    notes.warnings.emplace_back("has data left over behind its pixels: either it is damaged, or its camera writes so");
+  }
   if (header.has_more_pictures) {
     notes.warnings.emplace_back("holds several pictures, of which only the first is read");
   }

@@ -9,7 +9,7 @@ namespace chorus {
 
 Image read_picture(const std::filesystem::path& path) {
   Image picture;
-  read_picture_file(path, {.honours_tags = false}, picture);
+  read_picture_file(path, {.honours_tags = false, .accepts_leftovers = true}, picture);
   return picture;
 }
 

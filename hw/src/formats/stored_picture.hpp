@@ -9,7 +9,7 @@
 
 #include "chorus/core/values.hpp"
 #include "hw/src/formats/orientation.hpp"
-#include "hw/src/gstreamer/srgb_converter.hpp"
+#include "hw/src/formats/srgb_converter.hpp"
 
 // The decoders of picture files. They deliver samples as they are stored, and report the file's tags.
 namespace chorus {
@@ -34,6 +34,7 @@ struct PictureHeader {
   ColourTags colour;
   Orientation orientation;
   bool has_more_pictures = false;
+  bool has_leftovers = false;  ///< Its pixels were complete before its data was used up.
 
   [[nodiscard]] std::size_t sample_bytes() const { return maximum > 255 ? 2 : 1; }
   [[nodiscard]] std::size_t row_samples() const { return static_cast<std::size_t>(size.width) * channels; }

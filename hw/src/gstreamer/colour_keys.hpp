@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "chorus/core/settings.hpp"
-#include "hw/src/gstreamer/srgb_converter.hpp"
+#include "hw/src/formats/srgb_converter.hpp"
 
 namespace chorus {
 

@@ -4,7 +4,7 @@
 #include <gst/video/video.h>
 
 #include "chorus/core/image.hpp"
-#include "hw/src/gstreamer/srgb_converter.hpp"
+#include "hw/src/formats/srgb_converter.hpp"
 
 namespace chorus {
 

@@ -8,6 +8,7 @@
 #include <jpeglib.h>
 
 #include "chorus/core/error.hpp"
+#include "hw/src/formats/jpeg_leftovers.hpp"
 
 // This header needs jpeglib.h before it.
 #include <jerror.h>
@@ -75,16 +76,11 @@ void stop_at_lost_jpeg_data(j_common_ptr codec, int /*level*/) {
 
 /// Whether more than padding lies between the last block and the closing marker.
 bool has_jpeg_leftovers(jpeg_decompress_struct& codec) {
-  constexpr int most_stray_bytes = 16;
   if (codec.unread_marker != 0 || jpeg_has_multiple_scans(&codec) != FALSE) {
     return false;
   }
-  const std::span rest(codec.src->next_input_byte, codec.src->bytes_in_buffer);
-  int changes = 0;
-  for (std::size_t at = 1; at < rest.size() && (rest[at - 1] != 0xff || rest[at] != JPEG_EOI); ++at) {
-    changes += rest[at] != rest[at - 1] ? 1 : 0;
-  }
-  return changes > most_stray_bytes;
+  const std::string_view rest(reinterpret_cast<const char*>(codec.src->next_input_byte), codec.src->bytes_in_buffer);
+  return is_jpeg_leftover(rest.substr(0, rest.find("\xFF\xD9")));
 }
 
 /// Decodes only the mean luma of each block, which is the least work that reads every code.

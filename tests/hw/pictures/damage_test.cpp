@@ -1,3 +1,4 @@
+#include "hw/src/formats/picture_file.hpp"
 #include "hw/src/formats/radiance.hpp"
 #include "hw/src/formats/stored_picture.hpp"
 #include "tests/hw/pictures/picture_checks.hpp"
@@ -39,7 +40,8 @@ cv2.imwrite('progressive.jpg', scene, [cv2.IMWRITE_JPEG_PROGRESSIVE, 1])
 cv2.imwrite('flat.jpg', np.zeros((256, 256, 3), np.uint8), [cv2.IMWRITE_JPEG_OPTIMIZE, 1])
 )");
   const auto refusal = [&](const std::string& bytes) {
-    return thrown_by([&] { return read_picture(folder.write("b", bytes)); });
+    Image image;
+    return thrown_by([&] { return decode_picture(bytes, {}, image); });
   };
   Dice dice(3);
   std::string junk(400, '\0');
@@ -60,6 +62,7 @@ cv2.imwrite('flat.jpg', np.zeros((256, 256, 3), np.uint8), [cv2.IMWRITE_JPEG_OPT
   for (const std::string& odd :
        {unclosed + "stray\xFF\xD9", unclosed + std::string(999, '\0') + "\xFF\xD9", unclosed + std::string(999, '\0'),
         jpeg + junk, std::string(jpeg).insert(20, "bytes between two segments")}) {
+    CHECK_EQ(refusal(odd), "");
     CHECK(read_picture(folder.write("b", odd)) == read_picture(folder / "a.jpg"));
   }
   const std::string restarts = contents(folder / "restarts.jpg");
@@ -72,6 +75,21 @@ cv2.imwrite('flat.jpg', np.zeros((256, 256, 3), np.uint8), [cv2.IMWRITE_JPEG_OPT
   const std::string flat = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 8 +X 8\n" + times_over("\x80\x80\x80\x81", 64);
   CHECK_EQ(read_radiance(folder.write("a.hdr", flat)).pixels.back().g, 1);
   CHECK_HAS(thrown_by([&] { return read_radiance(folder.write("a.hdr", flat.substr(0, 200))); }), "cut short");
+}
+
+TEST_CASE("data behind a JPEG's pixels is damage in one file of a sequence, and a camera's habit in all") {
+  Folder folder;
+  run_opencv_script(folder, "cv2.imwrite('plain.jpg', scene)");
+  const std::string plain = contents(folder / "plain.jpg");
+  const std::string trailed = std::string(plain).insert(plain.size() - 2, times_over("stray bytes ", 50));
+  for (int number = 0; number < 3; ++number) {
+    folder.write(fmt::format("all-{}.jpg", number), trailed);
+    folder.write(fmt::format("some-{}.jpg", number), number == 1 ? plain : trailed);
+  }
+  CHECK_EQ(fates_on_reading(folder / "some-%d.jpg", 3), "coc");
+  CHECK_EQ(fates_on_reading(folder / "all-%d.jpg", 3), "ooo");
+  CHECK_HAS(warnings_on_reading(folder / "all-0.jpg"), "data left over");
+  CHECK(read_picture(folder / "all-0.jpg") == read_picture(folder / "plain.jpg"));
 }
 
 TEST_CASE("a dump that is cut short loses its last frame, and one with wrong keys is refused") {

@@ -1,4 +1,4 @@
-#include "hw/src/gstreamer/srgb_converter.hpp"
+#include "hw/src/formats/srgb_converter.hpp"
 
 #include <cmath>
 
