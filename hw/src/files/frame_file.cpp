@@ -154,7 +154,7 @@ bool refuse_other_than_bayer(Section& source, const std::filesystem::path& path)
     return true;
   }
   if (has_extension(path, {".yuv"})) {
-    source.refuse("path", "has no header; give size, and a format such as \"i420\" or \"nv12\"");
+    source.refuse("path", R"(has no header; give size, and a format such as "i420" or "nv12")");
     return true;
   }
   return false;
