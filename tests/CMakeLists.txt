@@ -97,6 +97,10 @@ endif()
 chorus_configure(fuzzer)
 target_link_libraries(fuzzer PRIVATE test_support)
 
+add_executable(train_white_balance training/examples.cpp training/white_balance.cpp)
+chorus_configure(train_white_balance)
+target_link_libraries(train_white_balance PRIVATE test_support)
+
 # The ISP's own tests, few enough to run under an emulator.
 file(GLOB isp_sources CONFIGURE_DEPENDS hw/*_kernel_test.cpp hw/meter_test.cpp hw/layouts/strides_test.cpp hw/remap_test.cpp hw/outputs/view_test.cpp hw/stages/*_test.cpp)
 if(CMAKE_CROSSCOMPILING)

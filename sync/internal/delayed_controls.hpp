@@ -30,10 +30,13 @@ class DelayedControls {
   [[nodiscard]] Registers next_write(int extra_lines = 0) const;
   void written(const Registers& held);
 
+  /// Goes by other delays from now on, also for the writes that are under way.
+  void set_delays(const ControlDelays& delays) { delays_ = delays; }
+
   /// The length of a frame between the current one and the last that a write has reached.
-  [[nodiscard]] int frame_lines(FrameIndex frame) const { return in_force_[slot(frame)].frame_lines; }
-  /// The registers of the frame before or after the current one. The latter are known after `written`.
-  [[nodiscard]] const Registers& neighbour(int step) const { return in_force_[slot(current_ + history + step)]; }
+  [[nodiscard]] int frame_lines(FrameIndex frame) const { return held_after(frame - delays_.frame_length).frame_lines; }
+  /// What the sensor held after the current frame, or one of the 15 before it.
+  [[nodiscard]] const Registers& held_after(FrameIndex frame) const { return held_[slot(frame)]; }
   /// The newest request.
   [[nodiscard]] const Registers& latest() const { return plan_.back().registers; }
 
@@ -44,14 +47,14 @@ class DelayedControls {
   };
   static constexpr FrameIndex history = 16;
 
-  [[nodiscard]] static std::size_t slot(FrameIndex frame) { return static_cast<std::size_t>(frame % history); }
+  [[nodiscard]] static std::size_t slot(FrameIndex frame) {
+    return static_cast<std::size_t>((frame + 2 * history) % history);
+  }
   [[nodiscard]] const Registers& planned(FrameIndex frame) const;
-  void latch(FrameIndex written_after);
 
   ControlDelays delays_;
   std::deque<Request> plan_;
-  Registers held_;
-  std::array<Registers, history> in_force_;
+  std::array<Registers, history> held_;
   FrameIndex current_ = -1;
 };
 

@@ -66,6 +66,30 @@ TEST_CASE("the simulated car's median seam is at most 1 in every panorama, with 
   }
 }
 
+TEST_CASE("with colour shading too, it is at most 0.8 from fine zones and 1.5 from 15×15") {
+  NEEDS_DATA();
+  const auto rig = data_path("rigs/sim-car.toml");
+  for (const auto& file : std::filesystem::directory_iterator(data_path("data/panoramas"))) {
+    // From 15×15 this one misses the aim: see docs/figures.md. Its bound only keeps it from getting worse.
+    const bool cluttered = file.path().filename() == "aerodynamics_workshop_1k.hdr";
+    for (const auto& [grid, limit] : {std::pair{"[128, 96]", 0.8}, {"[15, 15]", cluttered ? 1.75 : 1.5}}) {
+      const Folder folder;
+      std::vector<std::string> words{"run", rig, "--frames", "45", "--out", folder / ""};
+      for (const std::string& change : {"scene.path=" + file.path().string(), std::string("isp.isp0.zones=") + grid,
+                                        std::string("camera.front.source.truth.colour_shading=[0.1, 0.02]"),
+                                        std::string("camera.left.source.truth.colour_shading=[0.16, -0.03]"),
+                                        std::string("camera.back.source.truth.colour_shading=[0.06, 0.05]"),
+                                        std::string("camera.right.source.truth.colour_shading=[0.13, 0]")}) {
+        words.insert(words.end(), {"--set", change});
+      }
+      REQUIRE_EQ(chorus(words).status, 0);
+      const Verdict verdict = judge_seams(rig, folder / "");
+      MESSAGE(file.path().stem().string(), " from ", std::string(grid), ": ", to_string(verdict));
+      CHECK_LE(verdict.median, limit);
+    }
+  }
+}
+
 void check_demo(const std::string& pipeline) {
   const Folder folder;
   REQUIRE_EQ(chorus({"demo", "--out", folder / "", "--set", "isp.isp0.pipeline=" + pipeline}).status, 0);

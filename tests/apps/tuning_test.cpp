@@ -3,8 +3,10 @@
 #include "chorus/hw/raw_frames.hpp"
 #include "core/internal/colour/colour.hpp"
 #include "core/internal/geometry/vector.hpp"
+#include "core/internal/sensor/description.hpp"
 #include "hw/internal/calibration.hpp"
 #include "hw/internal/still.hpp"
+#include "hw/src/scenes/illuminant.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
 #include "tests/support/mosaics.hpp"
@@ -80,6 +82,73 @@ TEST_CASE("a dark frame gives the black level and defects, and a flat one the sh
   const Image picture = develop(flat, tuned);
   CHECK_NEAR(mean_light(picture, 0, 0, 0.1F, 0.1F).g / mean_light(picture, 0.4F, 0.4F, 0.6F, 0.6F).g, 1, 0.03);
   CHECK_EQ(chorus({"calibrate", "--dark", folder / "flat.rkraw"}).status, 2);
+}
+
+/// Raw frames of a checker that fills them, from a sensor that `calibrate` is not told of.
+class CheckersUnderLights {
+ public:
+  [[nodiscard]] static Matrix3 to_raw(double kelvin) {
+    return multiply(shipped_sensor("imx477").response(), relighting({{kelvin}}));
+  }
+
+  /// Each pair is a frame's light, and what the command is told of it.
+  Outcome calibrate(const std::vector<std::pair<int, int>>& lights, const std::vector<std::string>& more = {}) {
+    std::vector<std::string> words{"calibrate", "--corners", "0,0,191,0,191,127,0,127", "--out", tuning_path()};
+    for (const auto& [real, told] : lights) {
+      const Matrix3 matrix = to_raw(real);
+      const auto path = folder_ / fmt::format("{}.rkraw", real);
+      write_raw(path, {mosaic_of({192, 128},
+                                 {[&](float u, float v) { return transform(matrix, colour_checker(u, v)) * 0.6F; }})});
+      words.insert(words.end(), {"--checker", path, "--kelvin", std::to_string(told)});
+    }
+    words.insert(words.end(), more.begin(), more.end());
+    return chorus(words);
+  }
+
+  [[nodiscard]] std::string tuning_path() const { return folder_ / "tuning.toml"; }
+
+ private:
+  Folder folder_;
+};
+
+TEST_CASE("checkers under several lights give a curve, matrices and shading that hold between those lights") {
+  CheckersUnderLights checkers;
+  Folder folder;
+  std::vector<std::string> flats;
+  for (const float red_loss : {0.4F, 0.1F, 0.2F}) {
+    const Painter wall = [=](float u, float /*v*/) { return Rgb{u < 0.05F ? 1 - red_loss : 1, 1, 1} * 0.4F; };
+    flats.insert(flats.end(), {"--flat", folder / fmt::format("{}.rkraw", red_loss)});
+    write_raw(flats.back(), {mosaic_of({192, 128}, {wall})});
+  }
+  const auto tuning_of = [&](const std::vector<std::string>& more) {
+    REQUIRE_EQ(checkers.calibrate({{2850, 2850}, {6500, 6500}, {4000, 4000}}, more).status, 0);
+    return still_settings({mosaic_of({192, 128}, {plain_grey})}, {"tuning.file=" + checkers.tuning_path()}).tuning;
+  };
+  const ColourModel model = tuning_of({}).colour;
+  CHECK_EQ(model.matrices.size(), 3);
+  CHECK_FALSE(model.usual_light);
+  for (const double kelvin : {2850, 3300, 5000, 6500, 8000}) {
+    const Rgb grey = transform(CheckersUnderLights::to_raw(kelvin), Rgb::all(1));
+    CHECK_LT(angle_between(Rgb::all(1) / model.grey(Kelvin{kelvin}).gains(), grey), 0.7);
+  }
+  const Tuning shaded = tuning_of(flats);
+  CHECK_NEAR(shaded.shading_at({2850})->at(0, 0.5F).r, 1 / 0.6, 0.02);
+  CHECK_NEAR(shaded.shading_at({6500})->at(0, 0.5F).r, 1 / 0.9, 0.02);
+}
+
+TEST_CASE("lights that are swapped, repeated or missing are refused") {
+  CheckersUnderLights checkers;
+  const auto refusal = [&](const std::vector<std::pair<int, int>>& lights, const std::vector<std::string>& more) {
+    const Outcome outcome = checkers.calibrate(lights, more);
+    CHECK_EQ(outcome.status, 2);
+    return outcome.err;
+  };
+  CHECK_HAS(refusal({{2850, 6500}, {6500, 2850}}, {}), "the checker at 2850 K is no warmer than the one at 6500 K");
+  CHECK_HAS(refusal({{2850, 2850}, {6500, 2850}}, {}), "need as many different --kelvin");
+  CHECK_HAS(refusal({{2850, 2850}}, {"--checker", "other.raw"}), "need as many different --kelvin");
+  CHECK_HAS(refusal({{2850, 2850}, {4000, 4000}, {6500, 6500}}, {"--corners", "1,1,99,1,99,99,1,99"}),
+            "--corners is given 2 times for 3 lights");
+  CHECK_FALSE(std::filesystem::exists(checkers.tuning_path()));
 }
 
 TEST_CASE("an empty tuning file, as a failed export leaves it, is refused") {

@@ -33,7 +33,7 @@ class SetWork {
           zone.mean = zone.mean * static_cast<float>(dice.real(0.85, 1.15));
         }
         Context context(camera.spec, camera.source->info(), camera.control);
-        variants_[seed].push_back(context.observe(statistics, {exposure, exposure, exposure}));
+        variants_[seed].push_back(context.observe(statistics, {exposure}));
       }
     }
   }

@@ -115,6 +115,7 @@ std::vector<Sample> tuning_samples(Folder& folder) {
           {"tuning.white_level=0.5"},
           {"tuning.awb_curve=[[3000, 1, 0.3], [7000, 0.3, 1]]"},
           {"tuning.awb_usual_kelvin=4200"},
+          {"tuning.awb_priors=[{lux=0, prior=[[3000, 0], [6000, 20]]}]"},
           {"tuning.colour_matrix=" + matrix},
           {"tuning.matrices=[{kelvin=5000, matrix=" + matrix + "}]"},
           {"tuning.shading=[1, 2]"},

@@ -1,3 +1,4 @@
+#include "group/internal/rig_spec.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/rigs.hpp"
 
@@ -37,6 +38,56 @@ TEST_CASE("once settled on a still scene, after 45 sets, no gain ripples by more
     MESSAGE(std::string(name), ": ripple ", ripple, " EV");
     CHECK_LE(ripple, 0.01);
   }
+}
+
+Changes flawless_units() {
+  Changes changes;
+  for (const std::string camera : {"front", "left", "back", "right"}) {
+    changes.push_back("camera." + camera + ".source.truth.response=[1, 1, 1]");
+    changes.push_back("camera." + camera + ".source.truth.vignetting=0");
+  }
+  return changes;
+}
+
+TEST_CASE("with flawless cameras stitch is within 1.15 of shared's seam, at any grid and in every panorama") {
+  NEEDS_DATA();
+  double worst = 0;
+  for (const auto& file : std::filesystem::directory_iterator(data_path("data/panoramas"))) {
+    const auto seam_with = [&](const std::string& change) {
+      Changes changes = flawless_units();
+      changes.insert(changes.end(), {"scene.path=" + file.path().string(), change});
+      const Rig rig = data_rig("sim-car", changes);
+      return measure_seam(*rig.spec().overlaps, pictures_of(last_set(rig, 30).cameras)).value().median;
+    };
+    const double shared = seam_with("group.mode=shared");
+    for (const std::string grid : {"15, 15", "17, 15", "24, 18", "32, 32", "64, 48", "128, 96"}) {
+      INFO(file.path().filename().string(), " from ", grid);
+      const double ratio = seam_with("isp.isp0.zones=[" + grid + "]") / shared;
+      CHECK_LE(ratio, 1.15);
+      worst = std::max(worst, ratio);
+    }
+  }
+  MESSAGE("at worst ", worst, " of shared's seam");
+}
+
+TEST_CASE("from 15×15 zones, a drive does flawless cameras no harm, and keeps unequal ones matched") {
+  const auto drive = [](Changes changes) {
+    changes.insert(changes.end(), {"scene.drive=true", "scene.start=0", "isp.isp0.zones=[15, 15]"});
+    const std::vector<Trace> sets = run(rig_of(car_rig(), changes), 120);
+    double mean = 0;
+    for (const Trace& set : std::span(sets).subspan(1)) {
+      mean += set.seam.value().median / static_cast<double>(sets.size() - 1);
+    }
+    return mean;
+  };
+  Changes changes = flawless_units();
+  const double stitched = drive(changes);
+  changes.emplace_back("group.mode=shared");
+  const double shared = drive(changes);
+  const double unequal = drive({});
+  MESSAGE("mean seam of flawless cameras ", stitched, ", and ", shared, " in shared; of unequal ones ", unequal);
+  CHECK_LE(stitched, 1.15 * shared);
+  CHECK_LE(unequal, 2);
 }
 
 TEST_CASE("no seam shows under mixed light, or with mixed sensors") {

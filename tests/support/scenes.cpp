@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/internal/base/grid.hpp"
+#include "hw/internal/calibration.hpp"
 #include "hw/internal/canvas.hpp"
 
 namespace chorus::test {
@@ -24,6 +25,13 @@ std::string panorama(Folder& folder, const Painter& paint) {
 
 std::string grey_world(Folder& folder) {
   return panorama(folder, [](float /*u*/, float /*v*/) { return Rgb::all(1); });
+}
+
+Rgb colour_checker(float u, float v) {
+  const auto between_patches = [](float place) { return std::abs(std::remainder(place, 1.F)) < 0.06F; };
+  return between_patches(u * 6) || between_patches(v * 4)
+             ? Rgb::all(0.03F)
+             : checker_colour(static_cast<int>(u * 6) + 6 * static_cast<int>(v * 4));
 }
 
 Image painted(Size size, const Painter& paint) {

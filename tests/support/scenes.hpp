@@ -14,6 +14,9 @@ using Painter = std::function<Rgb(float u, float v)>;
 [[nodiscard]] std::string panorama(Folder& folder, const Painter& paint);
 [[nodiscard]] std::string grey_world(Folder& folder);
 
+/// The 24 patches in their black frame, filling the picture.
+[[nodiscard]] Rgb colour_checker(float u, float v);
+
 [[nodiscard]] Image painted(Size size, const Painter& paint);
 /// Between pixels.
 [[nodiscard]] Rgb light_at(const Image& picture, FramePoint point);

@@ -14,6 +14,20 @@ namespace chorus {
 
 namespace po = boost::program_options;
 
+namespace {
+
+std::int64_t whole_number(const std::string& option, const std::string& given, std::int64_t low, std::int64_t high) {
+  std::int64_t value = 0;
+  const auto [end, error] = std::from_chars(given.data(), given.data() + given.size(), value);
+  if (error != std::errc() || end != given.data() + given.size() || value < low || value > high) {
+    throw InputError(
+        fmt::format("--{} {} must be a whole number between {} and {}", option, printable(given), low, high));
+  }
+  return value;
+}
+
+}  // namespace
+
 std::vector<std::string> Arguments::all(const std::string& name) const {
   return has(name) ? options.at(name) : std::vector<std::string>();
 }
@@ -23,17 +37,15 @@ std::string Arguments::text(const std::string& name, const std::string& fallback
 }
 
 std::optional<std::int64_t> Arguments::integer(const std::string& name, std::int64_t low, std::int64_t high) const {
-  if (!has(name)) {
-    return std::nullopt;
+  return has(name) ? std::optional(whole_number(name, text(name), low, high)) : std::nullopt;
+}
+
+std::vector<std::int64_t> Arguments::integers(const std::string& name, std::int64_t low, std::int64_t high) const {
+  std::vector<std::int64_t> values;
+  for (const std::string& given : all(name)) {
+    values.push_back(whole_number(name, given, low, high));
   }
-  const std::string given = text(name);
-  std::int64_t value = 0;
-  const auto [end, error] = std::from_chars(given.data(), given.data() + given.size(), value);
-  if (error != std::errc() || end != given.data() + given.size() || value < low || value > high) {
-    throw InputError(
-        fmt::format("--{} {} must be a whole number between {} and {}", name, printable(given), low, high));
-  }
-  return value;
+  return values;
 }
 
 Arguments parse_arguments(const Command& command, const std::vector<std::string>& words) {

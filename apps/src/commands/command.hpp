@@ -25,6 +25,8 @@ struct Arguments {
   [[nodiscard]] std::string text(const std::string& name, const std::string& fallback = {}) const;
   /// Throws `InputError` unless it is a whole number in the range.
   [[nodiscard]] std::optional<std::int64_t> integer(const std::string& name, std::int64_t low, std::int64_t high) const;
+  /// The same for each time that it was given.
+  [[nodiscard]] std::vector<std::int64_t> integers(const std::string& name, std::int64_t low, std::int64_t high) const;
 };
 
 /// The one definition of a command, from which its parsing and its help both follow.

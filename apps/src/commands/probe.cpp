@@ -4,6 +4,7 @@
 
 #include "apps/src/commands/rigs.hpp"
 #include "core/internal/base/text.hpp"
+#include "core/internal/sensor/description.hpp"
 
 namespace chorus {
 namespace {
@@ -16,12 +17,10 @@ void probe_rig(const Arguments& arguments) {
     }
     const RigCamera& camera = rig.spec().cameras[index];
     const ProbeResult found = probe(camera);
-    const int added = camera.source->info().added_delay;
     const bool as_described = camera.source->info().mode.value_or(SensorMode{}).delays == found.delays;
-    fmt::print("# camera {}: {}\ndelays = {{ exposure = {}, gain = {}, frame_length = {} }}\n",
-               in_quotes(camera.spec.name),
+    fmt::print("# camera {}: {}\n{}\n", in_quotes(camera.spec.name),
                as_described ? "its description has these delays" : "put this line in its description, which differs",
-               found.delays.exposure - added, found.delays.gain - added, found.delays.frame_length - added);
+               delays_line(found.delays, camera.source->info().added_delay));
     fmt::print("# linearity, where 1 is exact: {:.3f} for shutter time, {:.3f} for gain; worst step {:.1f} % off\n",
                found.exposure_slope, found.gain_slope, 100 * found.worst_error);
   }

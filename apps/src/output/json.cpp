@@ -33,6 +33,9 @@ Json frame_json(const CameraFrame& frame) {
     if (control->mains_hz > 0) {
       json["mains_hz"] = control->mains_hz;
     }
+    if (control->flicker_hz > 0) {
+      json["flicker_hz"] = std::round(control->flicker_hz * 10) / 10;
+    }
     if (control->night) {
       json["night"] = true;
     }

@@ -33,6 +33,9 @@ class Context {
   /// The registers that capture as decided. The actuators follow the decision too.
   [[nodiscard]] Registers commit(const Decision& decision);
   [[nodiscard]] const Actuators& actuators() const;
+  /// Call once for each write to a sensor that does not report its exposure. In the first seconds, time or gain may
+  /// come back slightly changed, so that their delays show.
+  [[nodiscard]] Registers probe_delays(const Registers& write);
 
   /// Renders a frame as decided, whatever exposure it really had.
   [[nodiscard]] FrameParameters isp_parameters(const Decision& decision, const Capture& capture);

@@ -7,6 +7,8 @@
 #include "chorus/core/log.hpp"
 #include "core/internal/context/control_settings.hpp"
 #include "core/internal/exposure/exposure_goal.hpp"
+#include "core/internal/exposure/flicker_sighting.hpp"
+#include "core/internal/exposure/write_history.hpp"
 #include "core/internal/white_balance/auto_white_balance.hpp"
 
 #pragma GCC visibility push(default)
@@ -18,6 +20,7 @@ struct Conditions {
   Seconds period{};  ///< Of the frames; zero for the camera's own.
   bool night = false;
   double haze = 0;  ///< The veil over the scene, in cd/m².
+  FlickerSighting flicker;
 };
 
 /// How one camera is to capture and render.
@@ -33,13 +36,12 @@ struct Decision {
 /// How a frame was taken.
 struct Capture {
   Exposure exposure;
-  Exposure before;  ///< The exposure of the frame before.
-  Exposure after;   ///< The exposure of the frame after.
-  Time time;        ///< The filters go by it. Where it does not advance, they take one frame period to have passed.
+  Time time;  ///< The filters go by it. Where it does not advance, they take one frame period to have passed.
   double focus = 0;
   bool lens_arrived = true;
   bool night = false;           ///< The IR-cut filter was out.
   bool measured_first = false;  ///< The frame is measured before it is rendered, so its own decision can reach it.
+  std::optional<WriteHistory> writes;  ///< If `exposure` only follows from them, by delays that may be wrong.
 };
 
 /// The ISP's parameters for one frame, and the gains among them that are reported to users.
@@ -53,12 +55,15 @@ struct FrameParameters {
 struct Observation {
   std::shared_ptr<const Statistics> statistics;
   std::shared_ptr<const ControlSettings> settings;
-  bool raw = false;                 ///< False for a processed camera, which has statistics but no 3A.
-  double luminance_per_signal = 1;  ///< Converts a zone's value to cd/m², by the frame's true exposure.
+  bool raw = false;   ///< False for a processed camera, which has statistics but no 3A.
+  Exposure exposure;  ///< What took the frame. It differs from the capture's if the frame shows a delay to be wrong.
+  std::optional<ControlDelays> delays;  ///< Of a sensor with controls, as far as they are known.
+  double luminance_per_signal = 1;      ///< Converts a zone's value to cd/m², by the frame's true exposure.
   Metering metering;
   double highlight = 0;  ///< The metered highlight, after smoothing.
   double hdr_range = 1;  ///< How many times as much light the frame holds as its longest exposure.
-  std::vector<Chroma> colours;
+  std::shared_ptr<const SceneColours> colours;  ///< The same object over several frames. Null without colour.
+  bool level_known = false;     ///< Exposure and sensitivity are known, so cd/m² and lux mean what they say.
   bool white_is_given = false;  ///< By hand or by a user's algorithm.
   std::shared_ptr<const GainMesh> shading;
   ExposureLimits limits;

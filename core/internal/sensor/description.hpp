@@ -15,6 +15,8 @@ namespace chorus {
 [[nodiscard]] const SensorDescription& generic_sensor();
 
 void read_delays(Section& section, ControlDelays& delays);
+/// The line for a description. `added` is what the source adds to the sensor's own delays.
+[[nodiscard]] std::string delays_line(const ControlDelays& delays, int added);
 void read_sensor(Section& file, SensorDescription& sensor);
 
 [[nodiscard]] std::vector<std::string> shipped_sensor_names();

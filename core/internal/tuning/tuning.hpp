@@ -23,7 +23,8 @@ struct Tuning {
   double black_level = 0;
   PointCurve black_level_by_gain;
   double white_level = 1;
-  double sensitivity = 0.25;  ///< As in `SensorDescription`.
+  double sensitivity = 0.25;       ///< As in `SensorDescription`.
+  bool sensitivity_known = false;  ///< False if it is only that of a typical sensor.
   ColourModel colour;
   std::vector<ShadingPoint> shading;           ///< By rising temperature, all of one size. Empty for none.
   PointCurve saturation{{{4, 1}, {64, 0.6}}};  ///< By gain.

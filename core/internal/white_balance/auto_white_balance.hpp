@@ -1,10 +1,11 @@
 #pragma once
 
-#include <span>
+#include <memory>
 #include <string>
 
 #include "core/internal/base/deadband_filter.hpp"
 #include "core/internal/white_balance/awb_settings.hpp"
+#include "core/internal/white_balance/scene_colours.hpp"
 
 #pragma GCC visibility push(default)
 namespace chorus {
@@ -12,10 +13,10 @@ namespace chorus {
 /// Estimates the light from a scene's colours, and follows it smoothly. It serves one camera, or a group's pool.
 class AutoWhiteBalance {
  public:
-  /// `level` is the scene's, in cd/m², and `elapsed` the time since the last update.
-  /// Keeps the last answer if there are too few colours to go by.
-  WhitePoint update(const AwbSettings& settings, std::span<const Chroma> colours, const ColourModel& model,
-                    double level, Seconds elapsed);
+  /// `lux` is absent where the light level is unknown, and `elapsed` is the time since the last update. The light is
+  /// estimated anew only if `colours` is another object than before. If it is null or has too few, the answer stays.
+  WhitePoint update(const AwbSettings& settings, const std::shared_ptr<const SceneColours>& colours,
+                    const ColourModel& model, std::optional<double> lux, Seconds elapsed);
   [[nodiscard]] const WhitePoint& white() const { return white_; }
   [[nodiscard]] bool converged() const { return converged_; }
   /// The last update's numbers and reason, in one line for the log. Text is formatted only here.
@@ -36,6 +37,7 @@ class AutoWhiteBalance {
   // What the last update went by.
   Basis basis_ = Basis::too_few_colours;
   std::size_t colour_count_ = 0;
+  std::shared_ptr<const SceneColours> estimated_from_;
   WhitePoint estimate_;
   Kelvin allowed_;  ///< The estimate's temperature, held within `kelvin_range`.
 };

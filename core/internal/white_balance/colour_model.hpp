@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "chorus/core/curve.hpp"
 #include "chorus/core/values.hpp"
 
 #pragma GCC visibility push(default)
@@ -58,11 +59,17 @@ struct ColourModel {
     Kelvin temperature;
     Matrix3 matrix;
   };
+  /// Which lights are likely at one light level.
+  struct Prior {
+    double lux = 0;
+    PointCurve log_likelihood;  ///< By kelvin.
+  };
 
   std::vector<CurvePoint> curve;      ///< By rising temperature; at least two.
   bool curve_known = false;           ///< False if the curve is only that of a typical sensor.
   std::vector<MatrixPoint> matrices;  ///< By rising temperature; at least one.
   std::optional<Kelvin> usual_light;
+  std::vector<Prior> priors;  ///< By rising lux. Empty for the built-in one.
 
   [[nodiscard]] Chroma grey(Kelvin temperature) const;
   [[nodiscard]] Chroma grey(const WhitePoint& light) const { return grey(light.temperature) + light.tint; }

@@ -15,6 +15,7 @@ void Context::set_explaining(bool explaining) { impl_->set_explaining(explaining
 void Context::complete(Capture& capture) { impl_->complete(capture); }
 const Decision& Context::proposal() const { return impl_->proposal(); }
 Registers Context::commit(const Decision& decision) { return impl_->commit(decision); }
+Registers Context::probe_delays(const Registers& write) { return impl_->probe_delays(write); }
 const Actuators& Context::actuators() const { return impl_->actuators(); }
 
 Observation Context::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture) {

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "core/src/white_balance/estimator.hpp"
-
 namespace chorus {
 namespace {
 
@@ -35,6 +33,8 @@ Context::Impl::Impl(const CameraSpec& camera, SourceInfo source, const std::shar
     : source_(std::move(source)),
       motors_(camera.motors),
       interval_timer_(to_duration(camera.period)),
+      delays_(source_.mode ? source_.mode->delays : ControlDelays{}),
+      delay_report_(delays_.delays(), source_.added_delay),
       flicker_(camera.period),
       splitter_(source_),
       lens_(motors_),
@@ -53,10 +53,11 @@ void Context::Impl::configure(const std::shared_ptr<const ControlSettings>& sett
   }
   proposal_.settings = settings_ = settings;
   meter_.forget_weights();
+  colour_sampler_.forget();
   user_algorithms_[CHORUS_ROLE_AE].choose(settings->ae.algorithm);
   user_algorithms_[CHORUS_ROLE_AWB].choose(settings->awb.algorithm);
   user_algorithms_[CHORUS_ROLE_AF].choose(settings->af.algorithm);
-  splitter_.adapt(mains_hz(), hdr_ratio_.ratio(settings->ae));
+  adapt_splitter();
   apply_fixed_settings();
 }
 
@@ -77,14 +78,6 @@ void Context::Impl::apply_fixed_settings() {
   proposal_.conditions.period = splitter_.period_for(settings, planned_exposure());
 }
 
-int Context::Impl::mains_hz() const {
-  const AeSettings& ae = settings_->ae;
-  if (ae.anti_flicker == AeSettings::AntiFlicker::off) {
-    return 0;
-  }
-  return ae.mains_hz > 0 ? ae.mains_hz : flicker_.mains_hz();
-}
-
 Exposure Context::Impl::planned_exposure() const { return splitter_.exposure(*settings_, proposal_.exposure.capture); }
 
 void Context::Impl::complete(Capture& capture) {
@@ -96,13 +89,25 @@ void Context::Impl::complete(Capture& capture) {
 Registers Context::Impl::commit(const Decision& decision) {
   actuators_.ir_cut = !decision.conditions.night;
   actuators_.fill_light = decision.conditions.night ? decision.settings->night.fill_light : 0;
+  flicker_.set_group_sighting(decision.conditions.flicker);
+  adapt_splitter();
   return splitter_.registers(decision);
+}
+
+FrameParameters Context::Impl::isp_parameters(const Decision& decision, Capture capture) {
+  if (!capture.measured_first) {
+    return parameter_builder_.build(decision, capture, std::nullopt);
+  }
+  capture.exposure = delays_.exposure_of(capture);
+  return parameter_builder_.build(decision, capture, clipped_luminance_);
 }
 
 Observation Context::Impl::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture) {
   const Duration elapsed = interval_timer_.advance(capture.time);
-  Observation observation{
-      .statistics = std::move(statistics), .settings = settings_, .raw = source_.format.layout == PixelLayout::bayer};
+  Observation observation{.statistics = std::move(statistics),
+                          .settings = settings_,
+                          .raw = source_.format.layout == PixelLayout::bayer,
+                          .exposure = capture.exposure};
   if (observation.raw) {
     run_algorithms(capture, elapsed, observation);
   }
@@ -115,13 +120,7 @@ Observation Context::Impl::observe(std::shared_ptr<const Statistics> statistics,
 }
 
 void Context::Impl::run_algorithms(const Capture& capture, Duration elapsed, Observation& observation) {
-  RawFrameInput frame{*observation.statistics, capture, elapsed, coarsen(*observation.statistics, metering_grid)};
-  observation.luminance_per_signal = 1 / (capture.exposure.total().count() * settings_->tuning.sensitivity);
-  // Colours are taken first, since metering hides that a zone with a passing light has clipped.
-  if (!capture.night && source_.format.bayer != BayerOrder::mono) {
-    observation.colours = usable_colours(frame.zones, parameter_builder_.shading(proposal_).get());
-  }
-
+  RawFrameInput frame = prepare(capture, elapsed, observation);
   run_exposure(frame, observation);
   run_white_balance(frame, observation);
   run_focus(frame);
@@ -131,12 +130,37 @@ void Context::Impl::run_algorithms(const Capture& capture, Duration elapsed, Obs
 
   const Exposure planned = planned_exposure();
   update_conditions(frame, planned, observation);
-  report_excess_light(planned, observation);
+  report_bands(planned, observation);
   drive_motors();
   observation.status = status(capture, observation.metering);
   if (explaining_) {
-    observation.log = explain(planned);
+    observation.log = explain(frame, planned);
   }
+}
+
+// Settles which exposure took the frame, and takes its colours.
+Context::Impl::RawFrameInput Context::Impl::prepare(const Capture& capture, Duration elapsed,
+                                                    Observation& observation) {
+  RawFrameInput frame{*observation.statistics, capture, false, elapsed,
+                      coarsen(*observation.statistics, metering_grid)};
+  const Exposure& exposure = observation.exposure = frame.capture.exposure = delays_.observe(frame.zones, capture);
+  frame.mistimed = exposure.total() != capture.exposure.total();
+  observation.delays = source_.mode ? std::optional(delays_.delays()) : std::nullopt;
+  if (auto notice = delay_report_.take_notice(delays_, elapsed)) {
+    observation.notices.push_back(std::move(*notice));
+  }
+
+  const Tuning& tuning = settings_->tuning;
+  observation.luminance_per_signal = 1 / (exposure.total().count() * tuning.sensitivity);
+  // A source that knows nothing of its exposure leaves it at the default.
+  observation.level_known = tuning.sensitivity_known && (source_.mode || exposure.total() != Exposure{}.total());
+  observation.hdr_range = hdr_range_of(exposure, source_.format.exposures, settings_->stages);
+  if (!capture.night && source_.format.bayer != BayerOrder::mono) {
+    const ZoneScale scale{parameter_builder_.shading(proposal_).get(), observation.luminance_per_signal,
+                          observation.hdr_range};
+    observation.colours = colour_sampler_.sample(frame.statistics, frame.zones, scale, elapsed);
+  }
+  return frame;
 }
 
 void Context::Impl::run_exposure(RawFrameInput& frame, Observation& observation) {
@@ -144,17 +168,17 @@ void Context::Impl::run_exposure(RawFrameInput& frame, Observation& observation)
   const Capture& capture = frame.capture;
   const int exposures = source_.format.exposures;
   const MeteredFrame metered =
-      meter_.measure(*settings_, frame.statistics, frame.zones, capture,
-                     hdr_range_of(capture.exposure, exposures, settings_->stages), frame.elapsed);
+      meter_.measure(*settings_, frame.statistics, frame.zones, capture, observation.hdr_range, frame.elapsed);
 
   // Flicker and the HDR ratio come first, since the limits of the exposure depend on them.
-  if (ae.anti_flicker != AeSettings::AntiFlicker::off && ae.mains_hz == 0 && source_.mode) {
+  if (ae.anti_flicker != AeSettings::AntiFlicker::off && source_.mode) {
     flicker_.observe(frame.statistics, capture.exposure, capture.time, source_.mode->readout, frame.elapsed);
   }
+  proposal_.conditions.flicker = flicker_.sighting();
   if (exposures > 1) {
     hdr_ratio_.update(metered.metering.highlight, proposal_.exposure.brightness, exposures, frame.elapsed);
   }
-  splitter_.adapt(mains_hz(), hdr_ratio_.ratio(ae));
+  adapt_splitter();
   observation.limits = splitter_.limits(*settings_);
 
   proposal_.exposure = exposure_.update(ae, metered, observation.limits, frame.elapsed);
@@ -164,13 +188,12 @@ void Context::Impl::run_exposure(RawFrameInput& frame, Observation& observation)
     clipped_luminance_ = metered.light_step.clipped_signal * observation.luminance_per_signal;
   }
   observation.metering = metered.metering;
-  observation.hdr_range = metered.hdr_range;
   observation.highlight = exposure_.highlight();
 }
 
 void Context::Impl::run_white_balance(const RawFrameInput& frame, Observation& observation) {
-  proposal_.white = white_.update(settings_->awb, observation.colours, settings_->tuning.colour,
-                                  observation.metering.level, frame.elapsed);
+  const auto lux = observation.level_known ? std::optional(observation.metering.lux()) : std::nullopt;
+  proposal_.white = white_.update(settings_->awb, observation.colours, settings_->tuning.colour, lux, frame.elapsed);
   observation.white_is_given = settings_->awb.mode == ControlMode::manual;
 }
 
@@ -222,33 +245,14 @@ void Context::Impl::update_conditions(const RawFrameInput& frame, const Exposure
   }
 }
 
-bool Context::Impl::is_too_bright_for_anti_flicker(const Metering& metering, const Exposure& planned) const {
-  if (mains_hz() == 0 || !source_.mode) {
-    return false;
-  }
-  if (settings_->ae.anti_flicker == AeSettings::AntiFlicker::strict) {
-    // The shutter stays at one period of the light. That is worth a notice once the picture is 1 EV too bright.
-    constexpr double most_overexposure = 2;
-    return metering.level * proposal_.exposure.brightness.count() > most_overexposure * settings_->ae.target;
-  }
-  // A period of the light is half a period of the mains, less a little for rounding.
-  constexpr double light_period_in_mains_periods = 0.499;
-  return planned.time.count() * mains_hz() < light_period_in_mains_periods;
-}
-
-// Tells the user once each time that exposure settles in light too bright to avoid flicker.
-void Context::Impl::report_excess_light(const Exposure& planned, Observation& observation) {
-  if (!exposure_.converged()) {
+void Context::Impl::report_bands(const Exposure& planned, Observation& observation) {
+  if (!exposure_.converged() || !source_.mode) {
     return;
   }
-  const bool too_bright = is_too_bright_for_anti_flicker(observation.metering, planned);
-  if (too_bright && !excess_light_reported_) {
-    const bool strict = settings_->ae.anti_flicker == AeSettings::AntiFlicker::strict;
-    observation.notices.push_back(
-        fmt::format("has too much light for a shutter time that avoids {} Hz flicker, so it {}", mains_hz(),
-                    strict ? "overexposes" : "may show bands"));
+  const double excess = observation.metering.level * proposal_.exposure.brightness.count() / settings_->ae.target;
+  if (auto notice = flicker_.take_notice(settings_->ae, planned.time, excess)) {
+    observation.notices.push_back(std::move(*notice));
   }
-  excess_light_reported_ = too_bright;
 }
 
 void Context::Impl::drive_motors() {
@@ -262,22 +266,24 @@ ControlStatus Context::Impl::status(const Capture& capture, const Metering& mete
   return {.lux = metering.lux(),
           .exposure_converged = exposure_.converged(),
           .white_converged = white_.converged(),
-          .mains_hz = mains_hz(),
+          .mains_hz = mains_of(flicker_hz()),
           .night = capture.night,
           .focus_state = motors_->focus ? focus_.state() : FocusState::none,
           .focus = capture.focus,
-          .actuators = actuators_};
+          .actuators = actuators_,
+          .flicker_hz = flicker_hz()};
 }
 
-std::vector<LogRecord> Context::Impl::explain(const Exposure& planned) const {
+std::vector<LogRecord> Context::Impl::explain(const RawFrameInput& frame, const Exposure& planned) const {
   const std::string by_user = "the user's algorithm decides";
   std::string exposure = user_answered_[CHORUS_ROLE_AE] ? by_user : exposure_.explain(settings_->ae);
+  exposure += frame.mistimed ? "; a write took effect in another frame than expected" : "";
   const std::chrono::duration<double, std::micro> shutter = planned.time;
   exposure += fmt::format("; proposes {:.0f} µs, analogue gain {:.2f}, digital gain {:.2f}", shutter.count(),
                           planned.analog_gain, proposal_.conditions.gain / planned.analog_gain);
   exposure += planned.iris < 1 ? fmt::format(", iris {:.3f}", planned.iris) : "";
   exposure += source_.format.exposures > 1 ? fmt::format(", HDR ratio {:.1f}", hdr_ratio_.ratio(settings_->ae)) : "";
-  exposure += mains_hz() > 0 ? fmt::format(", for {} Hz mains", mains_hz()) : "";
+  exposure += flicker_hz() > 0 ? fmt::format(", for light at {:.1f} Hz", flicker_hz()) : "";
   exposure += proposal_.conditions.night ? ", at night" : "";
 
   std::vector<LogRecord> log{{LogTopic::ae, std::move(exposure)}};

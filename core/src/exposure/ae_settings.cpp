@@ -176,7 +176,8 @@ void read_capture(Section& section, AeSettings& settings) {
                   "Keeps the shutter on whole periods of the light: `auto` until it is too bright, `strict` always."},
                  settings.anti_flicker,
                  {{"off", AntiFlicker::off}, {"auto", AntiFlicker::automatic}, {"strict", AntiFlicker::strict}});
-  if (section.integer({"mains_hz", "50 or 60. By default it is detected."}, settings.mains_hz, {50, 60}) &&
+  if (section.integer({"mains_hz", "50 or 60. By default the light's frequency is measured, from 80 to 1000 Hz."},
+                      settings.mains_hz, {50, 60}) &&
       settings.mains_hz != 50 && settings.mains_hz != 60) {
     section.refuse("mains_hz", "must be 50 or 60");
   }

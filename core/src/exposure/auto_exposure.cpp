@@ -224,7 +224,6 @@ std::string AutoExposure::explain(const AeSettings& settings) const {
   std::string text =
       fmt::format("metered {:.4g} cd/m², {:.1f} % clipped", frame.metering.level, 100 * frame.metering.clipped);
   text += frame.glare ? ", ignoring a passing light" : "";
-  text += frame.mistimed ? ", taking the sensor's delays to be a frame off" : "";
   if (reasons_.locked || settings.mode == ControlMode::manual) {
     return text + (reasons_.locked ? "; holds: locked" : "; holds: set by hand");
   }

@@ -2,10 +2,9 @@
 
 namespace chorus {
 
-void ExposureSplitter::adapt(int mains_hz, double hdr_ratio) {
+void ExposureSplitter::adapt(double flicker_hz, double hdr_ratio) {
   hdr_ratio_ = hdr_ratio;
-  // A lamp peaks twice in each period of the mains.
-  bounds_.flicker_period = mains_hz > 0 ? std::optional(Seconds{0.5 / mains_hz}) : std::nullopt;
+  bounds_.flicker_period = flicker_hz > 0 ? std::optional(Seconds{1 / flicker_hz}) : std::nullopt;
   double all_over_longest = 1;
   for (int i = 1; i < exposures_; ++i) {
     all_over_longest += 1 / std::pow(hdr_ratio, i);
@@ -57,6 +56,11 @@ Registers ExposureSplitter::registers(const Decision& decision) const {
   const auto frame_lines = static_cast<int>(std::lround(decision.conditions.period / mode_->line_time));
   return mode_->registers(wanted, {frame_lines, route_for(ae, *mode_, bounds_).back().analog_gain,
                                    ae.conversion != AeSettings::Conversion::low});
+}
+
+Registers ExposureSplitter::nudge(const AeSettings& settings, const Registers& write, DelayProbe::Nudge what) const {
+  return mode_ && what != DelayProbe::Nudge::none ? nudged(write, what, *mode_, route_for(settings, *mode_, bounds_))
+                                                  : write;
 }
 
 }  // namespace chorus

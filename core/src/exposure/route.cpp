@@ -97,11 +97,12 @@ Exposure split(const Route& route, TotalExposure total, std::optional<Seconds> f
   // A time of exactly some periods must not lose one to rounding.
   constexpr double rounding = 1e-9;
   RouteNode at = walk_route(route, total);
-  if (flicker_period && at.time >= *flicker_period) {
-    const double periods = std::floor(at.time / *flicker_period + rounding);
-    const Seconds time = std::max(route.front().time, *flicker_period * periods);
-    at.analog_gain = std::min(at.analog_gain * (at.time / time), route.back().analog_gain);
-    at.time = time;
+  const Seconds whole_periods =
+      flicker_period ? *flicker_period * std::floor(at.time / *flicker_period + rounding) : Seconds{};
+  // A time that only comes nearer to whole periods may have deeper bands.
+  if (whole_periods > Seconds{} && whole_periods * (1 + rounding) >= route.front().time) {
+    at.analog_gain = std::min(at.analog_gain * (at.time / whole_periods), route.back().analog_gain);
+    at.time = whole_periods;
   }
   return {at.time, at.analog_gain, at.iris};
 }

@@ -14,11 +14,10 @@ struct MeteredFrame {
   TotalExposure exposure{};  ///< What took it, in the units of `ExposureGoal`.
   double hdr_range = 1;      ///< How many times as much light it holds as its longest exposure.
   bool glare = false;        ///< A passing light is in view, so the highlights are not the scene's.
-  bool mistimed = false;     ///< `exposure` is that of a neighbouring frame, which explains this one better.
   LightStep light_step;      ///< It is looked for only in frames that are measured first.
 };
 
-/// Meters one camera's frames in turn. It corrects for passing lights and for sensor delays that are a frame off.
+/// Meters one camera's frames in turn. It corrects for passing lights.
 class SceneMeter {
  public:
   /// Call when `ae.weights` may have changed.
@@ -29,10 +28,7 @@ class SceneMeter {
                                      const Capture& capture, double hdr_range, Seconds elapsed);
 
  private:
-  [[nodiscard]] TotalExposure likeliest_exposure(const Capture& capture, double signal) const;
-
   std::vector<float> weights_;  ///< For each zone.
-  double last_level_ = 0;       ///< The last frame's signal over its exposure; 0 before the first.
   LightStepDetector light_steps_;
   GlareFilter glare_;
 };

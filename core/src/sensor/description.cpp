@@ -108,6 +108,12 @@ void read_delays(Section& section, ControlDelays& delays) {
   section.integer({"frame_length", "For the frame length."}, delays.frame_length, frames);
 }
 
+std::string delays_line(const ControlDelays& delays, int added) {
+  const auto own = [&](int delay) { return std::max(1, delay - added); };
+  return fmt::format("delays = {{ exposure = {}, gain = {}, frame_length = {} }}", own(delays.exposure),
+                     own(delays.gain), own(delays.frame_length));
+}
+
 void read_sensor(Section& file, SensorDescription& sensor) {
   read_version(file, 1);
   file.table({"delays", "Frames from a write to its effect."}, [&](Section& s) { read_delays(s, sensor.delays); });

@@ -15,6 +15,16 @@ constexpr double sixteen_bits = 65536;
 constexpr Size vc4_cells{16, 12};
 constexpr Size pisp_cells{32, 32};
 
+void import_pi_priors(const VendorJson& priors, TuningWriter& writer) {
+  std::vector<SettingValue> tables;
+  for (const VendorJson& level : priors) {
+    SettingValue& table = tables.emplace_back();
+    table.set("lux", SettingValue::of(level.at("lux").get<double>()));
+    table.set("prior", SettingValue::of(in_rows(numbers_of(level.at("prior")), 2)));
+  }
+  writer.set("tuning", "awb_priors", tables);
+}
+
 void import_pi_white(const VendorJson& awb, TuningWriter& writer) {
   std::map<double, std::array<double, 2>> greys;
   for (const Numbers& point :
@@ -27,7 +37,10 @@ void import_pi_white(const VendorJson& awb, TuningWriter& writer) {
     writer.set("awb", "kelvin_range", Numbers{range.at("lo").get<double>(), range.at("hi").get<double>()});
   }
   if (awb.contains("priors")) {
-    writer.leave_out("rpi.awb's priors, since the estimator has its own");
+    import_pi_priors(awb.at("priors"), writer);
+  }
+  if (awb.contains("transverse_pos") || awb.contains("transverse_neg")) {
+    writer.leave_out("rpi.awb's limits across the curve");
   }
 }
 

@@ -161,6 +161,27 @@ void read_usual_light(Section& section, ColourModel& colour) {
   }
 }
 
+void read_priors(Section& section, ColourModel& colour) {
+  constexpr std::size_t most_levels = 16;
+  std::vector<ColourModel::Prior> priors;
+  section.tables(
+      {"awb_priors", "Which lights are likely at each light level. By default, daylight where it is bright."},
+      most_levels, [&](Section& s) {
+        ColourModel::Prior prior;
+        s.number({"lux", "The level that it is for, rising from table to table.", true}, prior.lux, {0, 1e6});
+        if (!priors.empty() && prior.lux <= priors.back().lux) {
+          s.refuse("lux", "must be above that of the table before");
+        }
+        prior.log_likelihood.read(
+            s, {"prior", "Rows of kelvin and log-likelihood, on the scale of Raspberry Pi's files.", true}, {0, 1e5},
+            {-50, 50});
+        priors.push_back(std::move(prior));
+      });
+  if (!priors.empty()) {
+    colour.priors = std::move(priors);
+  }
+}
+
 // One matrix and one radial shading for every light.
 void read_plain_matrix_and_shading(Section& section, Tuning& tuning, Size frame) {
   Matrix3 matrix{};
@@ -243,7 +264,7 @@ Tuning default_tuning(const SensorDescription* sensor) {
   }
   Tuning tuning{
       .black_level = sensor->black_level, .sensitivity = sensor->sensitivity, .colour = colour_model_of(*sensor)};
-  tuning.colour.curve_known = true;
+  tuning.sensitivity_known = tuning.colour.curve_known = true;
   tuning.noise = {1 / sensor->full_well, std::pow(sensor->read_noise / sensor->full_well, 2)};
   return tuning;
 }
@@ -271,11 +292,13 @@ void read_tuning(Section& section, Tuning& tuning, Size frame) {
   read_levels(section, tuning);
   read_curve(section, tuning.colour);
   read_usual_light(section, tuning.colour);
+  read_priors(section, tuning.colour);
   read_plain_matrix_and_shading(section, tuning, frame);
   read_lights(section, tuning);
   read_look(section, tuning);
-  section.number({"sensitivity", "As in a sensor's description, which is its default. It calibrates lux."},
-                 tuning.sensitivity, {1e-4, 100});
+  tuning.sensitivity_known |=
+      section.number({"sensitivity", "As in a sensor's description, which is its default. It calibrates lux."},
+                     tuning.sensitivity, {1e-4, 100});
   read_black_level_by_gain(section, tuning);
   read_noise(section, tuning.noise);
   read_defects(section, tuning.defects);

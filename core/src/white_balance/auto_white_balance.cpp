@@ -22,20 +22,23 @@ std::string describe_light(const WhitePoint& light) {
 
 }  // namespace
 
-WhitePoint AutoWhiteBalance::update(const AwbSettings& settings, std::span<const Chroma> colours,
-                                    const ColourModel& model, double level, Seconds elapsed) {
+WhitePoint AutoWhiteBalance::update(const AwbSettings& settings, const std::shared_ptr<const SceneColours>& colours,
+                                    const ColourModel& model, std::optional<double> lux, Seconds elapsed) {
   converged_ = true;
-  colour_count_ = colours.size();
+  colour_count_ = colours ? colours->size() : 0;
   if (settings.mode == ControlMode::manual) {
     basis_ = Basis::manual;
     rest_at(manual_white(settings, model));
   } else if (settings.mode == ControlMode::locked && mired_.value()) {
     basis_ = Basis::locked;
-  } else if (colours.size() < fewest_colours) {
+  } else if (colour_count_ < fewest_colours) {
     basis_ = Basis::too_few_colours;
   } else {
     basis_ = Basis::estimate;
-    estimate_ = estimate_white(colours, model, level);
+    if (colours != estimated_from_) {
+      estimated_from_ = colours;
+      estimate_ = estimate_white(*colours, model, lux);
+    }
     allowed_ = {std::clamp(estimate_.temperature.value, settings.kelvin_range.low, settings.kelvin_range.high)};
     follow({allowed_, estimate_.tint}, FilterSpeed{Seconds{settings.time_constant_s}, settings.speed}.share(elapsed));
   }

@@ -1,114 +1,27 @@
 #include "core/src/white_balance/estimator.hpp"
 
 #include <algorithm>
+#include <limits>
 
-#include "core/internal/base/fast_math.hpp"
-#include "core/internal/base/grid.hpp"
-#include "core/internal/base/median.hpp"
-#include "core/internal/colour/colour.hpp"
+#include "core/src/white_balance/light_prior.hpp"
 
 namespace chorus {
 namespace {
 
-// How far, in EV of chroma, a surface may lie from a light's colour and still count as grey under it.
-constexpr float loose_grey_radius = 0.2F;
-constexpr float tight_grey_radius = 0.1F;
+float filter_response(const ColourHistogram& histogram, int column, int row, LightFilter filter) {
+  ColourHistogram::Bin sums{};
+  histogram.under_filter(column, row, [&](const ColourHistogram::Bin& bin, std::size_t tap) {
+    sums[0] += bin[0] * filter[tap][0];
+    sums[1] += bin[1] * filter[tap][1];
+  });
+  const Quad sum = sums[0] + sums[1];
+  return sum[0] + sum[1] + sum[2] + sum[3];
+}
 
-// 1 for equal colours, and 1/4 at `radius`. Its long tail keeps the estimate from jumping between two lights.
+// 1 for equal colours, and 1/4 at `radius`.
 float similarity(Chroma a, Chroma b, float radius) {
   const float falloff = 1 / (1 + dot(a - b, a - b) / (radius * radius));
   return falloff * falloff;
-}
-
-float coolness(Chroma colour) { return colour.blue - colour.red; }
-
-// Most surfaces reflect more red than blue, so the grey ones are among a scene's coolest colours.
-Chroma mean_of_cool_colours(std::span<const Chroma> colours) {
-  // The coolest quarter counts, but for the last few, which are likely to be blue objects.
-  constexpr double from_quantile = 0.75;
-  constexpr double to_quantile = 0.97;
-  std::vector<float> ranked(colours.size());
-  std::ranges::transform(colours, ranked.begin(), coolness);
-  const float from = quantile(ranked, from_quantile);
-  const float to = quantile(ranked, to_quantile);
-  Chroma sum;
-  float count = 0;
-  for (const Chroma colour : colours) {
-    const float weight = coolness(colour) >= from && coolness(colour) <= to ? 1 : 0;
-    sum = sum + colour * weight;
-    count += weight;
-  }
-  return sum * (1 / count);
-}
-
-// How sure it is, from 0 to 1, that a scene of this level is lit by the sun.
-double daylight_confidence(double level) {
-  // In cd/m². Lamps seldom make a room brighter than the first, and hardly ever as bright as the second.
-  constexpr double room_level = 20;
-  constexpr double daylight_level = 320;
-  return std::clamp(std::log2(level / room_level) / std::log2(daylight_level / room_level), 0.0, 1.0);
-}
-
-// How likely a light is before any colour is seen: a Student's t distribution over mireds.
-double light_prior(double mired, double daylight) {
-  struct Spread {
-    double centre;
-    double width;
-  };
-  constexpr Spread indoors{240, 130};  // About 4200 K, and anything from candles to the sky.
-  constexpr Spread outdoors{165, 22};  // About 5300 to 7000 K.
-  constexpr double degrees_of_freedom = 6;
-  const double t = (mired - std::lerp(indoors.centre, outdoors.centre, daylight)) /
-                   std::lerp(indoors.width, outdoors.width, daylight);
-  return 1 / std::pow(1 + t * t / degrees_of_freedom, (degrees_of_freedom + 1) / 2);
-}
-
-// The share of the colours that would look grey under a light.
-double grey_share(std::span<const Chroma> colours, Chroma light) {
-  float sum = 0;
-  for (const Chroma colour : colours) {
-    sum += similarity(colour, light, loose_grey_radius);
-  }
-  return sum / static_cast<double>(colours.size());
-}
-
-// The mean of the lights on the sensor's curve, each weighed by its prior and by how well it explains the colours.
-Kelvin search_curve(std::span<const Chroma> colours, const ColourModel& model, double level) {
-  constexpr int candidates = 20;
-  // A scene may hold nothing grey, so a lack of grey zones never rules a light out.
-  constexpr double least_grey_share = 0.02;
-  const double coolest = model.curve.back().temperature.mired();
-  const double warmest = model.curve.front().temperature.mired();
-  const double daylight = daylight_confidence(level);
-  const Chroma cool_mean = mean_of_cool_colours(colours);
-  // In broad daylight the coolest colours are the sky, so they count for less and less.
-  const double cool_exponent = std::min(1.0, 2 * (1 - daylight));
-  double weight_sum = 0;
-  double mired_sum = 0;
-  for (int candidate = 0; candidate < candidates; ++candidate) {
-    const double mired = std::lerp(coolest, warmest, candidate / (candidates - 1.0));
-    const Chroma light = model.grey(Kelvin::from_mired(mired));
-    const double weight = (grey_share(colours, light) + least_grey_share) *
-                          std::pow(similarity(cool_mean, light, tight_grey_radius), cool_exponent) *
-                          light_prior(mired, daylight);
-    weight_sum += weight;
-    mired_sum += weight * mired;
-  }
-  return Kelvin::from_mired(mired_sum / weight_sum);
-}
-
-// Lamps lie a little off the curve. The colours close to the light on the curve show to which side.
-Chroma refine_off_curve(std::span<const Chroma> colours, Chroma on_curve) {
-  // The curve counts as much as this share of the zones, so that a few of them cannot move the result far.
-  constexpr float curve_weight = 0.05F;
-  Chroma offset_sum;
-  float weight_sum = curve_weight * static_cast<float>(colours.size());
-  for (const Chroma colour : colours) {
-    const float weight = similarity(colour, on_curve, tight_grey_radius);
-    offset_sum = offset_sum + (colour - on_curve) * weight;
-    weight_sum += weight;
-  }
-  return on_curve + offset_sum * (1 / weight_sum);
 }
 
 // Keeps to the light that the tuning calls usual, unless the estimate is clearly another.
@@ -123,33 +36,91 @@ WhitePoint favour_usual_light(const WhitePoint& estimate, Kelvin usual) {
 
 }  // namespace
 
-std::vector<Chroma> usable_colours(const CoarseZones& zones, const GainMesh* shading) {
-  // Below one step of a 10-bit sensor, an error in the black level decides a zone's colour.
-  constexpr float noise_floor = 0.001F;
-  // Green clips first, which turns a zone magenta.
-  constexpr float most_clipped = 0.02F;
-  const Size grid = zones.grid;
-  std::vector<Chroma> colours;
-  colours.reserve(zones.zones.size());
-  for (int y = 0; y < grid.height; ++y) {
-    for (int x = 0; x < grid.width; ++x) {
-      const Zone& zone = zones.zones[grid.index(x, y)];
-      if (zone.clipped <= most_clipped && darkest(zone.mean) > noise_floor) {
-        const Rgb mean = shading == nullptr
-                             ? zone.mean
-                             : zone.mean * shading->at(cell_position(x, grid.width), cell_position(y, grid.height));
-        const Quad logs = fast_log2(Quad{mean.r, mean.g, mean.b, 1});
-        colours.push_back({logs[0] - logs[1], logs[2] - logs[1]});
+LightFilter learned_filter() {
+  constexpr std::size_t taps = ColourHistogram::filter_size.area();
+  static const auto filter = [] {
+    constexpr std::array<std::int16_t, taps * 8> hundredths{
+#include "core/src/white_balance/learned_filter.inc"
+    };
+    std::array<ColourHistogram::Bin, taps> values{};
+    for (std::size_t i = 0; i < hundredths.size(); ++i) {
+      values[i / 8][i / 4 % 2][i % 4] = static_cast<float>(hundredths[i]) / 100;
+    }
+    return values;
+  }();
+  return filter;
+}
+
+std::vector<LightCandidate> light_posterior(const ColourHistogram& histogram, std::vector<float> prior,
+                                            LightFilter filter) {
+  // A scene may hold nothing grey, so a lack of grey zones never rules a light out.
+  constexpr float least_bright_share = 0.001F;
+  // The filter does not make up for worse odds than these, so it is not tried on them.
+  constexpr float least_odds = 3e-5F;
+  constexpr Size size = ChromaLattice::size;
+  std::ranges::transform(prior, histogram.bright_shares(), prior.begin(),
+                         [](float chance, float share) { return chance * (share + least_bright_share); });
+  const float least = least_odds * std::ranges::max(prior);
+
+  std::vector<LightCandidate> posterior;
+  std::vector<float> responses;
+  float strongest = std::numeric_limits<float>::lowest();
+  for (int row = 0; row < size.height; ++row) {
+    for (int column = 0; column < size.width; ++column) {
+      if (const float chance = prior[size.index(column, row)]; chance > least) {
+        posterior.push_back({column, row, chance});
+        strongest = std::max(strongest, responses.emplace_back(filter_response(histogram, column, row, filter)));
       }
     }
   }
-  return colours;
+  float sum = 0;
+  for (std::size_t i = 0; i < posterior.size(); ++i) {
+    sum += posterior[i].probability *= std::exp(responses[i] - strongest);
+  }
+  for (LightCandidate& candidate : posterior) {
+    candidate.probability /= sum;
+  }
+  return posterior;
 }
 
-WhitePoint estimate_white(std::span<const Chroma> colours, const ColourModel& model, double level) {
-  const Chroma light = model.curve_known ? refine_off_curve(colours, model.grey(search_curve(colours, model, level)))
-                                         : mean_of_cool_colours(colours);
-  const WhitePoint estimate = model.locate(light);
+Chroma mean_light(std::span<const LightCandidate> posterior, const ChromaLattice& lattice) {
+  Chroma mean;
+  for (const LightCandidate& candidate : posterior) {
+    mean = mean + lattice.at(candidate.column, candidate.row) * candidate.probability;
+  }
+  return mean;
+}
+
+Chroma favour_plain_surface(std::span<const ZoneColour> colours, Chroma light) {
+  // In EV: how far the surface may lie from the light, and its zones from each other.
+  constexpr float reach = 0.35F;
+  constexpr float evenness = 0.07F;
+  // The shares of the view at which it begins to count, and counts in full.
+  constexpr float least_share = 0.65F;
+  constexpr float full_share = 0.85F;
+  Chroma sum;
+  float weights = std::numeric_limits<float>::min();
+  for (const ZoneColour& zone : colours) {
+    const float weight = similarity(zone.chroma, light, reach);
+    sum = sum + zone.chroma * weight;
+    weights += weight;
+  }
+  const Chroma surface = sum * (1 / weights);
+  float share = 0;
+  for (const ZoneColour& zone : colours) {
+    share += similarity(zone.chroma, surface, evenness) / static_cast<float>(colours.size());
+  }
+  const Chroma way = surface - light;
+  const float plain = std::clamp((share - least_share) / (full_share - least_share), 0.F, 1.F);
+  const float near = std::clamp(2 - 2 * std::sqrt(dot(way, way)) / reach, 0.F, 1.F);
+  return light + way * (plain * near);
+}
+
+WhitePoint estimate_white(std::span<const ZoneColour> colours, const ColourModel& model, std::optional<double> lux) {
+  const ChromaLattice lattice(model);
+  const std::vector<LightCandidate> posterior =
+      light_posterior({colours, lattice}, light_prior(model, lattice, lux), learned_filter());
+  const WhitePoint estimate = model.locate(favour_plain_surface(colours, mean_light(posterior, lattice)));
   return model.usual_light ? favour_usual_light(estimate, *model.usual_light) : estimate;
 }
 

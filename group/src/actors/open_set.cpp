@@ -41,6 +41,7 @@ void OpenSet::add_measurement(std::size_t camera, MeasureResult result) {
   }
   const Observation& observation = *result.observation;
   frames[camera].statistics = observation.statistics;
+  frames[camera].exposure = observation.exposure;
   frames[camera].control = observation.raw ? std::optional(observation.status) : std::nullopt;
   results[camera].observation = std::move(result.observation);
   last_measured = std::max(last_measured, result.measured);

@@ -3,6 +3,17 @@
 #include <cmath>
 
 namespace chorus {
+namespace {
+
+WriteHistory write_history(const SensorMode& mode, const DelayedControls& controls, FrameIndex frame) {
+  WriteHistory history{frame};
+  for (int delay = 1; delay <= WriteHistory::longest_delay; ++delay) {
+    history.held[delay - 1] = mode.exposure(controls.held_after(frame - delay));
+  }
+  return history;
+}
+
+}  // namespace
 
 CameraLoop::CameraLoop(const RigCamera& camera, bool phase_locked, bool explaining)
     : mode_(camera.source->info().mode),
@@ -53,23 +64,20 @@ CapturedFrame CameraLoop::begin_frame(const FrameMetadata& metadata) {
                       .lost_before = tick.lost,
                       .warming_up = mode_ && tick.index < mode_->bad_first_frames,
                       .period = period_,
-                      .capture = {fixed_exposure_, fixed_exposure_, fixed_exposure_, tick.time},
+                      .capture = {fixed_exposure_, tick.time},
                       .phase = {tick.time, period_}};
   if (mode_ && stream_.controls) {
-    advance_controls(*mode_, *stream_.controls, frame);
+    advance_controls(*mode_, *stream_.controls, metadata.exposure.has_value(), frame);
   }
   if (const auto& reported = metadata.exposure) {
-    // An exposure that the sensor reports overrules the writes, so the neighbouring frames need not be tried.
-    if (reported->total() != frame.capture.exposure.total()) {
-      frame.capture.before = frame.capture.after = *reported;
-    }
     frame.capture.exposure = uncontrolled_exposure_ = *reported;
   }
   context_.complete(frame.capture);
   return frame;
 }
 
-void CameraLoop::advance_controls(const SensorMode& mode, DelayedControls& controls, CapturedFrame& frame) {
+void CameraLoop::advance_controls(const SensorMode& mode, DelayedControls& controls, bool reports_exposure,
+                                  CapturedFrame& frame) {
   const Registers in_force = controls.begin_frame(frame.index);
   stream_.frame_length = mode.line_time * in_force.frame_lines;
   // The phase lock adds at most a tenth to a frame. Only more than that is a change of rate.
@@ -82,10 +90,14 @@ void CameraLoop::advance_controls(const SensorMode& mode, DelayedControls& contr
     frame.phase = stream_.lock->natural();
     extra_lines = common_phase_ ? stream_.lock->extra_lines(*common_phase_) : 0;
   }
-  frame.write = stream_.last_write = controls.next_write(extra_lines);
+  frame.capture.exposure = mode.exposure(in_force);
+  stream_.last_write = controls.next_write(extra_lines);
+  if (!reports_exposure && WriteHistory::covers(mode.delays)) {
+    frame.capture.writes = write_history(mode, controls, frame.index);
+    stream_.last_write = context_.probe_delays(stream_.last_write);
+  }
+  frame.write = stream_.last_write;
   controls.written(stream_.last_write);
-  frame.capture = {mode.exposure(in_force), mode.exposure(controls.neighbour(-1)), mode.exposure(controls.neighbour(1)),
-                   frame.capture.time};
 }
 
 void CameraLoop::confirm_write(const Registers& held) {
@@ -112,7 +124,12 @@ IspParameters CameraLoop::meter_parameters(const Capture& capture,
 Observation CameraLoop::observe(std::shared_ptr<const Statistics> statistics, const Capture& capture,
                                 const std::shared_ptr<const ControlSettings>& settings) {
   context_.configure(settings);
-  return context_.observe(std::move(statistics), capture);
+  Observation observation = context_.observe(std::move(statistics), capture);
+  if (mode_ && observation.delays && stream_.controls) {
+    mode_->delays = *observation.delays;
+    stream_.controls->set_delays(mode_->delays);
+  }
+  return observation;
 }
 
 void CameraLoop::apply(const CameraCommand& command) {

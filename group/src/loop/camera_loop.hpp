@@ -97,9 +97,9 @@ class CameraLoop {
   };
 
   void begin_stream();
-  void advance_controls(const SensorMode& mode, DelayedControls& controls, CapturedFrame& frame);
+  void advance_controls(const SensorMode& mode, DelayedControls& controls, bool reports_exposure, CapturedFrame& frame);
 
-  std::optional<SensorMode> mode_;
+  std::optional<SensorMode> mode_;  ///< With the delays as they were found.
   Exposure uncontrolled_exposure_;  ///< Of a source without a mode: the last that was reported.
   Exposure fixed_exposure_;
   Seconds period_;

@@ -12,30 +12,38 @@ namespace {
 // A group's pictures wait no longer than this for a slow camera. One at 10 fps still makes it.
 constexpr Seconds longest_rendering_delay{0.3};
 
-int delay_in_frames(const RigCamera& camera) {
-  const auto& mode = camera.source->info().mode;
-  if (!mode) {
+int delay_in_frames(const RigCamera& camera, const std::optional<ControlDelays>& delays) {
+  if (!delays) {
     return 0;
   }
   const bool changes_frame_length = camera.control->ae.min_fps.has_value();
-  return changes_frame_length ? longest_delay(mode->delays) : std::max(mode->delays.exposure, mode->delays.gain);
+  return changes_frame_length ? longest_delay(*delays) : std::max(delays->exposure, delays->gain);
 }
 
 }  // namespace
 
-std::vector<ControlLatency> control_latencies(const RigSpec& rig) {
+SensorDelays described_delays(const RigSpec& rig) {
+  SensorDelays delays;
+  for (const RigCamera& camera : rig.cameras) {
+    const auto& mode = camera.source->info().mode;
+    delays.push_back(mode ? std::optional(mode->delays) : std::nullopt);
+  }
+  return delays;
+}
+
+std::vector<ControlLatency> control_latencies(const RigSpec& rig, const SensorDelays& delays) {
   const Seconds set_period = shortest_period(rig);
   const bool alone = rig.mode == GroupMode::independent;
   int common_delay = 0;
-  for (const RigCamera& camera : rig.cameras) {
-    if (is_same_rate(camera.spec.period, set_period)) {
-      common_delay = std::max(common_delay, delay_in_frames(camera));
+  for (std::size_t index = 0; index < rig.cameras.size(); ++index) {
+    if (const RigCamera& camera = rig.cameras[index]; is_same_rate(camera.spec.period, set_period)) {
+      common_delay = std::max(common_delay, delay_in_frames(camera, delays[index]));
     }
   }
 
   std::vector<ControlLatency> latencies;
   for (const RigCamera& camera : rig.cameras) {
-    const int delay = delay_in_frames(camera);
+    const int delay = delay_in_frames(camera, delays[latencies.size()]);
     const int request = alone ? delay : common_delay;
     int worst_case = request;
     if (delay > 0 && !is_same_rate(camera.spec.period, set_period)) {

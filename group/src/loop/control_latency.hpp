@@ -17,7 +17,11 @@ struct ControlLatency {
   int worst_case = 0;
 };
 
+/// For each camera: its sensor's delays, if it has controls.
+using SensorDelays = std::vector<std::optional<ControlDelays>>;
+
+[[nodiscard]] SensorDelays described_delays(const RigSpec& rig);
 /// One for each camera.
-[[nodiscard]] std::vector<ControlLatency> control_latencies(const RigSpec& rig);
+[[nodiscard]] std::vector<ControlLatency> control_latencies(const RigSpec& rig, const SensorDelays& delays);
 
 }  // namespace chorus

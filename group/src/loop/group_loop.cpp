@@ -42,7 +42,8 @@ GroupLoop::GroupLoop(const Revision& first, std::vector<Decision> openings, std:
                      bool explaining)
     : rig_(first.rig),
       revisions_(first),
-      latencies_(control_latencies(rig_.spec())),
+      delays_(described_delays(rig_.spec())),
+      latencies_(control_latencies(rig_.spec(), delays_)),
       policy_(rig_, grids, std::move(openings)),
       observations_(latencies_.size()),
       dissenting_(latencies_.size()) {
@@ -74,7 +75,7 @@ void GroupLoop::adopt_revision() {
     }
   }
   rig_ = revisions_.rig();
-  latencies_ = control_latencies(rig_.spec());
+  latencies_ = control_latencies(rig_.spec(), delays_);
   policy_.configure(rig_);
 }
 
@@ -122,6 +123,9 @@ SetOutcome GroupLoop::decide(MeasuredSet set) {
   for (std::size_t camera = 0; camera < set.cameras.size(); ++camera) {
     if (auto& observation = set.cameras[camera].observation) {
       take_reports(*observation, camera, set.number, outcome);
+      if (observation->delays && std::exchange(delays_[camera], observation->delays) != observation->delays) {
+        latencies_ = control_latencies(rig_.spec(), delays_);
+      }
     }
   }
   observations_.update(set.number, set.time, set.cameras);

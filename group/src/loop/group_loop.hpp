@@ -94,6 +94,7 @@ class GroupLoop {
 
   Rig rig_;
   Revisions revisions_;
+  SensorDelays delays_;  ///< As the cameras have found them.
   std::vector<ControlLatency> latencies_;
   Policy policy_;
   ObservationStore observations_;

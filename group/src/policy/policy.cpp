@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "group/src/policy/explanation.hpp"
+#include "group/src/policy/flicker_pool.hpp"
 
 namespace chorus {
 namespace {
@@ -140,6 +141,11 @@ void Policy::decide(const SetObservations& set) {
   if (rig_.spec().mode != GroupMode::independent) {
     keep_own_proposals(raw, voters);
     decide_night(raw);
+  }
+  // Cameras share their light in every mode.
+  const FlickerSighting flicker = pooled_flicker(raw);
+  for (Decision& decision : decisions_) {
+    decision.conditions.flicker = flicker;
   }
   take_corrections();
   run_user_policy(set.latest);

@@ -1,11 +1,29 @@
 #include "group/src/policy/white_pool.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace chorus {
+namespace {
+
+// Of the cameras that know their light level.
+std::optional<double> mean_lux(Observations voters) {
+  double sum = 0;
+  int count = 0;
+  for (const Observation* observation : voters) {
+    if (is_present(observation) && observation->level_known) {
+      sum += observation->metering.lux();
+      ++count;
+    }
+  }
+  return count > 0 ? std::optional(sum / count) : std::nullopt;
+}
+
+}  // namespace
 
 void WhitePool::configure(const RigSpec& rig) {
   settings_ = rig.white;
+  colours_ = nullptr;
   given_.clear();
   sees_colour_.clear();
   for (const RigCamera& camera : rig.cameras) {
@@ -34,24 +52,37 @@ WhitePoint WhitePool::update(Observations voters, Seconds elapsed) {
     AwbSettings manual;
     manual.mode = ControlMode::manual;
     manual.grey = model.grey(white);
-    estimator_.update(manual, {}, model, 0, elapsed);
+    estimator_.update(manual, nullptr, model, std::nullopt, elapsed);
     return white;
   }
 
+  gather_colours(voters);
+  return estimator_.update(settings_.awb, colours_, model, mean_lux(voters), elapsed);
+}
+
+void WhitePool::gather_colours(Observations voters) {
+  bool changed = !colours_;
+  sources_.resize(voters.size());
+  for (std::size_t camera = 0; camera < voters.size(); ++camera) {
+    const auto latest = is_present(voters[camera]) ? voters[camera]->colours : nullptr;
+    changed = std::exchange(sources_[camera], latest) != latest || changed;
+  }
+  if (!changed) {
+    return;
+  }
   // Each camera's colours are shifted to how the group's sensor model would see them.
   const Kelvin temperature = estimator_.white().temperature;
-  std::vector<Chroma> colours;
-  double levels = 0;
+  SceneColours all;
   for (const Observation* observation : voters) {
-    if (is_present(observation)) {
-      const Chroma shift = model.grey(temperature) - observation->settings->tuning.colour.grey(temperature);
-      std::ranges::transform(observation->colours, std::back_inserter(colours),
-                             [&](Chroma colour) { return colour + shift; });
-      levels += observation->metering.level;
+    if (is_present(observation) && observation->colours) {
+      const Chroma shift = settings_.colour.grey(temperature) - observation->settings->tuning.colour.grey(temperature);
+      for (ZoneColour zone : *observation->colours) {
+        zone.chroma = zone.chroma + shift;
+        all.push_back(zone);
+      }
     }
   }
-  const double level = levels / static_cast<double>(std::ranges::count_if(voters, is_present));
-  return estimator_.update(settings_.awb, colours, model, level, elapsed);
+  colours_ = std::make_shared<const SceneColours>(std::move(all));
 }
 
 }  // namespace chorus

@@ -25,9 +25,13 @@ class WhitePool {
   [[nodiscard]] std::optional<std::size_t> given_by() const;
 
  private:
+  void gather_colours(Observations voters);
+
   GroupWhiteSettings settings_;
   std::vector<std::optional<WhitePoint>> given_;
   std::vector<bool> sees_colour_;
+  std::vector<std::shared_ptr<const SceneColours>> sources_;  ///< Each camera's part of `colours_`.
+  std::shared_ptr<const SceneColours> colours_;
   AutoWhiteBalance estimator_;
 };
 

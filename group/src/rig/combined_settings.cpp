@@ -23,7 +23,8 @@ std::vector<std::vector<FramePoint>> shared_points(const RigSpec& rig) {
   return shared;
 }
 
-// Every camera's limits hold, and any camera's lock. Of speeds and of usual lights, the first that is given counts.
+// Every camera's limits hold, and any camera's lock. Of speeds, usual lights and priors, the first that is given
+// counts.
 GroupWhiteSettings combined_white_settings(const RigSpec& rig) {
   const std::size_t first = first_colour_camera(rig, [](std::size_t /*camera*/) { return true; }).value_or(0);
   const auto first_that = [&](const auto& holds) -> const ControlSettings& {
@@ -36,6 +37,7 @@ GroupWhiteSettings combined_white_settings(const RigSpec& rig) {
 
   GroupWhiteSettings white{first_that(gives_awb_speed).awb, first_that(knows_curve).tuning.colour};
   white.colour.usual_light = first_that(gives_usual_light).tuning.colour.usual_light;
+  white.colour.priors = first_that(gives_light_priors).tuning.colour.priors;
   white.awb.mode = ControlMode::automatic;
   Range& range = white.awb.kelvin_range = AwbSettings{}.kelvin_range;
   for (const RigCamera& camera : rig.cameras) {
@@ -66,6 +68,10 @@ bool gives_awb_speed(const RigSpec& rig, std::size_t camera) {
 
 bool gives_usual_light(const RigSpec& rig, std::size_t camera) {
   return rig.cameras[camera].control->tuning.colour.usual_light.has_value();
+}
+
+bool gives_light_priors(const RigSpec& rig, std::size_t camera) {
+  return !rig.cameras[camera].control->tuning.colour.priors.empty();
 }
 
 void fit_to_mode(RigSpec& rig) {

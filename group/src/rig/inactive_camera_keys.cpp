@@ -60,14 +60,17 @@ void check_colour(const RigSpec& rig, std::size_t index, InactiveKeys& keys) {
   const RigCamera& camera = rig.cameras[index];
   const bool mono = !sees_raw_colour(camera);
   const bool leads = rig.mode == GroupMode::follow && rig.leader == index;
-  keys.when(mono && !leads, "is monochrome", {"awb", "tuning.awb_curve", "tuning.awb_usual_kelvin"});
+  keys.when(mono && !leads, "is monochrome",
+            {"awb", "tuning.awb_curve", "tuning.awb_usual_kelvin", "tuning.awb_priors"});
   keys.when(mono, "is monochrome",
             {"tuning.colour_matrix", "tuning.matrices", "tuning.saturation_by_gain", "stages.colour_matrix",
              "stages.saturation", "stages.hue_deg", "stages.chroma_denoise"});
 
   const bool manual = camera.control->awb.mode == ControlMode::manual;
   keys.when(manual, "has manual white balance",
-            {"awb.kelvin_range", "awb.speed", "awb.time_constant_s", "tuning.awb_usual_kelvin"});
+            {"awb.kelvin_range", "awb.speed", "awb.time_constant_s", "tuning.awb_usual_kelvin", "tuning.awb_priors"});
+  keys.when(!camera.control->tuning.colour.curve_known, "has neither a sensor nor a tuning.awb_curve",
+            {"tuning.awb_priors"});
   keys.when(!manual, "has an awb.mode other than manual", {"awb.gains", "awb.kelvin", "awb.preset"});
 }
 

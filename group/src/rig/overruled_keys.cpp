@@ -13,6 +13,7 @@ namespace {
 KeyList white_point_keys(const InactiveKeys& keys) {
   KeyList list = keys.all_of("awb", {"offset", "warmth"});
   list.emplace_back("tuning.awb_usual_kelvin");
+  list.emplace_back("tuning.awb_priors");
   return list;
 }
 
@@ -77,6 +78,8 @@ void check_shared_white(const RigSpec& rig, std::size_t camera, InactiveKeys& ke
                "the speed of the group's white balance", {"awb.speed", "awb.time_constant_s"});
   overruled_by(first_that([&](std::size_t other) { return gives_usual_light(rig, other); }), "the group's usual light",
                {"tuning.awb_usual_kelvin"});
+  overruled_by(first_that([&](std::size_t other) { return gives_light_priors(rig, other); }),
+               "the priors of the group's light", {"tuning.awb_priors"});
   const Range common = rig.white.awb.kelvin_range;
   keys.when(common.low < own.kelvin_range.low || common.high > own.kelvin_range.high,
             "shares its white point with a camera that allows none of its lights", {"awb.kelvin_range"});

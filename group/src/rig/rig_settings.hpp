@@ -32,6 +32,7 @@ void combine_camera_settings(RigSpec& rig);
                                                              const std::function<bool(std::size_t)>& holds);
 [[nodiscard]] bool gives_awb_speed(const RigSpec& rig, std::size_t camera);
 [[nodiscard]] bool gives_usual_light(const RigSpec& rig, std::size_t camera);
+[[nodiscard]] bool gives_light_priors(const RigSpec& rig, std::size_t camera);
 
 /// Overlaps that a rig gives outright. They are read with `[group]`, and laid out once the cameras are known.
 struct GivenOverlaps {

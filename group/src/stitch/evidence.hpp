@@ -10,15 +10,22 @@ namespace chorus {
 /// For this long, a camera's frames may still be nearly black or burnt out.
 inline constexpr Seconds start_up_time{0.25};
 
+/// In EV: the error of a patch that has a quality of 1.
+inline constexpr Quad usual_patch_error{0.02F, 0.01F, 0.01F, 1};
+
 /// What is known of one patch. A residual is how much brighter the first camera renders it than the second.
 struct PatchEvidence {
-  LogGain residual{};      ///< In this set.
-  LogGain remembered{};    ///< Averaged over the sets in which nothing passed in front of it.
-  LogGain unremembered{};  ///< How far the last `residual` lay from `remembered`.
-  float quality = 0;       ///< How far `residual` can be believed: 0 if clipped, lost in noise, or not seen.
-  float confidence = 0;    ///< The same for `remembered`.
-  float unrest = 0;        ///< The mean square of the change of `residual` from set to set.
+  LogGain residual{};         ///< In this set.
+  LogGain remembered{};       ///< Averaged over the sets in which nothing passed in front of it.
+  LogGain unremembered{};     ///< How far the last `residual` lay from `remembered`.
+  Quad emphasis{1, 1, 1, 1};  ///< How much each component counts, beside the brightness.
+  float quality = 0;          ///< How far `residual` can be believed: 0 if clipped, lost in noise, or not seen.
+  float confidence = 0;       ///< The same for `remembered`.
+  float unrest = 0;           ///< The mean square of the change of `residual` from set to set.
 };
+
+/// For each patch of all overlaps: where it is measured in both of its frames.
+using PatchCentres = std::span<const std::array<FramePoint, 2>>;
 
 /// An overlap, with its stretch of the list of all patches.
 struct Link {
@@ -33,6 +40,7 @@ struct Link {
   std::size_t count;
   State state = State::broken;
   bool processed = false;                       ///< At least one of its cameras is.
+  bool coarse = false;                          ///< It is measured through matched windows.
   bool has_colour = true;                       ///< Neither camera is monochrome.
   Seconds elapsed{};                            ///< Since it was last measured, or was broken.
   Seconds since_simultaneous = Seconds::max();  ///< Since both its cameras were fresh in one set.

@@ -39,6 +39,23 @@ Link::State link_state(const Link& link, const View& first, const View& second) 
                                                                                   : Link::State::waiting;
 }
 
+std::vector<LogGain> learned_gains(const StitchSettings& settings, std::size_t cameras) {
+  std::vector<LogGain> gains(cameras);
+  std::ranges::transform(settings.learned, gains.begin(), [](const Correction& c) { return log_of(quad_of(c.gain)); });
+  return gains;
+}
+
+std::vector<LogGain> differences_at_patches(std::span<const Link> links, std::span<const LogGain> plain,
+                                            std::span<const LogGain> meshes) {
+  std::vector<LogGain> differences(meshes.begin(), meshes.end());
+  for (const Link& link : links) {
+    for (LogGain& difference : link.of(differences)) {
+      difference += link.difference(plain);
+    }
+  }
+  return differences;
+}
+
 }  // namespace
 
 Matcher::Matcher(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, const StitchSettings& settings)
@@ -47,17 +64,22 @@ Matcher::Matcher(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, 
       cameras_(layouts.size()),
       links_(links_of(overlaps)),
       meter_(overlaps, layouts),
-      meshes_(overlaps, layouts, settings),
+      meshes_(overlaps, meter_.centres(), layouts, settings),
       anchor_(links_, layouts.size()),
       dissent_(links_.size(), layouts.size()),
       evidence_(meshes_.smooth().patch_gains().size()),
       own_changes_(layouts.size()),
-      plain_(layouts.size()) {
+      learned_(learned_gains(settings, layouts.size())),
+      plain_(learned_),
+      lasting_(learned_),
+      significance_(links_, layouts.size(), differences_at_patches(links_, plain_, meshes_.smooth().differences())) {
   for (std::size_t camera = 0; camera < layouts.size(); ++camera) {
     cameras_[camera].raw = layouts[camera].raw();
   }
-  for (Link& link : links_) {
+  for (std::size_t index = 0; index < links_.size(); ++index) {
+    Link& link = links_[index];
     link.processed = !cameras_[link.cameras[0]].raw || !cameras_[link.cameras[1]].raw;
+    link.coarse = meter_.has_matched_windows(index);
   }
   for (const std::vector<std::size_t>& piece : joined_cameras(links_, layouts.size())) {
     const bool any_raw = std::ranges::any_of(piece, [&](std::size_t camera) { return cameras_[camera].raw; });
@@ -65,10 +87,6 @@ Matcher::Matcher(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, 
       cameras_[camera].follows_raw = any_raw && !cameras_[camera].raw;
     }
   }
-  for (std::size_t camera = 0; camera < settings.learned.size(); ++camera) {
-    plain_[camera] = log_of(quad_of(settings.learned[camera].gain));
-  }
-  lasting_ = plain_;
 }
 
 Rgb Matcher::plain_gain(std::size_t camera, LogGain log) const {
@@ -102,6 +120,7 @@ void Matcher::match(std::span<const View> views, Seconds elapsed) {
   }
   hold_highlights(views, change, since_evidence);
   fit_meshes_and_level(since_evidence);
+  judge_significance(since_evidence);
   average_plain_gains(since_evidence);
   age_ += since_evidence;
 }
@@ -120,7 +139,7 @@ void Matcher::finish(float brightened_ev, std::span<const std::optional<Exposure
       fits[camera] = {0, max_gain_ev_, max_gain_ev_};
     }
     if (auto& fit = fits[camera]) {
-      fit->excess_ev += plain_[camera][0];
+      fit->excess_ev += applied(camera, plain_[camera])[0];
     }
   }
   // Raw cameras start from a guess, and know only after a few frames which exposure they would choose.
@@ -183,6 +202,9 @@ std::vector<LogGain> Matcher::wanted_change() const {
     }
   }
   anchor_.hold_still(change, own_changes_, seen);
+  if (age_ > start_up_time) {
+    discount_zone_error(links_, evidence_, change);
+  }
   // In the first set there is no local exposure yet to allow for, so the limit waits for `finish`.
   for (std::size_t camera = 0; camera < change.size() && has_matched(); ++camera) {
     if (seen[camera]) {
@@ -241,6 +263,13 @@ void Matcher::fit_meshes_and_level(Seconds elapsed) {
     plain_[camera] += change[camera];
   }
   anchor_.hold_level(plain_, meshes_.smooth().means(), elapsed);
+}
+
+void Matcher::judge_significance(Seconds elapsed) {
+  significance_.update(links_, evidence_, plain_, meshes_.smooth().differences(), elapsed, age_ < start_up_time);
+  for (std::size_t camera = 0; camera < cameras_.size(); ++camera) {
+    meshes_.set_share(camera, significance_.share(camera));
+  }
 }
 
 // A plain mean of all sets, until old ones begin to fade. None is kept until the group has settled.

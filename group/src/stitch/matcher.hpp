@@ -5,6 +5,7 @@
 #include "group/src/stitch/frame_history.hpp"
 #include "group/src/stitch/meshes.hpp"
 #include "group/src/stitch/patch_meter.hpp"
+#include "group/src/stitch/significance.hpp"
 
 namespace chorus {
 
@@ -24,11 +25,12 @@ class Matcher {
   void finish(float brightened_ev, std::span<const std::optional<ExposureFit>> raw, Seconds elapsed);
 
   [[nodiscard]] Correction correction(std::size_t camera) const {
-    return {plain_gain(camera, plain_[camera] + meshes_.exposure_offset(camera)), meshes_.mesh(camera)};
+    return {plain_gain(camera, applied(camera, plain_[camera]) + meshes_.exposure_offset(camera)),
+            meshes_.mesh(camera)};
   }
   /// What holds for the long run: the mean plain gain, and the smooth mesh.
   [[nodiscard]] Correction lasting(std::size_t camera) const {
-    return {plain_gain(camera, lasting_[camera]), meshes_.lasting(camera)};
+    return {plain_gain(camera, applied(camera, lasting_[camera])), meshes_.lasting(camera)};
   }
   /// Whether any set has had evidence yet.
   [[nodiscard]] bool has_matched() const { return age_ > Seconds{}; }
@@ -43,6 +45,10 @@ class Matcher {
   };
 
   [[nodiscard]] Rgb plain_gain(std::size_t camera, LogGain log) const;
+  /// The significant part of a plain gain.
+  [[nodiscard]] LogGain applied(std::size_t camera, LogGain plain) const {
+    return part_way(learned_[camera], plain, significance_.share(camera));
+  }
   [[nodiscard]] LogGain limited(std::size_t camera, LogGain plain) const;
   void observe_frames(std::span<const View> views);
   void schedule_links(std::span<const View> views, Seconds elapsed);
@@ -51,6 +57,7 @@ class Matcher {
   [[nodiscard]] std::vector<LogGain> move_plain_gains(std::vector<LogGain> wanted);
   void hold_highlights(std::span<const View> views, std::span<const LogGain> change, Seconds elapsed);
   void fit_meshes_and_level(Seconds elapsed);
+  void judge_significance(Seconds elapsed);
   void average_plain_gains(Seconds elapsed);
 
   float max_gain_ev_;
@@ -63,8 +70,10 @@ class Matcher {
   Dissent dissent_;
   std::vector<PatchEvidence> evidence_;
   std::vector<LogGain> own_changes_;  ///< Of each processed camera's frames, in this set.
+  std::vector<LogGain> learned_;      ///< The plain gains that it started from.
   std::vector<LogGain> plain_;
   std::vector<LogGain> lasting_;
+  Significance significance_;
   Seconds age_{};  ///< For how long there has been evidence.
 };
 

@@ -5,35 +5,31 @@
 namespace chorus {
 namespace {
 
-// How many times as large its zones are as those of a grid that resolves every patch.
-double coarseness(const ZoneLayout& layout) {
-  constexpr double fine_grid = 96 * 72;
-  return std::max(1.0, fine_grid / static_cast<double>(layout.grid.area()));
-}
-
 // Large zones take in more than their patch, so even cameras that agree seem further apart.
 float tolerance_of(std::span<const ZoneLayout> layouts) {
   // The tolerance grows slowly with the zones, and reaches its limit at about 15×15, the coarsest of real ISPs.
   constexpr double growth = 0.15;
   constexpr double widest = 1.7;
-  return static_cast<float>(std::min(widest, std::pow(coarseness(std::ranges::max(layouts, {}, coarseness)), growth)));
+  return static_cast<float>(
+      std::min(widest, std::pow(std::ranges::max(layouts, {}, &ZoneLayout::coarseness).coarseness(), growth)));
 }
 
 // Raw cameras need none, and coarse zones cannot show any.
 bool gets_detail(const ZoneLayout& layout) {
   constexpr double most_coarseness = 4;
-  return !layout.raw() && coarseness(layout) <= most_coarseness;
+  return !layout.raw() && layout.coarseness() <= most_coarseness;
 }
 
 // A smooth mesh is meant for what lenses do, and no mesh can be finer than the zones that show it. Coarse zones matter
 // less for raw cameras, which agree more closely.
-std::vector<double> stiffness_of(std::span<const ZoneLayout> layouts, double stiffness) {
+std::vector<SmoothFit::Prior> priors_of(std::span<const ZoneLayout> layouts, double stiffness) {
   constexpr double factor = 20;
-  std::vector<double> each(layouts.size());
-  std::ranges::transform(layouts, each.begin(), [&](const ZoneLayout& layout) {
-    return stiffness * (layout.raw()          ? factor * std::sqrt(coarseness(layout))
-                        : gets_detail(layout) ? factor
-                                              : coarseness(layout));
+  std::vector<SmoothFit::Prior> each(layouts.size());
+  std::ranges::transform(layouts, each.begin(), [&](const ZoneLayout& layout) -> SmoothFit::Prior {
+    if (layout.raw()) {
+      return {stiffness * factor * std::sqrt(layout.coarseness()), layout.frame.size};
+    }
+    return {stiffness * (gets_detail(layout) ? factor : layout.coarseness())};
   });
   return each;
 }
@@ -88,8 +84,9 @@ GainMesh mesh_of_logs(std::vector<LogGain> logs, Size nodes, Size wanted_nodes) 
 
 }  // namespace
 
-Meshes::Meshes(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, const StitchSettings& settings)
-    : smooth_(overlaps, smooth_nodes_of(layouts, settings), stiffness_of(layouts, settings.stiffness),
+Meshes::Meshes(const Overlaps& overlaps, PatchCentres centres, std::span<const ZoneLayout> layouts,
+               const StitchSettings& settings)
+    : smooth_(overlaps, centres, smooth_nodes_of(layouts, settings), priors_of(layouts, settings.stiffness),
               tolerance_of(layouts)),
       detail_(overlaps, fine_nodes_of(layouts, settings), settings.stiffness, tolerance_of(layouts)),
       cameras_(layouts.size()) {
@@ -104,6 +101,7 @@ Meshes::Meshes(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, co
     if (const auto& learned = settings.learned[camera].mesh; learned && cameras_[camera].overlaps) {
       smooth_.start_from(camera, *learned, links);
       cameras_[camera].mesh = learned;
+      cameras_[camera].prior = smooth_.mesh(camera);
     }
   }
 }
@@ -119,6 +117,10 @@ std::vector<LogGain> Meshes::fit(std::span<const Link> links, std::span<PatchEvi
   detail_.fit(links, evidence);
   fitted_ = all_changed_ = true;
   return change;
+}
+
+void Meshes::set_share(std::size_t camera, Quad share) {
+  cameras_[camera].changed |= squared_length(std::exchange(cameras_[camera].share, share) - share) > 0;
 }
 
 void Meshes::expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed, bool at_once) {
@@ -147,8 +149,17 @@ void Meshes::publish(std::span<const LogGain> plain) {
   all_changed_ = false;
 }
 
+std::vector<LogGain> Meshes::applied_smooth_mesh(std::size_t index) const {
+  const Camera& camera = cameras_[index];
+  std::vector<LogGain> logs = smooth_.mesh(index);
+  for (std::size_t node = 0; node < logs.size(); ++node) {
+    logs[node] = part_way(camera.prior.empty() ? LogGain{} : camera.prior[node], logs[node], camera.share);
+  }
+  return logs;
+}
+
 GainMesh Meshes::product(std::size_t camera, LogGain plain) const {
-  std::vector<LogGain> logs = smooth_.mesh(camera);
+  std::vector<LogGain> logs = applied_smooth_mesh(camera);
   if (local_exposure_) {
     local_exposure_->add_to(camera, logs);
   }
@@ -166,7 +177,7 @@ std::shared_ptr<const GainMesh> Meshes::lasting(std::size_t camera) const {
   if (!cameras_[camera].mesh) {
     return nullptr;
   }
-  return std::make_shared<const GainMesh>(mesh_of_logs(smooth_.mesh(camera), smooth_.nodes(), smooth_.nodes()));
+  return std::make_shared<const GainMesh>(mesh_of_logs(applied_smooth_mesh(camera), smooth_.nodes(), smooth_.nodes()));
 }
 
 }  // namespace chorus

@@ -13,11 +13,14 @@ namespace chorus {
 /// finer detail and the hold on its highlights.
 class Meshes {
  public:
-  Meshes(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, const StitchSettings& settings);
+  Meshes(const Overlaps& overlaps, PatchCentres centres, std::span<const ZoneLayout> layouts,
+         const StitchSettings& settings);
 
   /// Fits to the remembered residuals if they have moved, or `always`, and updates them to what the smooth meshes
   /// leave. Returns the change of the plain gains that goes with it.
   [[nodiscard]] std::vector<LogGain> fit(std::span<const Link> links, std::span<PatchEvidence> evidence, bool always);
+  /// How much of the way from what was learned earlier to the fitted smooth mesh a camera gets.
+  void set_share(std::size_t camera, Quad share);
   /// As `LocalExposure::update`.
   void expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed, bool at_once);
   void set_monochrome(std::size_t camera, bool monochrome);
@@ -41,10 +44,13 @@ class Meshes {
     bool overlaps = false;
     bool monochrome = false;
     bool changed = false;
+    Quad share{};
+    std::vector<LogGain> prior;  ///< The smooth mesh that it started from, if any.
     HighlightHold highlights;
     std::shared_ptr<const GainMesh> mesh;
   };
 
+  [[nodiscard]] std::vector<LogGain> applied_smooth_mesh(std::size_t index) const;
   [[nodiscard]] GainMesh product(std::size_t camera, LogGain plain) const;
 
   SmoothFit smooth_;

@@ -15,6 +15,9 @@ struct QualityModel {
 // Raw cameras agree closely, so small errors of measurement matter. In a processed camera a little clipping does no
 // harm, since its picture shows the clipped value just as it was measured.
 constexpr QualityModel raw_quality{0.0004F, 10, 100};
+// `ZoneError` judges the texture in matched windows. They are so wide that a small share of clipped pixels can hold
+// much of their light.
+constexpr QualityModel matched_quality{raw_quality.noise_floor, 100, 0};
 constexpr QualityModel processed_quality{0.001F, 2, 10};
 
 // `mean` and `squares` are the first two moments of a patch's zones: red, green, blue and the clipped share.
@@ -34,21 +37,59 @@ LogGain luma_ratio(Quad first, Quad second) {
   return LogGain{std::log2(luma(rgb_of(first)) / luma(rgb_of(second))), 0, 0, 0};
 }
 
+// Between processed cameras, what differs from patch to patch matters more than the error of the zones.
+bool needs_matched_windows(const ZoneLayout& layout) {
+  constexpr double least_coarseness = 2;
+  // In smaller zones, the half pixel between the colours of a mosaic would show as a tint.
+  constexpr int least_pixels = 8;
+  return layout.raw() && layout.coarseness() > least_coarseness &&
+         layout.frame.size.width >= least_pixels * layout.grid.width;
+}
+
+std::vector<PatchWindows> windows_under_patches(const Overlap& overlap, const ZoneLayout& first,
+                                                const ZoneLayout& second) {
+  std::vector<PatchWindows> windows;
+  windows.reserve(overlap.patches.size());
+  for (const Patch& patch : overlap.patches) {
+    windows.push_back(
+        {{zone_taps(patch[0], first), zone_taps(patch[1], second)}, {centre_of(patch[0]), centre_of(patch[1])}});
+  }
+  return windows;
+}
+
 }  // namespace
 
-PatchMeter::PatchMeter(const Overlaps& overlaps, std::span<const ZoneLayout> layouts) : sides_(overlaps.size()) {
+PatchMeter::PatchMeter(const Overlaps& overlaps, std::span<const ZoneLayout> layouts)
+    : sides_(overlaps.size()), errors_(overlaps.size()) {
   for (std::size_t index = 0; index < overlaps.size(); ++index) {
+    const Overlap& overlap = overlaps[index];
+    const ZoneLayout& first = layouts[overlap.cameras[0]];
+    const ZoneLayout& second = layouts[overlap.cameras[1]];
+    const bool matched = needs_matched_windows(first) && needs_matched_windows(second);
+    const std::vector<PatchWindows> windows =
+        matched ? matched_windows(overlap, {first.grid, second.grid}) : windows_under_patches(overlap, first, second);
+    if (matched) {
+      errors_[index].emplace(windows, std::array{first.grid, second.grid});
+    }
     for (std::size_t which = 0; which < 2; ++which) {
-      const ZoneLayout& layout = layouts[overlaps[index].cameras[which]];
-      Side& side = sides_[index][which];
-      side.raw = layout.raw();
-      for (const Patch& patch : overlaps[index].patches) {
-        std::ranges::copy(zone_taps(patch[which], layout), std::back_inserter(side.taps));
+      Side& side = sides_[index][which] = {.raw = layouts[overlap.cameras[which]].raw(), .matched = matched};
+      for (const PatchWindows& patch : windows) {
+        side.taps.insert(side.taps.end(), patch.taps[which].begin(), patch.taps[which].end());
         side.ends.push_back(static_cast<std::uint32_t>(side.taps.size()));
-        side.centres.push_back(centre_of(patch[which]));
+        side.centres.push_back(patch.centres[which]);
       }
     }
   }
+}
+
+std::vector<std::array<FramePoint, 2>> PatchMeter::centres() const {
+  std::vector<std::array<FramePoint, 2>> all;
+  for (const auto& [first, second] : sides_) {
+    for (std::size_t patch = 0; patch < first.centres.size(); ++patch) {
+      all.push_back({first.centres[patch], second.centres[patch]});
+    }
+  }
+  return all;
 }
 
 void PatchMeter::update_shading_gains(Side& side, const View& view) {
@@ -71,7 +112,7 @@ inline PatchMeter::Reading PatchMeter::read(const Side& side, const View& view, 
     mean += weighted;
     squares += zone * weighted;
   }
-  const QualityModel& model = side.raw ? raw_quality : processed_quality;
+  const QualityModel& model = side.matched ? matched_quality : side.raw ? raw_quality : processed_quality;
   // Written so that a NaN gives no quality either.
   if (!(darkest(rgb_of(mean)) > model.noise_floor)) {
     return {Quad{1, 1, 1, 1}, 0};
@@ -94,6 +135,10 @@ void PatchMeter::measure(std::span<const Link> links, std::span<const View> view
     const View& first = views[link.cameras[0]];
     const View& second = views[link.cameras[1]];
     const bool measured = link.state == Link::State::measured;
+    std::span<const Quad> precisions;
+    if (auto& error = errors_[index]; error && measured) {
+      precisions = error->precisions({first.statistics, second.statistics});
+    }
     if (measured) {
       update_shading_gains(sides_[index][0], first);
       update_shading_gains(sides_[index][1], second);
@@ -106,6 +151,10 @@ void PatchMeter::measure(std::span<const Link> links, std::span<const View> view
         const Reading b = read(sides_[index][1], second, patch, gains[1] * mesh[at][1]);
         evidence[at].residual = link.has_colour ? log_of(a.colour / b.colour) : luma_ratio(a.colour, b.colour);
         evidence[at].quality = std::min(a.quality, b.quality);
+      }
+      if (!precisions.empty()) {
+        evidence[at].quality *= precisions[patch][0];
+        evidence[at].emphasis = precisions[patch] / precisions[patch][0];
       }
     }
   }

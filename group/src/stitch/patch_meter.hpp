@@ -2,7 +2,7 @@
 
 #include "chorus/core/isp.hpp"
 #include "group/src/stitch/evidence.hpp"
-#include "group/src/stitch/zone_taps.hpp"
+#include "group/src/stitch/zone_error.hpp"
 
 namespace chorus {
 
@@ -30,6 +30,10 @@ class PatchMeter {
  public:
   PatchMeter(const Overlaps& overlaps, std::span<const ZoneLayout> layouts);
 
+  [[nodiscard]] bool has_matched_windows(std::size_t overlap) const { return errors_[overlap].has_value(); }
+  /// Where each patch is measured in both of its frames.
+  [[nodiscard]] std::vector<std::array<FramePoint, 2>> centres() const;
+
   /// Sets each patch's residual and quality. `plain` is per camera, and `mesh` per patch and side.
   void measure(std::span<const Link> links, std::span<const View> views, std::span<const LogGain> plain,
                std::span<const std::array<Quad, 2>> mesh, std::span<PatchEvidence> evidence);
@@ -38,6 +42,7 @@ class PatchMeter {
   /// One camera's side of an overlap, laid over its zones.
   struct Side {
     bool raw = false;
+    bool matched = false;  ///< Its taps are matched windows.
     std::vector<FramePoint> centres;
     std::vector<ZoneTap> taps;
     std::vector<std::uint32_t> ends;  ///< Where each patch's taps end.
@@ -54,6 +59,7 @@ class PatchMeter {
   [[nodiscard]] static Reading read(const Side& side, const View& view, std::size_t patch, Quad gain);
 
   std::vector<std::array<Side, 2>> sides_;
+  std::vector<std::optional<ZoneError>> errors_;  ///< For each overlap that has matched windows.
 };
 
 }  // namespace chorus

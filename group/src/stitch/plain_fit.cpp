@@ -139,4 +139,29 @@ std::vector<LogGain> fit_plain_change(std::span<const Link> links, std::span<con
                       : refine(std::move(constraints), links, evidence, cameras).change;
 }
 
+void discount_zone_error(std::span<const Link> links, std::span<const PatchEvidence> evidence,
+                         std::span<LogGain> change) {
+  // Wide, since the errors of overlapping windows do not average and have long tails, and a raw camera seldom jumps. In
+  // a plain scene it comes to a fifth of an EV.
+  constexpr float deviations = 40;
+  std::vector<Quad> weights(change.size());
+  std::vector<bool> only_coarse(change.size(), true);
+  for (const Link& link : links) {
+    for (const std::size_t camera : link.cameras) {
+      only_coarse[camera] = only_coarse[camera] && link.coarse;
+      for (const PatchEvidence& patch : link.coarse ? link.of(evidence) : evidence.first(0)) {
+        weights[camera] += patch.emphasis * patch.quality;
+      }
+    }
+  }
+  for (std::size_t camera = 0; camera < change.size(); ++camera) {
+    if (only_coarse[camera]) {
+      constexpr float tiny = 1e-12F;
+      const Quad error = deviations * usual_patch_error;
+      const Quad explained = error * error / (weights[camera] * change[camera] * change[camera] + tiny);
+      change[camera] *= greater_of(Quad{}, 1 - explained);
+    }
+  }
+}
+
 }  // namespace chorus

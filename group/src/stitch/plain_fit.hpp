@@ -11,4 +11,9 @@ namespace chorus {
                                                     std::span<const PatchEvidence> evidence, std::size_t cameras,
                                                     bool from_scratch);
 
+/// While a scene moves, the error of coarse zones moves too. This takes out of a change what that error would explain,
+/// which leaves small changes to the patches' memory.
+void discount_zone_error(std::span<const Link> links, std::span<const PatchEvidence> evidence,
+                         std::span<LogGain> change);
+
 }  // namespace chorus

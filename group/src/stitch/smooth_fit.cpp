@@ -12,6 +12,9 @@ constexpr float fade_distance = 0.2F;
 constexpr double bending = 1e-4;
 constexpr double near_fade = 6;
 constexpr double far_fade = 30;
+// A lens's shading is free of those. There is a weak penalty on what all lenses have, and one on how each differs.
+constexpr double common_shading_weight = 0.01;
+constexpr double own_shading_weight = 0.3;
 
 // Lowers each node's distance to that from a patch. The nodes that the patch is interpolated from get zero.
 void approach_patch(FramePoint centre, Size nodes, std::vector<float>& distances) {
@@ -26,19 +29,43 @@ void approach_patch(FramePoint centre, Size nodes, std::vector<float>& distances
 }
 
 // For each node of a camera, how far away its nearest patch is, in shares of the frame.
-std::vector<float> distances_to_patches(const Overlaps& overlaps, std::size_t camera, Size nodes) {
+std::vector<float> distances_to_patches(const Overlaps& overlaps, PatchCentres centres, std::size_t camera,
+                                        Size nodes) {
   std::vector<float> distances(nodes.area(), std::numeric_limits<float>::max());
   for (const Overlap& overlap : overlaps) {
     for (std::size_t side = 0; side < 2; ++side) {
-      if (overlap.cameras[side] != camera) {
-        continue;
-      }
-      for (const Patch& patch : overlap.patches) {
-        approach_patch(centre_of(patch[side]), nodes, distances);
+      for (std::size_t patch = 0; patch < overlap.patches.size() && overlap.cameras[side] == camera; ++patch) {
+        const FramePoint own = centre_of(overlap.patches[patch][side]);
+        const FramePoint measured = centres[patch][side];
+        approach_patch(own, nodes, distances);
+        if (measured.u != own.u || measured.v != own.v) {
+          approach_patch(measured, nodes, distances);
+        }
       }
     }
+    centres = centres.subspan(overlap.patches.size());
   }
   return distances;
+}
+
+// The radius squared, which is 1 in the corners, less its mean over the patches. It fades as the mesh does.
+std::vector<double> shading_shape(Size frame, Size nodes, std::span<const float> distances) {
+  std::vector<double> heights;
+  double sum = 0;
+  double count = 0;
+  for (int i = 0; i < nodes.width * nodes.height; ++i) {
+    const double radius = std::hypot((2 * node_position(i % nodes.width, nodes.width) - 1.0) * frame.width,
+                                     (2 * node_position(i / nodes.width, nodes.height) - 1.0) * frame.height) /
+                          std::hypot(frame.width, frame.height);
+    heights.push_back(radius * radius);
+    sum += distances[i] == 0 ? heights.back() : 0;
+    count += distances[i] == 0 ? 1 : 0;
+  }
+  for (std::size_t i = 0; i < heights.size(); ++i) {
+    const double near = std::max(0.F, 1 - distances[i] / fade_distance);
+    heights[i] = (heights[i] - sum / std::max(count, 1.0)) * near * near * (3 - 2 * near);
+  }
+  return heights;
 }
 
 Quad dot_product(std::span<const Quad> a, std::span<const Quad> b) {
@@ -57,56 +84,70 @@ Quad quotient_or_zero(Quad dividend, Quad divisor) {
 
 }  // namespace
 
-SmoothFit::SmoothFit(const Overlaps& overlaps, Size nodes, std::span<const double> stiffness, float tolerance)
+SmoothFit::SmoothFit(const Overlaps& overlaps, PatchCentres centres, Size nodes, std::span<const Prior> priors,
+                     float tolerance)
     : nodes_(nodes),
       tolerance_(tolerance),
-      cameras_(stiffness.size()),
+      cameras_(priors.size()),
       unknowns_(cameras_ * nodes.area(), fixed_node),
       values_(cameras_),
       means_(cameras_) {
   // Patches fix only the differences between cameras. This weak pull on each plain gain fixes their sum.
   constexpr double pull_to_zero = 0.05;
   SumOfSquares cost;
+  const int common_shading = add_unknown();
+  cost.add(std::array{Term{common_shading, 1}}, common_shading_weight);
   for (std::size_t camera = 0; camera < cameras_; ++camera) {
     cost.add(std::array{Term{static_cast<int>(camera), 1}}, pull_to_zero);
-    add_nodes(cost, camera, distances_to_patches(overlaps, camera, nodes));
-    add_bending_energy(cost, nodes, unknowns_of(camera), bending * stiffness[camera]);
+    add_mesh(cost, camera, distances_to_patches(overlaps, centres, camera, nodes), priors[camera], common_shading);
   }
   penalty_ = SparseMatrix(cost, values_.size());
   for (const Overlap& overlap : overlaps) {
-    for (const Patch& patch : overlap.patches) {
-      add_patch(cost, overlap.cameras, patch);
+    for (std::size_t patch = 0; patch < overlap.patches.size(); ++patch) {
+      add_patch(cost, overlap.cameras, centres[taps_.size()]);
     }
   }
   preconditioner_ = SparseSolver(cost, values_.size());
 
   const std::vector<Quad> per_patch(taps_.size());
   descent_ = {values_, values_, values_, values_, values_, Quad{}, per_patch, per_patch};
-  fitted_ = per_patch;
+  fitted_ = differences_ = per_patch;
   patch_gains_.assign(taps_.size(), {gain_of(LogGain{}), gain_of(LogGain{})});
 }
 
-// Makes an unknown of each node near a patch, with its fade penalty.
-void SmoothFit::add_nodes(SumOfSquares& cost, std::size_t camera, std::span<const float> distances) {
-  for (std::size_t node = 0; node < nodes_.area(); ++node) {
+int SmoothFit::add_unknown() {
+  values_.emplace_back();
+  return static_cast<int>(values_.size()) - 1;
+}
+
+// Makes an unknown of each node near a patch, and adds the mesh's penalties.
+void SmoothFit::add_mesh(SumOfSquares& cost, std::size_t camera, std::span<const float> distances, const Prior& prior,
+                         int common_shading) {
+  FreeShape shading;
+  if (prior.shaded_frame) {
+    shading = {add_unknown(), shading_shape(*prior.shaded_frame, nodes_, distances)};
+    cost.add(std::array{Term{shading.unknown, 1}, Term{common_shading, -1}}, own_shading_weight);
+  }
+  for (int node = 0; node < std::ssize(distances); ++node) {
     if (const double remoteness = distances[node] / fade_distance; remoteness < 1) {
-      const auto unknown = static_cast<int>(values_.size());
-      unknowns_[camera * nodes_.area() + node] = unknown;
-      values_.emplace_back();
-      cost.add(std::array{Term{unknown, 1}}, cell_area(nodes_) * (near_fade + far_fade * remoteness * remoteness));
+      unknowns_[camera * nodes_.area() + node] = add_unknown();
+      add_node_penalty(cost, {{node, 1}}, unknowns_of(camera), shading,
+                       cell_area(nodes_) * (near_fade + far_fade * remoteness * remoteness));
     }
   }
+  add_bending_energy(cost, nodes_, unknowns_of(camera), bending * prior.stiffness, shading);
 }
 
 // The equation of one patch: the first camera's mesh and plain gain there, less the second's.
-void SmoothFit::add_patch(SumOfSquares& cost, std::array<std::size_t, 2> cameras, const Patch& patch) {
+void SmoothFit::add_patch(SumOfSquares& cost, std::array<std::size_t, 2> cameras,
+                          const std::array<FramePoint, 2>& centres) {
   // The nearer this is to the weights that patches really get, the fewer steps a fit takes.
   constexpr double usual_weight = 0.4;
   std::vector<Term> terms;
   auto& taps = taps_.emplace_back();
   for (std::size_t side = 0; side < 2; ++side) {
     const double sign = side == 0 ? 1 : -1;
-    taps[side] = footprint_taps(nodes_, patch[side]);
+    taps[side] = node_taps(nodes_, centres[side].u, centres[side].v);
     for (Tap& tap : taps[side]) {
       tap.index = static_cast<std::uint32_t>(unknowns_of(cameras[side])[tap.index]);
       terms.push_back({static_cast<int>(tap.index), sign * tap.weight});
@@ -141,7 +182,7 @@ void SmoothFit::find_gradient(std::span<const Link> links, std::span<const Patch
     LogGain total{};
     for (std::size_t patch = link.first; patch < link.first + link.count; ++patch) {
       const PatchEvidence& known = evidence[patch];
-      const Quad weight = compared * (known.confidence * tukey_weight(known.remembered, tolerance_));
+      const Quad weight = compared * known.emphasis * (known.confidence * tukey_weight(known.remembered, tolerance_));
       const LogGain pull = known.remembered * weight;
       for (std::size_t corner = 0; corner < 4; ++corner) {
         gradient[taps_[patch][0][corner].index] += pull * taps_[patch][0][corner].weight;
@@ -218,6 +259,7 @@ void SmoothFit::sample_at_patches(std::span<const Link> links) {
       for (std::size_t patch = link.first; patch < link.first + link.count; ++patch) {
         const LogGain log = interpolate(values_, taps_[patch][side]);
         patch_gains_[patch][side] = gain_of(log);
+        differences_[patch] = side == 0 ? log : differences_[patch] - log;
         sum += log;
       }
       means_[link.cameras[side]] += sum;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "core/internal/base/fast_math.hpp"
@@ -14,6 +15,11 @@ struct ZoneLayout {
   std::optional<Size> applied_nodes;  ///< Of the mesh that its ISP takes, if that is fixed.
 
   [[nodiscard]] bool raw() const { return frame.layout == PixelLayout::bayer; }
+  /// How many times as large its zones are as those of a grid that resolves every patch.
+  [[nodiscard]] double coarseness() const {
+    constexpr double fine_grid = 96 * 72;
+    return std::max(1.0, fine_grid / static_cast<double>(grid.area()));
+  }
 };
 
 /// A zone, and how much its red, green, blue and clipped share count.

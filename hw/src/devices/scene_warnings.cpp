@@ -8,6 +8,7 @@ void SceneWarnings::note_scene(const Section& scene, double mains_hz) {
   has_scene_ = true;
   has_subject_ = scene.has("subject");
   has_idle_flicker_depth_ = scene.has("flicker_depth") && mains_hz == 0;
+  has_idle_flicker_duty_ = scene.has("flicker_duty") && mains_hz == 0;
 }
 
 std::vector<std::string> SceneWarnings::of_whole_rig() const {
@@ -24,6 +25,7 @@ std::vector<std::string> SceneWarnings::of_whole_rig() const {
     return warnings;
   }
   warn_if(has_idle_flicker_depth_, "is in a scene without scene.mains_hz", "scene.flicker_depth");
+  warn_if(has_idle_flicker_duty_, "is in a scene without scene.mains_hz", "scene.flicker_duty");
   if (!any_simulated_focus_) {
     const std::string reason = "is in a rig where no simulated camera has motors.focus";
     warn_if(has_subject_, reason, "scene.subject");

@@ -21,6 +21,7 @@ class SceneWarnings {
   bool has_scene_ = false;
   bool has_subject_ = false;
   bool has_idle_flicker_depth_ = false;
+  bool has_idle_flicker_duty_ = false;
   bool any_simulated_ = false;
   bool any_simulated_focus_ = false;
 };

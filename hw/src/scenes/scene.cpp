@@ -5,14 +5,29 @@
 #include "hw/src/scenes/street.hpp"
 
 namespace chorus {
+namespace {
+
+constexpr Range scene_kelvin_range{2000, 15000};
+
+}  // namespace
 
 SceneSettings default_scene_settings() {
   return {.scene = std::make_shared<const Street>(Street::Drive{}, Street::usual_luminance),
           .luminance = Street::usual_luminance};
 }
 
+bool read_illuminant(Section& section, Illuminant& light) {
+  using Spectrum = Illuminant::Spectrum;
+  bool given = section.number({"kelvin", "Tints all light, as if daylight of 6500 K had this temperature."},
+                              light.temperature.value, scene_kelvin_range);
+  given |=
+      section.choice({"lamp", "The kind of its spectrum. To a sensor, the last two lie off the curve."}, light.spectrum,
+                     {{"thermal", Spectrum::thermal}, {"led", Spectrum::led}, {"fluorescent", Spectrum::fluorescent}});
+  given |= section.number({"tint_ev", "Makes it greener, or below 0 more magenta."}, light.tint_ev, {-1, 1});
+  return given;
+}
+
 void read_scene_settings(Section& section, SceneSettings& settings) {
-  constexpr Range temperature{2000, 15000};
   bool panorama = section.has("path");
   section.choice({"type", "An HDR panorama, or a built-in street that leads into a car park."}, panorama,
                  {{"procedural", false}, {"panorama", true}});
@@ -20,14 +35,17 @@ void read_scene_settings(Section& section, SceneSettings& settings) {
   section.number({"luminance", "In cd/m²: of a panorama's median pixel, or of the sunlit street."}, luminance,
                  {1e-4, 1e6});
   section.integer({"seed", "Of the sensors' noise."}, settings.seed);
-  section.number({"kelvin", "Tints all light, as if daylight of 6500 K had this temperature."},
-                 settings.left_light.value, temperature);
-  settings.right_light = settings.left_light;
-  section.number({"kelvin_right", "Tints the light to the vehicle's right instead, which makes mixed light."},
-                 settings.right_light.value, temperature);
+  read_illuminant(section, settings.light);
+  Kelvin right = settings.light.temperature;
+  if (section.number({"kelvin_right", "Tints the light to the vehicle's right instead, which makes mixed light."},
+                     right.value, scene_kelvin_range)) {
+    settings.right_temperature = right;
+  }
   section.number({"mains_hz", "Makes all light flicker at twice this frequency; 0 for steady light."},
                  settings.mains_hz, {0, 1000});
   section.number({"flicker_depth", "How far it swings about its mean."}, settings.flicker_depth, {0, 1});
+  section.number({"flicker_duty", "Makes square pulses that last this share of a period, as a dimmer does."},
+                 settings.flicker_duty, {0.05, 0.95});
   section.number({"infrared", "What an IR-cut filter keeps out, relative to the visible light."}, settings.infrared,
                  {0, 100});
   section.number({"fill_light", "What a camera's infrared lamp adds to `luminance`."}, settings.fill_light, {0, 1e4});

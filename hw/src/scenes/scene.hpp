@@ -5,6 +5,7 @@
 
 #include "chorus/core/settings.hpp"
 #include "core/internal/geometry/vector.hpp"
+#include "hw/src/scenes/illuminant.hpp"
 
 namespace chorus {
 
@@ -30,12 +31,13 @@ class Scene {
 /// The `[scene]` table.
 struct SceneSettings {
   std::shared_ptr<const Scene> scene;
-  Kelvin left_light{6500};
-  Kelvin right_light{6500};
+  Illuminant light;
+  std::optional<Kelvin> right_temperature;  ///< Of the light to the vehicle's right, if that is another.
   std::uint32_t seed = 1;
   double luminance = 0;
   double mains_hz = 0;  ///< 0 if the light is steady.
   double flicker_depth = 0.5;
+  std::optional<double> flicker_duty;  ///< Of square pulses. Without it the light follows a sine wave.
   double infrared = 0.3;
   double fill_light = 3;
   double subject = 0;
@@ -43,6 +45,8 @@ struct SceneSettings {
 
 /// The procedural scene, with the vehicle standing still.
 [[nodiscard]] SceneSettings default_scene_settings();
+/// Reads `kelvin`, `lamp` and `tint_ev`. Returns whether any was given.
+bool read_illuminant(Section& section, Illuminant& light);
 void read_scene_settings(Section& section, SceneSettings& settings);
 
 }  // namespace chorus

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/internal/colour/colour.hpp"
+#include "hw/src/scenes/illuminant.hpp"
 #include "hw/src/scenes/street/light_map.hpp"
 #include "hw/src/scenes/street/surfaces.hpp"
 
@@ -101,7 +102,7 @@ class World {
            reflected * (surface.gloss * static_cast<float>(0.05 + 0.5 * grazing * grazing * grazing));
   }
 
-  Rgb sun_ = light_colour({5000}) * 2600;
+  Rgb sun_ = thermal_colour({5000}) * 2600;
   Textures textures_;
   std::vector<Solid> solids_ = solids();
   LightMap light_{solids_, textures_};

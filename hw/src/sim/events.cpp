@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/internal/base/text.hpp"
+#include "hw/src/scenes/scene.hpp"
 
 namespace chorus {
 namespace {
@@ -18,6 +19,9 @@ Event read_event(Section& section, std::span<const std::string> camera_names) {
   section.number({"at", "Seconds from the first set.", true}, at, seconds);
   event.at = Seconds{at};
   section.number({"light_ev", "The light from then on, relative to the start."}, event.light_ev, {-30, 30});
+  if (Illuminant colour; read_illuminant(section, colour)) {
+    event.colour = colour;
+  }
   section.number({"subject", "`scene.subject` from then on."}, event.subject, {0, 1});
   section.number({"headlight", "The cd/m² of a lamp that crosses the view within `duration`."}, event.headlight,
                  {0, 1e9});
@@ -42,13 +46,17 @@ Event read_event(Section& section, std::span<const std::string> camera_names) {
   if (section.number({"duration", "In seconds. By default one frame."}, duration, seconds)) {
     event.duration = Seconds{duration.value_or(0)};
   }
-  const auto kinds = std::ranges::count_if(std::array{"light_ev", "subject", "headlight", "fault"},
-                                           [&](const char* key) { return section.has(key); });
-  const bool lasting = section.has("light_ev") || section.has("subject");
+  const auto count_of = [&](std::initializer_list<const char*> keys) {
+    return std::ranges::count_if(keys, [&](const char* key) { return section.has(key); });
+  };
+  const bool changes_light = count_of({"light_ev", "kelvin", "lamp", "tint_ev"}) > 0;
+  const auto kinds = count_of({"subject", "headlight", "fault"}) + (changes_light ? 1 : 0);
+  const bool lasting = changes_light || section.has("subject");
   if (kinds != 1 || (section.has("fault") && !section.has("camera")) ||
       (lasting && (section.has("camera") || section.has("duration")))) {
     section.refuse("",
-                   "needs either light_ev, subject, headlight, or camera and fault; only the last two take a duration");
+                   "needs either a light (light_ev, kelvin, lamp, tint_ev), subject, headlight, or camera and fault; "
+                   "only the last two take a duration");
   }
   return event;
 }
@@ -73,9 +81,14 @@ EventSchedule::EventSchedule(std::span<const Event> events, const std::string& c
   for (const Event& event : events) {
     if (event.light_ev) {
       lights_.push_back(event);
-    } else if (event.subject) {
+    }
+    if (event.colour) {
+      colours_.push_back(event);
+    }
+    if (event.subject) {
       subjects_.push_back(event);
-    } else if (event.camera == camera || event.camera.empty()) {
+    }
+    if ((event.headlight || event.fault != Fault::none) && (event.camera == camera || event.camera.empty())) {
       (event.headlight ? headlights_ : faults_).emplace_back(event).duration = event.duration.value_or(period);
     }
   }
@@ -84,6 +97,11 @@ EventSchedule::EventSchedule(std::span<const Event> events, const std::string& c
 double EventSchedule::light(Seconds time) const {
   const Event* event = latest(lights_, time);
   return event != nullptr ? std::exp2(event->light_ev.value_or(0)) : 1;
+}
+
+std::optional<Illuminant> EventSchedule::colour(Seconds time) const {
+  const Event* event = latest(colours_, time);
+  return event != nullptr ? event->colour : std::nullopt;
 }
 
 std::optional<double> EventSchedule::subject(Seconds time) const {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "chorus/core/settings.hpp"
+#include "hw/src/scenes/illuminant.hpp"
 
 namespace chorus {
 
@@ -28,6 +29,7 @@ enum class Fault {
 struct Event {
   Seconds at{};
   std::optional<double> light_ev;
+  std::optional<Illuminant> colour;
   std::optional<double> subject;
   std::optional<double> headlight;
   std::string camera;
@@ -45,6 +47,8 @@ class EventSchedule {
 
   /// The light at a time, relative to the start.
   [[nodiscard]] double light(Seconds time) const;
+  /// Nothing until an event has changed it.
+  [[nodiscard]] std::optional<Illuminant> colour(Seconds time) const;
   [[nodiscard]] std::optional<double> subject(Seconds time) const;
 
   struct Headlight {
@@ -57,6 +61,7 @@ class EventSchedule {
 
  private:
   std::vector<Event> lights_;
+  std::vector<Event> colours_;
   std::vector<Event> subjects_;
   std::vector<Event> headlights_;
   std::vector<Event> faults_;

@@ -31,6 +31,7 @@ const std::vector<float>& Imager::light_at(Seconds time) {
   const SceneSettings& scene_settings = unit_.scene_settings;
   const double daylight = unit_.schedule.light(time);
   IrradianceMap::Conditions conditions{scene_settings.scene->progress(time), mechanics_.magnification()};
+  conditions.light = unit_.schedule.colour(time).value_or(scene_settings.light);
   if (unit_.motors.focus) {
     conditions.blur_px =
         unit_.truth.defocus_px *
@@ -77,12 +78,21 @@ Readout Imager::readout_for(const Shot& shot, Seconds shutter, const std::vector
 
 // The mean of the light over a shutter time, relative to its mean over all time.
 double Imager::ripple(Seconds end, Seconds shutter) const {
-  const double turn_rate = 4 * std::numbers::pi * unit_.scene_settings.mains_hz;
-  if (turn_rate == 0) {
+  const SceneSettings& scene = unit_.scene_settings;
+  const double hz = 2 * scene.mains_hz;
+  if (hz == 0) {
     return 1;
   }
-  const double swing = std::sin(turn_rate * end.count()) - std::sin(turn_rate * (end - shutter).count());
-  return 1 + unit_.scene_settings.flicker_depth * swing / (turn_rate * shutter.count());
+  // The integral of the light less its mean, up to a time in periods.
+  const auto surplus = [&](double periods) {
+    if (!scene.flicker_duty) {
+      return std::sin(2 * std::numbers::pi * periods) / (2 * std::numbers::pi);
+    }
+    const double phase = periods - std::floor(periods);
+    return std::min(phase / *scene.flicker_duty, 1.0) - phase;
+  };
+  const double swing = surplus(hz * end.count()) - surplus(hz * (end - shutter).count());
+  return 1 + scene.flicker_depth * swing / (hz * shutter.count());
 }
 
 void Imager::expose(const Shot& shot, Image& image) {

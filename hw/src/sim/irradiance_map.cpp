@@ -20,6 +20,15 @@ float share_of_right_light(Vector3 origin, Vector3 direction) {
   return static_cast<float>(std::clamp(0.5 - (origin.y + direction.y * distance) / changeover_width, 0.0, 1.0));
 }
 
+// Takes a share of the light off a row of a frame, which grows with the radius squared to `corner_loss`.
+void shade_row(std::span<float> row, int y, Size frame, float corner_loss) {
+  const Vector3 middle{(frame.width - 1) / 2.0, (frame.height - 1) / 2.0};
+  for (int x = 0; x < frame.width && corner_loss != 0; ++x) {
+    const Vector3 offset{x - middle.x, y - middle.y};
+    row[x] *= static_cast<float>(1 - corner_loss * dot(offset, offset) / dot(middle, middle));
+  }
+}
+
 }  // namespace
 
 IrradianceMap::IrradianceMap(const SimulatedUnit& unit)
@@ -28,8 +37,6 @@ IrradianceMap::IrradianceMap(const SimulatedUnit& unit)
       step_(unit.scene_settings.scene->moves() ? 2 : 1),
       rays_{size_.width / step_, size_.height / step_},
       pose_(unit.optics.pose.with_position()),
-      left_light_(light_colour(unit.scene_settings.left_light)),
-      right_light_(light_colour(unit.scene_settings.right_light)),
       directions_(rays_.area()),
       traced_(rays_.area()),
       light_(size_.area()) {}
@@ -46,6 +53,13 @@ void IrradianceMap::aim_row(int y, double zoom) {
                                         static_cast<float>(unit.z)};
     }
   }
+}
+
+void IrradianceMap::relight(const Illuminant& light) {
+  Illuminant right = light;
+  right.temperature = unit_.scene_settings.right_temperature.value_or(light.temperature);
+  left_light_ = relighting(light, unit_.truth.dye_shift_nm);
+  right_light_ = relighting(right, unit_.truth.dye_shift_nm);
 }
 
 void IrradianceMap::trace_tile(int left, int top, double progress) {
@@ -73,10 +87,23 @@ void IrradianceMap::trace_tile(int left, int top, double progress) {
   const bool mixed = left_light_ != right_light_;
   for (std::size_t i = 0; i < count; ++i) {
     const auto [x, y] = places[i];
-    const Rgb tint =
-        mixed ? mix(left_light_, right_light_, share_of_right_light(pose_.position, rays[i])) : left_light_;
+    Rgb lit = transform(left_light_, colours[i]);
+    if (mixed) {
+      lit = mix(lit, transform(right_light_, colours[i]), share_of_right_light(pose_.position, rays[i]));
+    }
     const Vector3 offset{x - middle.x, y - middle.y};
-    traced_[rays_.index(x, y)] = colours[i] * tint * static_cast<float>(1 - loss * dot(offset, offset));
+    traced_[rays_.index(x, y)] = lit * static_cast<float>(1 - loss * dot(offset, offset));
+  }
+}
+
+void IrradianceMap::add_veiling_glare() {
+  Vector3 sum;
+  for (const Rgb colour : traced_) {
+    sum = sum + Vector3{colour.r, colour.g, colour.b};
+  }
+  const Rgb mean = Rgb::of(sum.x, sum.y, sum.z) / static_cast<float>(traced_.size());
+  for (Rgb& colour : traced_) {
+    colour = mix(colour, mean, static_cast<float>(unit_.truth.veiling_glare));
   }
 }
 
@@ -94,12 +121,14 @@ void IrradianceMap::filter_rows(const std::vector<Rgb>& picture, double infrared
     const std::array rows{row(-1), row(0), row(1)};
     const auto down = weights[y % 2];
     for (int side = 0; side < 2; ++side) {
-      const auto& pass = response[bayer_channel(unit_.format.bayer, side, y)];
+      const int channel = bayer_channel(unit_.format.bayer, side, y);
+      const auto& pass = response[channel];
       const Rgb filter = Rgb::of(pass[0], pass[1], pass[2]) + luma_weights * static_cast<float>(infrared);
       for (int x = 0; x < rays_.width; ++x) {
         const Rgb seen = (rows[0][x] * down[0] + rows[1][x] * down[1] + rows[2][x] * down[2]) * filter;
         line[x + 1] = std::max(0.F, seen.r + seen.g + seen.b);
       }
+      shade_row(std::span(line).subspan(1, rays_.width), y / step_, rays_, unit_.truth.colour_shading[channel]);
       line.front() = line[1];
       line.back() = line[rays_.width];
       const auto across = weights[side];
@@ -125,12 +154,21 @@ const std::vector<float>& IrradianceMap::light(const Conditions& conditions) {
   if (zoomed) {
     in_stripes(rays_.height, [&](int y) { aim_row(y, conditions.zoom); });
   }
-  if (zoomed || last->progress != conditions.progress) {
+  const bool relit = !last || last->light != conditions.light;
+  if (relit) {
+    relight(conditions.light);
+  }
+  if (zoomed || relit || last->progress != conditions.progress) {
+    // Nothing is traced outside the image circle, so the last frame's glare would stay there.
+    std::ranges::fill(traced_, Rgb{});
     in_stripes((rays_.height + tile_side - 1) / tile_side, [&](int row) {
       for (int left = 0; left < rays_.width; left += tile_side) {
         trace_tile(left, row * tile_side, conditions.progress);
       }
     });
+    if (unit_.truth.veiling_glare > 0) {
+      add_veiling_glare();
+    }
   }
   if (last != conditions) {
     if (conditions.blur_px > 0) {

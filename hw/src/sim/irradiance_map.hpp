@@ -18,6 +18,7 @@ class IrradianceMap {
     double zoom = 1;
     double blur_px = 0;   ///< The radius of the defocus blur.
     double infrared = 0;  ///< Relative to the visible light.
+    Illuminant light;
 
     friend bool operator==(const Conditions&, const Conditions&) = default;
   };
@@ -27,7 +28,9 @@ class IrradianceMap {
 
  private:
   void aim_row(int y, double zoom);
+  void relight(const Illuminant& light);
   void trace_tile(int left, int top, double progress);
+  void add_veiling_glare();
   void filter_rows(const std::vector<Rgb>& picture, double infrared, int first, int end);
 
   const SimulatedUnit& unit_;
@@ -35,8 +38,8 @@ class IrradianceMap {
   int step_;  ///< Pixels from one ray to the next.
   Size rays_;
   Pose pose_;
-  Rgb left_light_;
-  Rgb right_light_;
+  Matrix3 left_light_ = identity_matrix;  ///< From `relighting`.
+  Matrix3 right_light_ = identity_matrix;
   std::vector<std::array<float, 3>> directions_;  ///< Zero outside the lens's image circle.
   std::vector<Rgb> traced_;
   std::vector<Rgb> blurred_;

@@ -59,6 +59,13 @@ void read_truth(Section& section, Truth& truth) {
   section.rgb({"response", "Factors on red, green and blue."}, truth.response, {0.01, 100});
   section.number({"vignetting", "The share of light lost in the corner; it grows with the radius squared."},
                  truth.vignetting, {0, 1});
+  std::vector<double> shading{0, 0};
+  section.numbers({"colour_shading", "The shares of red and of blue that the corner loses beyond that."}, shading,
+                  {2, 2}, {-0.5, 0.5});
+  truth.colour_shading = Rgb::of(shading[0], 0, shading[1]);
+  section.number({"veiling_glare", "The share of all light that the lens spreads evenly over the frame."},
+                 truth.veiling_glare, {0, 0.5});
+  section.number({"dye_shift_nm", "How far its colour filters lie towards red."}, truth.dye_shift_nm, {-15, 15});
   section.number({"clock_ppm", "How fast its clock runs."}, truth.clock_ppm, {-20000, 20000});
   section.number({"phase_us", "How late its first frame comes, unless it is triggered."}, truth.phase_us, {0, 1e6});
   section.number({"jitter_us", "The most by which a timestamp is off."}, truth.jitter_us, {0, 5000});

@@ -14,6 +14,9 @@ namespace chorus {
 struct Truth {
   Rgb response = Rgb::all(1);
   double vignetting = 0;
+  Rgb colour_shading;  ///< The share of each colour that the corner loses, beyond the vignetting.
+  double veiling_glare = 0;
+  double dye_shift_nm = 0;
   double clock_ppm = 0;
   double phase_us = 0;
   double jitter_us = 0;

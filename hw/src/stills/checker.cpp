@@ -1,8 +1,6 @@
 #include <numeric>
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "chorus/core/error.hpp"
 #include "core/internal/base/grid.hpp"
 #include "core/internal/base/median.hpp"
@@ -175,8 +173,7 @@ std::array<double, 2> patch_centre(const CheckerCorners& corners, int patch) {
   return {at.x / at.z, at.y / at.z};
 }
 
-double calibrate_checker(const Image& frame, const CheckerCorners& corners, Kelvin light, const Tuning& tuning,
-                         TuningWriter& writer) {
+CheckerResult measure_checker(const Image& frame, const CheckerCorners& corners, Kelvin light, const Tuning& tuning) {
   // In CIEDE2000. Even an untuned camera does better than this on a real checker.
   constexpr double worst_error = 12;
   constexpr double least_side = 32;
@@ -189,18 +186,7 @@ double calibrate_checker(const Image& frame, const CheckerCorners& corners, Kelv
         "shows no ColorChecker within those corners, or one that is badly exposed; check bayer and the black level "
         "too");
   }
-
-  // One light gives one point of the curve. The shape of the rest is that of the sensor's description.
-  std::map<double, std::array<double, 2>> greys;
-  for (const ColourModel::CurvePoint& point : tuning.colour.curve) {
-    const Rgb grey = best.grey * tuning.colour.grey(light).gains() / point.grey.gains();
-    greys[point.temperature.value] = {grey.r, grey.b};
-  }
-  greys[light.value] = {best.grey.r, best.grey.b};
-  writer.set_curve(greys);
-  writer.set("tuning", "awb_usual_kelvin", light.value);
-  writer.set_matrices({{light.value, matrix_from(best.unknowns)}});
-  return best.error;
+  return {light, best.grey, matrix_from(best.unknowns), best.error};
 }
 
 }  // namespace chorus

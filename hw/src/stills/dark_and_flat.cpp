@@ -52,7 +52,7 @@ std::size_t calibrate_dark(const Image& frame, Tuning& tuning, TuningWriter& wri
   return defects.size();
 }
 
-double calibrate_flat(const Image& frame, Kelvin light, Tuning& tuning, TuningWriter& writer) {
+GainMesh measure_flat(const Image& frame, const Tuning& tuning) {
   constexpr float most_gain = 16;
   const auto statistics =
       measure_still(frame, {static_cast<float>(tuning.black_level), static_cast<float>(tuning.white_level)}, {64, 48});
@@ -83,9 +83,15 @@ double calibrate_flat(const Image& frame, Kelvin light, Tuning& tuning, TuningWr
     const auto gain = [&](int channel) { return 1 / std::clamp(level[channel], 1 / most_gain, 4.F); };
     mesh.gains.push_back({gain(0), gain(1), gain(2)});
   }
-  writer.set_meshes({{light.value, mesh}});
-  tuning.shading = {{light, std::make_shared<const GainMesh>(mesh)}};
-  return brightest(std::ranges::max(mesh.gains, {}, brightest));
+  return mesh;
+}
+
+void calibrate_shading(const std::map<double, GainMesh>& flats, Tuning& tuning, TuningWriter& writer) {
+  writer.set_meshes(flats);
+  tuning.shading.clear();
+  for (const auto& [kelvin, mesh] : flats) {
+    tuning.shading.push_back({{kelvin}, std::make_shared<const GainMesh>(mesh)});
+  }
 }
 
 }  // namespace chorus

@@ -35,7 +35,7 @@ FrameParameters settle(const RawFrame& frame, const std::vector<std::string>& as
   const auto settings = std::make_shared<const ControlSettings>(still_settings(frame, assignments));
   Context context({.period = period, .motors = std::make_shared<const Motors>()},
                   {frame.image.format(), std::nullopt, frame.exposure}, settings);
-  Capture capture{frame.exposure, frame.exposure, frame.exposure};
+  Capture capture{frame.exposure};
   const auto statistics =
       measure_still(frame.image, context.isp_parameters(context.proposal(), capture).parameters, most_zones);
   for (int i = 0; i < frames; ++i) {

@@ -8,9 +8,8 @@ namespace chorus {
 
 int longest_delay(const ControlDelays& delays) { return std::max({delays.exposure, delays.gain, delays.frame_length}); }
 
-DelayedControls::DelayedControls(ControlDelays delays, Registers initial)
-    : delays_(delays), plan_{{0, initial}}, held_(initial) {
-  in_force_.fill(initial);
+DelayedControls::DelayedControls(ControlDelays delays, Registers initial) : delays_(delays), plan_{{0, initial}} {
+  held_.fill(initial);
 }
 
 FrameIndex DelayedControls::request(const Registers& registers, FrameIndex frame) {
@@ -25,17 +24,11 @@ FrameIndex DelayedControls::request(const Registers& registers, FrameIndex frame
   return frame;
 }
 
-// Notes the frames in which the registers that the sensor holds after `written_after` take effect.
-void DelayedControls::latch(FrameIndex written_after) {
-  take_shutter(held_, in_force_[slot(written_after + delays_.exposure)]);
-  take_gain(held_, in_force_[slot(written_after + delays_.gain)]);
-  in_force_[slot(written_after + delays_.frame_length)].frame_lines = held_.frame_lines;
-}
-
 Registers DelayedControls::begin_frame(FrameIndex frame) {
-  // The sensor went on applying its registers during frames that never arrived.
+  // The sensor kept its registers during frames that never arrived.
+  const Registers held = held_after(current_);
   for (FrameIndex skipped = std::max(current_ + 1, frame - history); skipped <= frame; ++skipped) {
-    latch(skipped);
+    held_[slot(skipped)] = held;
   }
   // The writes that were due during those frames are late. Their requests move to the first frame that all registers
   // can still reach, so that time and gain land together.
@@ -51,7 +44,10 @@ Registers DelayedControls::begin_frame(FrameIndex frame) {
   while (plan_.size() > 1 && plan_[1].frame <= frame) {
     plan_.pop_front();
   }
-  return in_force_[slot(frame)];
+  Registers in_force{.frame_lines = frame_lines(frame)};
+  take_shutter(held_after(frame - delays_.exposure), in_force);
+  take_gain(held_after(frame - delays_.gain), in_force);
+  return in_force;
 }
 
 const Registers& DelayedControls::planned(FrameIndex frame) const {
@@ -66,9 +62,6 @@ Registers DelayedControls::next_write(int extra_lines) const {
   return write;
 }
 
-void DelayedControls::written(const Registers& held) {
-  held_ = held;
-  latch(current_);
-}
+void DelayedControls::written(const Registers& held) { held_[slot(current_)] = held; }
 
 }  // namespace chorus

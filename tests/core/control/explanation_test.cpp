@@ -23,7 +23,7 @@ class ExplainingCamera {
     Observation observation;
     for (int frame = 0; frame < frames; ++frame) {
       const Exposure exposure = mode_.exposure(context_.commit(context_.proposal()));
-      Capture capture{exposure, exposure, exposure, time_ += to_duration(period)};
+      Capture capture{exposure, time_ += to_duration(period)};
       context_.complete(capture);
       const auto signal = static_cast<float>(luminance * exposure.total().count() * sensor().sensitivity);
       const Zone zone{Rgb{0.6F, 1, 0.6F} * std::min(signal, 1.F), signal > 1 ? 1.F : 0.F};
@@ -121,7 +121,8 @@ TEST_CASE("AWB gives its estimate, its limit and why it holds") {
   AutoWhiteBalance pooled;
   const ColourModel model = default_tuning(nullptr).colour;
   for (const double kelvin : {6500, 2800}) {
-    pooled.update({}, std::vector(20, model.grey(Kelvin{kelvin})), model, 10, Seconds{0.01});
+    pooled.update({}, std::make_shared<const SceneColours>(20, ZoneColour{model.grey(Kelvin{kelvin})}), model, 10,
+                  Seconds{0.01});
   }
   CHECK_HAS(pooled.explain(), "20 zones suggest 2800 K");
   CHECK_HAS(pooled.explain(), "moves to");

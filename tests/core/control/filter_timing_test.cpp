@@ -1,9 +1,6 @@
 // Each of the 3A's filters alone, fed made-up statistics at several frame rates.
 
-#include <numbers>
-
 #include "core/src/base/frame_timing.hpp"
-#include "core/src/exposure/flicker.hpp"
 #include "core/src/exposure/glare.hpp"
 #include "core/src/exposure/hdr_ratio.hpp"
 #include "core/src/focus/scene_change.hpp"
@@ -142,37 +139,6 @@ TEST_CASE("focus searches again a tenth of a second after a change ends, and not
     const double slack = std::max(1.0 / fps, 1.0 / 30) + 1e-6;
     CHECK_NEAR(seconds_to_new_search(fps, [](double time) { return -4 * std::min(time, 1.0); }), 1.1, slack);
     CHECK_EQ(seconds_to_new_search(fps, [](double time) { return time > 0.45 && time < 0.53 ? -1 : 0; }), 5);
-  }
-}
-
-/// When a detector first names `mains_hz`, under a lamp on that frequency.
-double seconds_to_detect(int fps, int mains_hz) {
-  constexpr Seconds readout{0.008};
-  const Exposure exposure{Seconds{0.002}};
-  // This period makes it start from the other frequency.
-  FlickerDetector detector(Seconds{mains_hz == 50 ? 1.0 / 30 : 1.0 / 25});
-  REQUIRE_NE(detector.mains_hz(), mains_hz);
-  Seconds time{};
-  return seconds_until(fps, [&](Seconds elapsed) {
-    time += elapsed;
-    Statistics statistics = even_statistics(0);
-    for (int zone = 0; zone < 256; ++zone) {
-      const int row = zone / 16;
-      const Seconds middle = time + readout * (row + 0.5) / 16 - exposure.time / 2;
-      const double light = 1 + 0.2 * std::cos(4 * std::numbers::pi * mains_hz * middle.count());
-      statistics.zones[zone].mean = Rgb::all(static_cast<float>(0.2 * light));
-    }
-    detector.observe(statistics, exposure, Time{to_duration(time)}, readout, elapsed);
-    return detector.mains_hz() == mains_hz;
-  });
-}
-
-TEST_CASE("the mains frequency is found in a quarter of a second, or in four frames where that is longer") {
-  // At these rates the bands of both frequencies move.
-  for (const int fps : {7, 14, 28, 90}) {
-    for (const int mains_hz : {50, 60}) {
-      CHECK_NEAR(seconds_to_detect(fps, mains_hz), std::max(0.267, 4.0 / fps), 0.6 / fps);
-    }
   }
 }
 

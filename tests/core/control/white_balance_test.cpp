@@ -1,15 +1,13 @@
-#include <numeric>
-#include <sstream>
-
 #include <fmt/format.h>
 
-#include "core/internal/base/median.hpp"
+#include "chorus/group/stepper.hpp"
+#include "chorus/hw/raw_frames.hpp"
 #include "core/internal/sensor/description.hpp"
-#include "core/internal/tuning/tuning.hpp"
-#include "core/internal/white_balance/auto_white_balance.hpp"
-#include "core/src/white_balance/estimator.hpp"
+#include "group/internal/rig_spec.hpp"
+#include "hw/src/scenes/illuminant.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
+#include "tests/support/mosaics.hpp"
 
 namespace chorus::test {
 namespace {
@@ -34,8 +32,9 @@ TEST_CASE("manual gains, kelvin, presets, range, offset and warmth do what they 
   const Shot gains = with("awb.gains=[1.5,2.5]");
   CHECK_NEAR(gains.wb_gains.r, 1.5, 0.01);
   CHECK_NEAR(gains.wb_gains.b, 2.5, 0.01);
-  CHECK_LT(cast_of(with("awb.kelvin=3200")), 2);
-  CHECK_LT(cast_of(with("awb.preset=tungsten")), 2);
+  // The curve that follows from a data sheet is not quite the simulated sensor's.
+  CHECK_LT(cast_of(with("awb.kelvin=3200")), 3);
+  CHECK_LT(cast_of(with("awb.preset=tungsten")), 3);
   CHECK_GT(cast_of(with("awb.preset=daylight")), 10);
   CHECK_NEAR(with("awb.kelvin_range=[4500,6500]").temperature.value_or(Kelvin{}).value, 4500, 1);
   const Shot usual = with("awb.warmth=0");
@@ -107,50 +106,97 @@ TEST_CASE("on four real frames the mean error is below grey world's, with and wi
   CHECK_LE(with, 0.65 * grey_world);
 }
 
-/// One scene of the Cube+ set: 32×32 zones of linear RGB in little-endian 16 bit.
-CoarseZones cube_scene(std::string_view bytes) {
-  const auto value = [&](std::size_t at) {
-    return static_cast<float>(static_cast<std::uint8_t>(bytes[2 * at]) +
-                              256 * static_cast<std::uint8_t>(bytes[2 * at + 1])) /
-           65535;
-  };
-  Statistics statistics{{32, 32}};
-  for (std::size_t zone = 0; zone < statistics.grid.area(); ++zone) {
-    statistics.zones.push_back({{value(3 * zone), value(3 * zone + 1), value(3 * zone + 2)}});
+TEST_CASE("a frame that is nothing but a ColorChecker under a warm light comes out neutral, without a curve") {
+  for (const char* sensor : {"imx219", "imx290", "imx477"}) {
+    for (const double kelvin : {2700, 3200, 4000, 6500}) {
+      const Matrix3 to_raw = multiply(shipped_sensor(sensor).response(), relighting({{kelvin}}));
+      const Painter chart = [&](float u, float v) { return transform(to_raw, colour_checker(u, v)) * 0.6F; };
+      const Image picture = develop(RawFrame{mosaic_of({192, 128}, {chart})}, {});
+      INFO(std::string(sensor), " at ", kelvin, " K");
+      // The third grey patch. The colour matrix about doubles an error of the raw colours.
+      CHECK_LT(angle_between(mean_light(picture, 0.53F, 0.82F, 0.63F, 0.93F), Rgb::all(1)), 5);
+    }
   }
-  return coarsen(statistics, {16, 16});
 }
 
-TEST_CASE("on 1,707 real scenes, without a curve, the mean error is below grey world's" *
-          doctest::test_suite("sweep")) {
-  NEEDS_DATA();
-  constexpr std::size_t scene_bytes = 32 * 32 * 3 * 2;
-  const std::string scenes = contents(data_path("data/white-balance/cube_1707x32x32x3.u16"));
-  std::istringstream lights(contents(data_path("data/white-balance/cube_lights.csv")));
-  std::string header;
-  std::getline(lights, header);
-  const ColourModel model = default_tuning(nullptr).colour;
-  std::vector<double> ours;
-  std::vector<double> grey_world;
-  Rgb light = Rgb::all(1);
-  for (char comma = 0; lights >> light.r >> comma >> light.b;) {
-    const CoarseZones zones = cube_scene(std::string_view(scenes).substr(ours.size() * scene_bytes, scene_bytes));
-    // The scenes' brightness is unknown, and only a curve would need it.
-    const WhitePoint white = AutoWhiteBalance().update({}, usable_colours(zones, nullptr), model, 1, Seconds{1});
-    ours.push_back(angle_between(Rgb::all(1) / model.grey(white).gains(), light));
-    Rgb sum;
-    for (const Zone& zone : zones.zones) {
-      sum += zone.mean;
-    }
-    grey_world.push_back(angle_between(sum, light));
+TEST_CASE("lamps that lie off the curve are balanced too") {
+  for (const char* lamp : {"scene.lamp=led", "scene.lamp=fluorescent", "scene.tint_ev=0.3", "scene.tint_ev=-0.3"}) {
+    INFO(std::string(lamp));
+    const auto cast_with = [&](const char* awb) {
+      return cast_of(
+          film(grey_tiles, {lamp, "scene.kelvin=4000", "scene.luminance=20", "source.size=[640,480]", awb}).back());
+    };
+    CHECK_LT(cast_with("awb.mode=auto"), 2.5);
+    CHECK_LT(cast_with("awb.mode=auto"), cast_with("awb.kelvin=4000") / 2);
   }
-  REQUIRE_EQ(ours.size(), 1707);
-  const auto mean_of = [](const std::vector<double>& errors) {
-    return std::accumulate(errors.begin(), errors.end(), 0.0) / static_cast<double>(errors.size());
-  };
-  MESSAGE(fmt::format("mean {:.2f}°, median {:.2f}°; grey world {:.2f}° and {:.2f}°", mean_of(ours), median(ours),
-                      mean_of(grey_world), median(grey_world)));
-  CHECK_LT(mean_of(ours), mean_of(grey_world));
+}
+
+/// The light that is estimated for a scene of which half is grey under 4000 K, and half under 6000 K.
+double kelvin_between_two_whites(const Changes& changes, Seconds shutter) {
+  const Rig rig = rig_of("[[camera]]\nname = 'c'\nsource.type = 'sim'", changes);
+  const ColourModel& model = rig.spec().cameras[0].control->tuning.colour;
+  Statistics statistics{{16, 16}};
+  for (const double kelvin : {4000, 6000}) {
+    const Rgb grey = Rgb::all(1) / model.grey(Kelvin{kelvin}).gains();
+    statistics.zones.insert(statistics.zones.end(), 128, Zone{grey * 0.2F / std::cbrt(grey.r * grey.b)});
+  }
+  const std::array input{CameraInput{.statistics = &statistics, .exposure = Exposure{shutter}}};
+  Stepper stepper(rig);
+  for (int step = 0; step < 2; ++step) {
+    stepper.advance(input);
+  }
+  return model.locate(Chroma::of(Rgb::all(1) / stepper.controls()[0].wb_gains)).temperature.value;
+}
+
+TEST_CASE("a bright scene is taken for daylight, but only where the light level is known") {
+  const Seconds in_the_sun{1e-4};
+  const Seconds in_a_room{0.03};
+  const Changes known{"defaults.sensor=imx290"};
+  CHECK_GT(kelvin_between_two_whites(known, in_the_sun), kelvin_between_two_whites(known, in_a_room) + 100);
+  const Changes unknown{"defaults.tuning.awb_curve=[[2800, 0.8, 0.35], [4000, 0.62, 0.47], [6500, 0.5, 0.62]]"};
+  CHECK_NEAR(kelvin_between_two_whites(unknown, in_the_sun), kelvin_between_two_whites(unknown, in_a_room), 1);
+}
+
+TEST_CASE("the priors of a Raspberry Pi's tuning file are followed, by lux") {
+  Folder folder;
+  const auto file = folder.write("pi.json", R"({"version": 2.0, "algorithms": [{"rpi.awb": {
+      "priors": [{"lux": 0, "prior": [2000, 0, 5000, 0, 5500, 20, 13000, 20]},
+                 {"lux": 9000, "prior": [2000, 20, 4400, 20, 4900, 0, 13000, 0]}],
+      "ct_curve": [2800, 0.8, 0.35, 4000, 0.62, 0.47, 6500, 0.5, 0.62]}}]})");
+  const Changes tuned{"defaults.sensor=imx290", "defaults.tuning.file=" + file.string()};
+  // These say the opposite of the built-in prior.
+  CHECK_GT(kelvin_between_two_whites(tuned, Seconds{0.03}), 5400);
+  CHECK_LT(kelvin_between_two_whites(tuned, Seconds{1e-4}), 4500);
+  CHECK_HAS(refusal_of(plain_rig(1), {"defaults.tuning.awb_priors=[{lux=5, prior=[[1, 1]]}, {lux=5, prior=[[1, 1]]}]"}),
+            "must be above that of the table before");
+}
+
+TEST_CASE("a step from 2800 to 6500 K, or back, settles within a second without overshoot, and opens no seam") {
+  for (const auto& [from, to] : {std::pair{2800, 6500}, {6500, 2800}}) {
+    const Changes step{fmt::format("scene.kelvin={}", from), fmt::format("event=[{{at=1, kelvin={}}}]", to)};
+    const std::vector<Trace> sets = run(rig_of(car_rig({160, 120}), step), 75);
+    const auto warmth = [&](std::size_t set) {
+      return std::log2(sets[set].cameras[0].wb_gains.b / sets[set].cameras[0].wb_gains.r);
+    };
+    const auto seam = [&](std::size_t set) { return sets[set].seam.value_or(Seam{}).median; };
+    const double distance = warmth(74) - warmth(29);
+    REQUIRE_GT(std::abs(distance), 1);
+    double overshoot = 0;
+    double worst_seam = 0;
+    std::size_t settled = 30;
+    for (std::size_t set = 30; set < sets.size(); ++set) {
+      const double beyond = (warmth(set) - warmth(74)) / distance;
+      overshoot = std::max(overshoot, beyond);
+      settled = std::abs(beyond) > 0.02 ? set + 1 : settled;
+      worst_seam = std::max(worst_seam, seam(set));
+    }
+    const double steady_seam = std::max(seam(29), seam(74));
+    MESSAGE(fmt::format("to {} K: within 2 % after {} sets, overshoot {:.1f} %, seam {:.2f} against {:.2f}", to,
+                        settled - 30, 100 * overshoot, worst_seam, steady_seam));
+    CHECK_LE(settled - 30, 30);
+    CHECK_LE(overshoot, 0.01);
+    CHECK_LE(worst_seam, 1.15 * steady_seam);
+  }
 }
 
 TEST_CASE("the simulated car is not misled by a red floor or by grass" * doctest::test_suite("sweep")) {

@@ -1,7 +1,7 @@
 #include <list>
 
 #include "core/internal/geometry/vector.hpp"
-#include "core/src/exposure/flicker.hpp"
+#include "core/src/exposure/flicker_control.hpp"
 #include "group/internal/rig_spec.hpp"
 #include "hw/src/devices/builtin_devices.hpp"
 #include "tests/hw/framing/tagged_stills.hpp"
@@ -222,8 +222,7 @@ TEST_CASE("the mains frequency is found from the bands of a sensor that is upsid
   constexpr double stretch = 30;
   const Seconds readout = readout_at("") * stretch;
   CHECK_NEAR(readout_at("crop = [0, 8, 64, 24]") * stretch / readout, 0.5, 1e-9);
-  FlickerDetector detector(bench_period);
-  REQUIRE_EQ(detector.mains_hz(), 50);
+  FlickerControl flicker(bench_period);
   constexpr int rows = 16;
   for (int frame = 0; frame < 20; ++frame) {
     const Time time{bench_period * frame};
@@ -232,9 +231,9 @@ TEST_CASE("the mains frequency is found from the bands of a sensor that is upsid
       const Seconds read = time.time_since_epoch() + readout * (1 - (row + 0.5) / rows);
       statistics.zones[row].mean.g = static_cast<float>(0.2 + 0.04 * std::cos(radians(360) * 120 * read.count()));
     }
-    detector.observe(statistics, {Seconds{1e-4}}, time, readout_at("rotate = 180") * stretch, bench_period);
+    flicker.observe(statistics, {Seconds{1e-4}}, time, readout_at("rotate = 180") * stretch, bench_period);
   }
-  CHECK_EQ(detector.mains_hz(), 60);
+  CHECK_EQ(flicker.sighting().hz, 120);
 
   CHECK_HAS(warning_lines(DeviceBench::load(kernel, "[{name = 'a', source.rotate = 90, ae.anti_flicker = 'strict'}]")),
             "is turned on its side, which hides the bands of flicker, so ae.anti_flicker needs ae.mains_hz");

@@ -20,11 +20,12 @@ struct ControlStatus {
   double lux = 0;  ///< The light on a scene of average reflectance. With a DC-iris, what passes it.
   bool exposure_converged = false;
   bool white_converged = false;
-  int mains_hz = 0;  ///< The frequency whose flicker is avoided; 0 for none.
+  int mains_hz = 0;  ///< 50 or 60 while the flicker of those mains is avoided; else 0.
   bool night = false;
   FocusState focus_state = FocusState::none;
-  double focus = 0;     ///< Where the lens was, from 0 at infinity to 1 at macro.
-  Actuators actuators;  ///< What they were told after the frame.
+  double focus = 0;       ///< Where the lens was, from 0 at infinity to 1 at macro.
+  Actuators actuators;    ///< What they were told after the frame.
+  double flicker_hz = 0;  ///< The frequency of the light whose flicker is avoided, such as 100 on 50 Hz mains; or 0.
 };
 
 }  // namespace chorus

@@ -1,6 +1,7 @@
 #include "hw/src/scenes/street/layout.hpp"
 
 #include "core/internal/colour/colour.hpp"
+#include "hw/src/scenes/illuminant.hpp"
 
 namespace chorus::street {
 namespace {
@@ -115,8 +116,8 @@ std::vector<Lamp> lamps() {
   std::vector<Lamp> all;
   for (int row = 0; row < 6; ++row) {
     const double x = first_bay + 2.4 + 5.2 * row;
-    all.push_back({{x, 3.6, ceiling - 0.08}, light_colour({4400})});
-    all.push_back({{x + 1.3, -3.6, ceiling - 0.08}, light_colour({3000}) * 0.8F});
+    all.push_back({{x, 3.6, ceiling - 0.08}, thermal_colour({4400})});
+    all.push_back({{x + 1.3, -3.6, ceiling - 0.08}, thermal_colour({3000}) * 0.8F});
   }
   return all;
 }

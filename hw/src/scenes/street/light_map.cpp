@@ -2,6 +2,7 @@
 
 #include "core/internal/base/grid.hpp"
 #include "core/internal/colour/colour.hpp"
+#include "hw/src/scenes/illuminant.hpp"
 
 namespace chorus::street {
 namespace {
@@ -32,7 +33,7 @@ void LightMap::for_cells(Vector3 low, Vector3 high, Visit visit) {
 }
 
 LightMap::LightMap(std::span<const Solid> solids, const Textures& textures) : cells_(grid.area()) {
-  const Rgb sky = light_colour({8500}) * 560;
+  const Rgb sky = thermal_colour({8500}) * 560;
   const std::vector<Lamp> all_lamps = lamps();
   for_cells(map_origin, {1000, 1000, 0}, [&](Vector3 at, Light& light) {
     light.diffuse = sky * sky_share(at);

@@ -1,0 +1,103 @@
+#include "core/src/white_balance/colour_sampler.hpp"
+
+#include "core/internal/base/fast_math.hpp"
+#include "core/internal/base/grid.hpp"
+#include "core/internal/colour/colour.hpp"
+
+namespace chorus {
+namespace {
+
+bool shows_its_colour(const Zone& zone, float full_scale) {
+  // Below one step of a 10-bit sensor, an error in the black level decides a zone's colour.
+  constexpr float noise_floor = 0.001F;
+  // Green clips first, which turns a zone magenta. Not every ISP counts clipped pixels, so the mean is checked too.
+  constexpr float most_clipped = 0.02F;
+  constexpr float highest_mean = 0.96F;
+  const Rgb mean = zone.mean;
+  const float ceiling = highest_mean * full_scale;
+  // Written so that a NaN fails.
+  return zone.clipped <= most_clipped && darkest(mean) > noise_floor && mean.r < ceiling && mean.g < ceiling &&
+         mean.b < ceiling;
+}
+
+void compare_neighbours(ZoneColour& a, ZoneColour& b) {
+  constexpr float neighbours = 4;
+  const float step = (a.luminance - b.luminance) / neighbours;
+  const Chroma shift = a.chroma - b.chroma;
+  const float colour_step = std::max(std::abs(shift.red), std::abs(shift.blue)) / neighbours;
+  a.prominence += step;
+  b.prominence -= step;
+  for (ZoneColour* zone : {&a, &b}) {
+    zone->texture += std::abs(step);
+    zone->colour_texture += colour_step;
+  }
+}
+
+Rgb mean_colour(const CoarseZones& zones) {
+  // Keeps the ratios of a black frame finite.
+  Rgb sum = Rgb::all(1e-3F);
+  for (const Zone& zone : zones.zones) {
+    sum += zone.mean;
+  }
+  return sum;
+}
+
+// Another light shifts the mean colour. Another exposure changes which zones can be used.
+bool view_has_changed(Rgb before, Rgb now) {
+  constexpr float colour_ev = 0.08F;
+  constexpr float level_ev = 0.7F;
+  const Chroma shift = Chroma::of(now / before);
+  return !(dot(shift, shift) < colour_ev * colour_ev && std::abs(std::log2(now.g / before.g)) < level_ev);
+}
+
+}  // namespace
+
+SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale) {
+  constexpr Size finest_grid{32, 32};
+  constexpr int unusable = -1;
+  const auto [grid, zones] = coarsen(statistics, finest_grid);
+  const auto offset = static_cast<float>(std::log2(scale.luminance_per_signal));
+  SceneColours colours;
+  colours.reserve(zones.size());
+  // For each column, the place in `colours` of the zone that was visited last.
+  std::vector<int> latest(grid.width, unusable);
+  for (int y = 0; y < grid.height; ++y) {
+    for (int x = 0; x < grid.width; ++x) {
+      const Zone& zone = zones[grid.index(x, y)];
+      if (!shows_its_colour(zone, static_cast<float>(scale.hdr_range))) {
+        latest[x] = unusable;
+        continue;
+      }
+      Rgb mean = zone.mean;
+      if (scale.shading != nullptr) {
+        mean = mean * scale.shading->at(cell_position(x, grid.width), cell_position(y, grid.height));
+      }
+      const Quad logs = fast_log2(Quad{mean.r, mean.g, mean.b, 1});
+      colours.push_back({{logs[0] - logs[1], logs[2] - logs[1]}, (logs[0] + logs[1] + logs[2]) / 3 + offset});
+      for (const int neighbour : {latest[x], x > 0 ? latest[x - 1] : unusable}) {
+        if (neighbour != unusable) {
+          compare_neighbours(colours.back(), colours[neighbour]);
+        }
+      }
+      latest[x] = static_cast<int>(colours.size()) - 1;
+    }
+  }
+  return colours;
+}
+
+std::shared_ptr<const SceneColours> ColourSampler::sample(const Statistics& statistics, const CoarseZones& zones,
+                                                          const ZoneScale& scale, Seconds elapsed) {
+  // A little under a fifth of a second, so that rounding does not add a frame.
+  constexpr Seconds interval{0.199};
+  phase_ += elapsed;
+  const bool due = phase_ >= interval;
+  phase_ = due ? Seconds{} : phase_;
+  const Rgb mean = mean_colour(zones);
+  if (due || !colours_ || view_has_changed(sampled_mean_, mean)) {
+    colours_ = std::make_shared<const SceneColours>(usable_colours(statistics, scale));
+    sampled_mean_ = mean;
+  }
+  return colours_;
+}
+
+}  // namespace chorus

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+
+#include "chorus/core/isp.hpp"
+#include "core/internal/white_balance/scene_colours.hpp"
+#include "core/src/base/zones.hpp"
+
+namespace chorus {
+
+/// How a frame's zones relate to the scene.
+struct ZoneScale {
+  const GainMesh* shading = nullptr;
+  double luminance_per_signal = 1;
+  double hdr_range = 1;  ///< The signal at which it clips.
+};
+
+/// The colours of the zones that are neither clipped nor lost in noise, on a grid of at most 32×32.
+[[nodiscard]] SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale);
+
+/// Takes a camera's colours five times a second, and at once when its view changes as a whole. Estimating the light
+/// from every frame would cost more than all the rest of 3A.
+class ColourSampler {
+ public:
+  /// Gives the same object until it takes new colours. `zones` are `statistics` on any coarser grid.
+  [[nodiscard]] std::shared_ptr<const SceneColours> sample(const Statistics& statistics, const CoarseZones& zones,
+                                                           const ZoneScale& scale, Seconds elapsed);
+  /// The next frame is sampled in any case.
+  void forget() { colours_ = nullptr; }
+
+ private:
+  std::shared_ptr<const SceneColours> colours_;
+  Rgb sampled_mean_;
+  Seconds phase_{};  ///< Within the interval. Changes of the view leave it alone, so that a group stays in step.
+};
+
+}  // namespace chorus
