@@ -46,7 +46,8 @@ camera = [{ name = "a" }, { name = "b" }])",
     }
     const auto gain = [&](std::size_t camera, float u, float v) {
       const CameraControls& controls = stepper.controls()[camera];
-      return controls.parameters.gains * controls.parameters.mesh->at(u, v);
+      return controls.parameters.gains * controls.parameters.mesh->at(u, v) *
+             static_cast<float>(controls.exposure.total().count());
     };
     return gain(1, 100.F / 600, 250.F / 480) / gain(0, 480.F / 600, 0.5F);
   }

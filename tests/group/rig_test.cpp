@@ -44,7 +44,7 @@ TEST_CASE("what is wrong gets a message that names the cause") {
       {"camera.c0.source={type='files', path='none.png'}", "none.png: cannot be read"},
       {"camera.c0.pose.rotation=[[1, 0, 0], [0, 1, 0], [0, 0, -1]]", "is no rotation"},
       {"event=[{at=1, camera='c5', fault='stall'}]", "names no camera"},
-      {"event=[{at=1}]", "needs either light_ev"},
+      {"event=[{at=1}]", "needs either a light"},
       {"fps", "must be KEY=VALUE"}};
   for (const auto& [change, cause] : cases) {
     CHECK_HAS(refusal_of(plain_rig(2), {change}), cause);

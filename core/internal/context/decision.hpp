@@ -21,6 +21,7 @@ struct Conditions {
   bool night = false;
   double haze = 0;  ///< The veil over the scene, in cd/m².
   FlickerSighting flicker;
+  bool exposure_held = false;  ///< It is locked or set by hand, so sensors are not probed.
 };
 
 /// How one camera is to capture and render.

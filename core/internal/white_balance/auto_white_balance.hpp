@@ -1,6 +1,6 @@
 #pragma once
 
-#include <memory>
+#include <span>
 #include <string>
 
 #include "core/internal/base/deadband_filter.hpp"
@@ -13,10 +13,12 @@ namespace chorus {
 /// Estimates the light from a scene's colours, and follows it smoothly. It serves one camera, or a group's pool.
 class AutoWhiteBalance {
  public:
-  /// `lux` is absent where the light level is unknown, and `elapsed` is the time since the last update. The light is
-  /// estimated anew only if `colours` is another object than before. If it is null or has too few, the answer stays.
-  WhitePoint update(const AwbSettings& settings, const std::shared_ptr<const SceneColours>& colours,
-                    const ColourModel& model, std::optional<double> lux, Seconds elapsed);
+  /// `lux` is absent where the light level is unknown, and `elapsed` is the time since the last update.
+  /// Keeps the last answer if there are too few colours to go by.
+  WhitePoint update(const AwbSettings& settings, std::span<const ZoneColour> colours, const ColourModel& model,
+                    std::optional<double> lux, Seconds elapsed);
+  /// Call when the colours or the model have changed. Until then, `update` keeps to its last estimate.
+  void renew_estimate() { outdated_ = true; }
   [[nodiscard]] const WhitePoint& white() const { return white_; }
   [[nodiscard]] bool converged() const { return converged_; }
   /// The last update's numbers and reason, in one line for the log. Text is formatted only here.
@@ -33,11 +35,11 @@ class AutoWhiteBalance {
   DeadbandFilter blue_;
   WhitePoint white_;
   bool converged_ = false;
+  bool outdated_ = true;
 
   // What the last update went by.
   Basis basis_ = Basis::too_few_colours;
   std::size_t colour_count_ = 0;
-  std::shared_ptr<const SceneColours> estimated_from_;
   WhitePoint estimate_;
   Kelvin allowed_;  ///< The estimate's temperature, held within `kelvin_range`.
 };

@@ -53,7 +53,6 @@ void Context::Impl::configure(const std::shared_ptr<const ControlSettings>& sett
   }
   proposal_.settings = settings_ = settings;
   meter_.forget_weights();
-  colour_sampler_.forget();
   user_algorithms_[CHORUS_ROLE_AE].choose(settings->ae.algorithm);
   user_algorithms_[CHORUS_ROLE_AWB].choose(settings->awb.algorithm);
   user_algorithms_[CHORUS_ROLE_AF].choose(settings->af.algorithm);
@@ -76,6 +75,7 @@ void Context::Impl::apply_fixed_settings() {
     proposal_.conditions.night = settings.night.mode == NightSettings::Mode::night;
   }
   proposal_.conditions.period = splitter_.period_for(settings, planned_exposure());
+  proposal_.conditions.exposure_held = settings.ae.mode != ControlMode::automatic;
 }
 
 Exposure Context::Impl::planned_exposure() const { return splitter_.exposure(*settings_, proposal_.exposure.capture); }
@@ -89,6 +89,7 @@ void Context::Impl::complete(Capture& capture) {
 Registers Context::Impl::commit(const Decision& decision) {
   actuators_.ir_cut = !decision.conditions.night;
   actuators_.fill_light = decision.conditions.night ? decision.settings->night.fill_light : 0;
+  exposure_held_ = decision.conditions.exposure_held;
   flicker_.set_group_sighting(decision.conditions.flicker);
   adapt_splitter();
   return splitter_.registers(decision);
@@ -193,7 +194,11 @@ void Context::Impl::run_exposure(RawFrameInput& frame, Observation& observation)
 
 void Context::Impl::run_white_balance(const RawFrameInput& frame, Observation& observation) {
   const auto lux = observation.level_known ? std::optional(observation.metering.lux()) : std::nullopt;
-  proposal_.white = white_.update(settings_->awb, observation.colours, settings_->tuning.colour, lux, frame.elapsed);
+  if (std::exchange(last_colours_, observation.colours) != observation.colours) {
+    white_.renew_estimate();
+  }
+  const auto colours = observation.colours ? std::span(*observation.colours) : std::span<const ZoneColour>();
+  proposal_.white = white_.update(settings_->awb, colours, settings_->tuning.colour, lux, frame.elapsed);
   observation.white_is_given = settings_->awb.mode == ControlMode::manual;
 }
 

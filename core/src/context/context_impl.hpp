@@ -32,7 +32,7 @@ class Context::Impl {
   [[nodiscard]] Registers commit(const Decision& decision);
   [[nodiscard]] const Actuators& actuators() const { return actuators_; }
   [[nodiscard]] Registers probe_delays(const Registers& write) {
-    return splitter_.nudge(settings_->ae, write, delay_probe_.next(delays_, settings_->ae));
+    return exposure_held_ ? write : splitter_.nudge(settings_->ae, write, delay_probe_.next(delays_, settings_->ae));
   }
   [[nodiscard]] FrameParameters isp_parameters(const Decision& decision, Capture capture);
 
@@ -72,6 +72,7 @@ class Context::Impl {
 
   DelayEstimator delays_;
   DelayProbe delay_probe_;
+  bool exposure_held_ = false;  ///< By the last decision.
   DelayReport delay_report_;
 
   SceneMeter meter_;
@@ -82,6 +83,7 @@ class Context::Impl {
   ExposureSplitter splitter_;
 
   ColourSampler colour_sampler_;
+  std::shared_ptr<const SceneColours> last_colours_;
   AutoWhiteBalance white_;
   AutoFocus focus_;
   LensDrive lens_;

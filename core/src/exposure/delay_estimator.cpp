@@ -41,21 +41,21 @@ Exposure DelayEstimator::observe(const CoarseZones& zones, const Capture& captur
   }
   const WriteHistory& writes = *capture.writes;
   const std::optional<double> measured_ev = signal_change_ev(zones);
-  can_measure_ = measured_ev.has_value();
+  measured_ = measured_ev.has_value();
   Exposure exposure = capture.exposure;
   if (measured_ev && before) {
     std::vector<double> expected_ev;
     if (!is_constant(writes, before->held.back()) || !is_constant(*before, before->held.back())) {
       // Noise sets the least width. Gain tables and black levels are a little off, so it grows with the change.
       constexpr double noise_ev = 0.01;
-      constexpr double nonlinearity = 0.05;
+      constexpr double nonlinearity = 0.04;
       const LightForecast::Change light = expected_light();
       const double change_ev = *measured_ev - light.expected;
-      const double width_ev = noise_ev + nonlinearity * std::abs(change_ev) + light.unrest;
+      const double width_ev = noise_ev + std::hypot(nonlinearity * change_ev, light.unrest);
       exposure = writes.exposure(explain(writes, change_ev, width_ev));
       expected_ev = expected_changes_ev(*before, writes);
       weigh(expected_ev, change_ev, width_ev, light.unrest);
-      confirm(expected_ev, *measured_ev, width_ev);
+      confirm(expected_ev, *measured_ev, change_ev, width_ev);
       adopt_proven_delays();
     }
     for (std::size_t i = 0; i < hypotheses_.size(); ++i) {
@@ -63,7 +63,7 @@ Exposure DelayEstimator::observe(const CoarseZones& zones, const Capture& captur
     }
   }
   last_exposure_ = exposure.total();
-  verdicts_[static_cast<std::size_t>(writes.frame) % verdicts_.size()] = {writes.frame, exposure};
+  verdicts_[static_cast<std::size_t>(writes.frame) % verdicts_.size()] = {writes.frame, capture.time, exposure};
   return exposure;
 }
 
@@ -72,7 +72,12 @@ const Exposure& DelayEstimator::exposure_of(const Capture& capture) const {
     return capture.exposure;
   }
   const Verdict& verdict = verdicts_[static_cast<std::size_t>(capture.writes->frame) % verdicts_.size()];
-  return verdict.frame == capture.writes->frame ? verdict.exposure : capture.exposure;
+  return verdict.frame == capture.writes->frame && verdict.time == capture.time ? verdict.exposure : capture.exposure;
+}
+
+bool DelayEstimator::would_show(double change_ev) const {
+  constexpr double least_clearance = 2;
+  return measured_ && change_ev > least_clearance * expected_light().unrest;
 }
 
 // A trimmed mean over the zones. What moves through the view is trimmed off, and bands of flicker cancel.
@@ -188,10 +193,14 @@ void DelayEstimator::weigh(const std::vector<double>& expected_ev, double change
   }
 }
 
-void DelayEstimator::confirm(const std::vector<double>& expected_ev, double measured_ev, double width_ev) {
+// The signal itself must have moved. If it stands still while the writes ramp, the light only seems to ramp against
+// them.
+void DelayEstimator::confirm(const std::vector<double>& expected_ev, double measured_ev, double change_ev,
+                             double width_ev) {
   for (std::size_t i = 0; i < hypotheses_.size(); ++i) {
-    const double error_ev = std::abs(measured_ev - expected_ev[i]);
-    hypotheses_[i].confirmed |= std::abs(expected_ev[i]) > 2 * std::max(width_ev, error_ev);
+    const double half_ev = std::abs(expected_ev[i]) / 2;
+    hypotheses_[i].confirmed |=
+        half_ev > std::max(width_ev, std::abs(change_ev - expected_ev[i])) && half_ev < std::abs(measured_ev);
   }
 }
 

@@ -26,8 +26,8 @@ class DelayEstimator {
   [[nodiscard]] const ControlDelays& delays() const { return delays_; }
   [[nodiscard]] bool time_is_proven() const { return time_proven_; }
   [[nodiscard]] bool gain_is_proven() const { return gain_proven_; }
-  /// Whether the last frame would have shown a change of exposure.
-  [[nodiscard]] bool can_measure() const { return can_measure_; }
+  /// Whether a change of exposure of this size would now stand out from the changes of the light.
+  [[nodiscard]] bool would_show(double change_ev) const;
 
  private:
   struct Hypothesis {
@@ -38,6 +38,7 @@ class DelayEstimator {
   };
   struct Verdict {
     std::int64_t frame = -1;
+    Time time;  ///< Frames count anew in each stream.
     Exposure exposure;
   };
 
@@ -46,14 +47,14 @@ class DelayEstimator {
   [[nodiscard]] ControlDelays explain(const WriteHistory& writes, double change_ev, double width_ev) const;
   [[nodiscard]] std::vector<double> expected_changes_ev(const WriteHistory& before, const WriteHistory& now) const;
   void weigh(const std::vector<double>& expected_ev, double change_ev, double width_ev, double unrest_ev);
-  void confirm(const std::vector<double>& expected_ev, double measured_ev, double width_ev);
+  void confirm(const std::vector<double>& expected_ev, double measured_ev, double change_ev, double width_ev);
   void adopt_proven_delays();
 
   ControlDelays delays_;
   std::vector<Hypothesis> hypotheses_;
   bool time_proven_ = false;
   bool gain_proven_ = false;
-  bool can_measure_ = false;
+  bool measured_ = false;  ///< The last frame could be compared with the one before.
 
   std::vector<float> last_signals_;  ///< Negative where a zone clipped.
   std::vector<float> ratios_;        ///< Kept only to save an allocation.

@@ -28,24 +28,20 @@ std::optional<Registers> moved(const Registers& write, int Registers::*field, in
 }  // namespace
 
 DelayProbe::Nudge DelayProbe::next(const DelayEstimator& estimator, const AeSettings& settings) {
-  // By then the first change of exposure has shown, which often proves a delay by itself.
-  constexpr int first_frame = 4;
-  // The lengths have no common factor with the usual delays' differences, and leave time for the answer.
+  // A round leaves time for the answer to its nudge.
   constexpr int frames_per_round = 7;
   constexpr int nudged_frames = 3;
   constexpr int most_rounds = 8;
-  const int frame = frames_ - first_frame;
-  if (frame >= most_rounds * frames_per_round || !estimator.can_measure() || settings.mode != ControlMode::automatic) {
-    return Nudge::none;
-  }
-  ++frames_;
-  if (frame >= 0 && frame % frames_per_round == 0) {
+  if (frames_ % frames_per_round == 0) {
     const bool time = !estimator.time_is_proven() && !settings.exposure_us &&
                       settings.anti_flicker != AeSettings::AntiFlicker::strict;
     const bool gain = !estimator.gain_is_proven() && !settings.analog_gain;
-    nudge_ = gain && (!time || nudge_ != Nudge::gain) ? Nudge::gain : time ? Nudge::time : Nudge::none;
+    if (!(time || gain) || frames_ >= most_rounds * frames_per_round || !estimator.would_show(largest_nudge_ev)) {
+      return Nudge::none;
+    }
+    nudge_ = gain && (!time || nudge_ != Nudge::gain) ? Nudge::gain : Nudge::time;
   }
-  return frame >= 0 && frame % frames_per_round < nudged_frames ? nudge_ : Nudge::none;
+  return frames_++ % frames_per_round < nudged_frames ? nudge_ : Nudge::none;
 }
 
 Registers nudged(const Registers& write, DelayProbe::Nudge nudge, const SensorMode& mode, const Route& route) {

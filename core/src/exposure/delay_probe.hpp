@@ -15,7 +15,7 @@ class DelayProbe {
   [[nodiscard]] Nudge next(const DelayEstimator& estimator, const AeSettings& settings);
 
  private:
-  int frames_ = 0;  ///< Those in which a nudge would have shown.
+  int frames_ = 0;  ///< Of all rounds so far.
   Nudge nudge_ = Nudge::none;
 };
 

@@ -17,18 +17,18 @@ class LightForecast {
   void add(float change) {
     std::shift_right(changes_.begin(), changes_.end(), 1);
     changes_.front() = change;
-    known_ = std::min(known_ + 1, compared);
+    known_ = std::min(known_ + 1, least_frames);
   }
 
   /// Light may fade evenly, or beat against the frame rate as a lamp on the mains does. The better account counts.
   [[nodiscard]] Change next() const {
     // The light may flicker by this much, for all that the first frames can tell.
     constexpr float unknown_unrest = 0.1F;
-    if (known_ < compared) {
+    if (known_ < least_frames) {
       return {0, unknown_unrest};
     }
     Change best = by_trend();
-    for (std::size_t period = 2; period + compared <= changes_.size(); ++period) {
+    for (std::size_t period = 2; 2 * period <= changes_.size(); ++period) {
       const Change beat = by_beat(period);
       best = beat.unrest < best.unrest / 2 ? beat : best;
     }
@@ -36,7 +36,7 @@ class LightForecast {
   }
 
  private:
-  static constexpr std::size_t compared = 3;
+  static constexpr std::size_t least_frames = 3;
 
   // By ranks, so that a single step of the light leaves no trace.
   [[nodiscard]] Change by_trend() const {
@@ -50,15 +50,16 @@ class LightForecast {
     return {rate, recent[recent.size() - 2] + std::abs(rate) / 2};
   }
 
+  // A whole period must have repeated, or a single step would be expected to come again.
   [[nodiscard]] Change by_beat(std::size_t period) const {
     Change beat{changes_[period - 1], 0};
-    for (std::size_t i = 0; i < compared; ++i) {
+    for (std::size_t i = 0; i < std::max(period, least_frames); ++i) {
       beat.unrest = std::max(beat.unrest, std::abs(changes_[i] - changes_[i + period]));
     }
     return beat;
   }
 
-  std::array<float, 8> changes_{};  ///< The newest first.
+  std::array<float, 10> changes_{};  ///< The newest first.
   std::size_t known_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "core/internal/white_balance/auto_white_balance.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -22,10 +23,10 @@ std::string describe_light(const WhitePoint& light) {
 
 }  // namespace
 
-WhitePoint AutoWhiteBalance::update(const AwbSettings& settings, const std::shared_ptr<const SceneColours>& colours,
+WhitePoint AutoWhiteBalance::update(const AwbSettings& settings, std::span<const ZoneColour> colours,
                                     const ColourModel& model, std::optional<double> lux, Seconds elapsed) {
   converged_ = true;
-  colour_count_ = colours ? colours->size() : 0;
+  colour_count_ = colours.size();
   if (settings.mode == ControlMode::manual) {
     basis_ = Basis::manual;
     rest_at(manual_white(settings, model));
@@ -35,9 +36,8 @@ WhitePoint AutoWhiteBalance::update(const AwbSettings& settings, const std::shar
     basis_ = Basis::too_few_colours;
   } else {
     basis_ = Basis::estimate;
-    if (colours != estimated_from_) {
-      estimated_from_ = colours;
-      estimate_ = estimate_white(*colours, model, lux);
+    if (std::exchange(outdated_, false)) {
+      estimate_ = estimate_white(colours, model, lux);
     }
     allowed_ = {std::clamp(estimate_.temperature.value, settings.kelvin_range.low, settings.kelvin_range.high)};
     follow({allowed_, estimate_.tint}, FilterSpeed{Seconds{settings.time_constant_s}, settings.speed}.share(elapsed));

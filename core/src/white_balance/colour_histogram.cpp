@@ -28,7 +28,7 @@ ColourHistogram::Bin weights_of(const ZoneColour& zone, float top_luminance) {
 }  // namespace
 
 ColourHistogram::ColourHistogram(std::span<const ZoneColour> colours, const ChromaLattice& lattice)
-    : bins_(size.area()), bright_shares_(size.area()) {
+    : bright_shares_(size.area()) {
   float top_luminance = std::numeric_limits<float>::lowest();
   for (const ZoneColour& zone : colours) {
     top_luminance = std::max(top_luminance, zone.luminance);
@@ -56,10 +56,11 @@ void ColourHistogram::count(Chroma offset, const Bin& weights) {
   const std::array across{static_cast<float>(left + 1) - x, x - static_cast<float>(left)};
   const std::array down{static_cast<float>(top + 1) - y, y - static_cast<float>(top)};
   for (int row = 0; row < 2; ++row) {
+    rows_[top + row].resize(size.width);
     Stretch& filled = filled_[top + row];
     filled = {std::min(filled.first, left), std::max(filled.end, left + 2)};
     for (int column = 0; column < 2; ++column) {
-      Bin& bin = bins_[size.index(left + column, top + row)];
+      Bin& bin = rows_[top + row][left + column];
       const float share = across[column] * down[row];
       bin = {bin[0] + weights[0] * share, bin[1] + weights[1] * share};
     }
@@ -70,7 +71,7 @@ template <typename Visit>
 void ColourHistogram::for_filled(Visit visit) {
   for (int y = 0; y < size.height; ++y) {
     for (int x = filled_[y].first; x < filled_[y].end; ++x) {
-      visit(bins_[size.index(x, y)], x, y);
+      visit(rows_[y][x], x, y);
     }
   }
 }

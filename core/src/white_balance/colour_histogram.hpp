@@ -31,7 +31,7 @@ class ColourHistogram {
     for (int y = std::max(top, 0); y < std::min(top + filter_size.height, size.height); ++y) {
       const int end = std::min(filled_[y].end, left + filter_size.width);
       for (int x = std::max(filled_[y].first, left); x < end; ++x) {
-        visit(bins_[size.index(x, y)], filter_size.index(x - left, y - top));
+        visit(rows_[y][x], filter_size.index(x - left, y - top));
       }
     }
   }
@@ -52,7 +52,7 @@ class ColourHistogram {
   void spread_bright_zones();
   void flatten();
 
-  std::vector<Bin> bins_;
+  std::array<std::vector<Bin>, size.height> rows_;  ///< Empty until something is counted there.
   std::array<Stretch, size.height> filled_;
   std::vector<float> bright_shares_;
 };

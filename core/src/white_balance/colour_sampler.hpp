@@ -25,8 +25,6 @@ class ColourSampler {
   /// Gives the same object until it takes new colours. `zones` are `statistics` on any coarser grid.
   [[nodiscard]] std::shared_ptr<const SceneColours> sample(const Statistics& statistics, const CoarseZones& zones,
                                                            const ZoneScale& scale, Seconds elapsed);
-  /// The next frame is sampled in any case.
-  void forget() { colours_ = nullptr; }
 
  private:
   std::shared_ptr<const SceneColours> colours_;

@@ -23,13 +23,14 @@ double least_haze(Observations voters) {
 
 Conditions pooled_conditions(Observations voters) {
   const auto count = static_cast<double>(std::ranges::count_if(voters, is_present));
-  Conditions pooled{.gain = 0, .haze = least_haze(voters)};
+  Conditions pooled{.gain = 0, .haze = least_haze(voters), .exposure_held = true};
   double nights = 0;
   for (const Observation* observation : voters) {
     if (is_present(observation)) {
       const Conditions& own = observation->proposal.conditions;
       pooled.gain += own.gain / count;
       pooled.period = std::max(pooled.period, own.period);
+      pooled.exposure_held = pooled.exposure_held && own.exposure_held;
       nights += own.night ? 1 : 0;
     }
   }

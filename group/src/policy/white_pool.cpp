@@ -23,7 +23,7 @@ std::optional<double> mean_lux(Observations voters) {
 
 void WhitePool::configure(const RigSpec& rig) {
   settings_ = rig.white;
-  colours_ = nullptr;
+  sources_.clear();
   given_.clear();
   sees_colour_.clear();
   for (const RigCamera& camera : rig.cameras) {
@@ -52,7 +52,7 @@ WhitePoint WhitePool::update(Observations voters, Seconds elapsed) {
     AwbSettings manual;
     manual.mode = ControlMode::manual;
     manual.grey = model.grey(white);
-    estimator_.update(manual, nullptr, model, std::nullopt, elapsed);
+    estimator_.update(manual, {}, model, std::nullopt, elapsed);
     return white;
   }
 
@@ -61,7 +61,7 @@ WhitePoint WhitePool::update(Observations voters, Seconds elapsed) {
 }
 
 void WhitePool::gather_colours(Observations voters) {
-  bool changed = !colours_;
+  bool changed = sources_.empty();
   sources_.resize(voters.size());
   for (std::size_t camera = 0; camera < voters.size(); ++camera) {
     const auto latest = is_present(voters[camera]) ? voters[camera]->colours : nullptr;
@@ -72,17 +72,17 @@ void WhitePool::gather_colours(Observations voters) {
   }
   // Each camera's colours are shifted to how the group's sensor model would see them.
   const Kelvin temperature = estimator_.white().temperature;
-  SceneColours all;
+  colours_.clear();
   for (const Observation* observation : voters) {
     if (is_present(observation) && observation->colours) {
       const Chroma shift = settings_.colour.grey(temperature) - observation->settings->tuning.colour.grey(temperature);
       for (ZoneColour zone : *observation->colours) {
         zone.chroma = zone.chroma + shift;
-        all.push_back(zone);
+        colours_.push_back(zone);
       }
     }
   }
-  colours_ = std::make_shared<const SceneColours>(std::move(all));
+  estimator_.renew_estimate();
 }
 
 }  // namespace chorus

@@ -31,7 +31,7 @@ class WhitePool {
   std::vector<std::optional<WhitePoint>> given_;
   std::vector<bool> sees_colour_;
   std::vector<std::shared_ptr<const SceneColours>> sources_;  ///< Each camera's part of `colours_`.
-  std::shared_ptr<const SceneColours> colours_;
+  SceneColours colours_;
   AutoWhiteBalance estimator_;
 };
 

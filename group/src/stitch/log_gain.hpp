@@ -24,7 +24,7 @@ inline constexpr Quad colour_components{0, 1, 1, 0};
 [[nodiscard]] inline Quad clamped(Quad value, Quad low, Quad high) { return lesser_of(greater_of(value, low), high); }
 
 /// Exactly `to` where the share is 1.
-[[nodiscard]] inline Quad part_way(Quad from, Quad to, Quad share) { return to - (to - from) * (1 - share); }
+[[nodiscard]] inline Quad part_way(Quad from, Quad to, float share) { return to - (to - from) * (1 - share); }
 
 [[nodiscard]] inline float squared_length(LogGain log) {
   const Quad squares = log * log;

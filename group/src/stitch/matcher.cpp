@@ -112,7 +112,9 @@ void Matcher::match(std::span<const View> views, Seconds elapsed) {
     since_evidence = link.state == Link::State::measured ? std::min(since_evidence, link.elapsed) : since_evidence;
   }
 
-  const std::vector<LogGain> change = move_plain_gains(change_without_dissenters(since_evidence));
+  std::vector<LogGain> wanted = change_without_dissenters(since_evidence);
+  discount_zone_error(links_, evidence_, wanted);
+  const std::vector<LogGain> change = move_plain_gains(std::move(wanted));
   for (const Link& link : links_) {
     if (link.state == Link::State::measured) {
       remember_residuals(link, evidence_, link.difference(change), age_);
@@ -202,9 +204,6 @@ std::vector<LogGain> Matcher::wanted_change() const {
     }
   }
   anchor_.hold_still(change, own_changes_, seen);
-  if (age_ > start_up_time) {
-    discount_zone_error(links_, evidence_, change);
-  }
   // In the first set there is no local exposure yet to allow for, so the limit waits for `finish`.
   for (std::size_t camera = 0; camera < change.size() && has_matched(); ++camera) {
     if (seen[camera]) {

@@ -119,8 +119,8 @@ std::vector<LogGain> Meshes::fit(std::span<const Link> links, std::span<PatchEvi
   return change;
 }
 
-void Meshes::set_share(std::size_t camera, Quad share) {
-  cameras_[camera].changed |= squared_length(std::exchange(cameras_[camera].share, share) - share) > 0;
+void Meshes::set_share(std::size_t camera, float share) {
+  cameras_[camera].changed |= std::exchange(cameras_[camera].share, share) != share;
 }
 
 void Meshes::expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed, bool at_once) {

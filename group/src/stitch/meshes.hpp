@@ -20,7 +20,7 @@ class Meshes {
   /// leave. Returns the change of the plain gains that goes with it.
   [[nodiscard]] std::vector<LogGain> fit(std::span<const Link> links, std::span<PatchEvidence> evidence, bool always);
   /// How much of the way from what was learned earlier to the fitted smooth mesh a camera gets.
-  void set_share(std::size_t camera, Quad share);
+  void set_share(std::size_t camera, float share);
   /// As `LocalExposure::update`.
   void expose(std::span<const std::optional<ExposureFit>> cameras, Seconds elapsed, bool at_once);
   void set_monochrome(std::size_t camera, bool monochrome);
@@ -44,7 +44,7 @@ class Meshes {
     bool overlaps = false;
     bool monochrome = false;
     bool changed = false;
-    Quad share{};
+    float share = 0;
     std::vector<LogGain> prior;  ///< The smooth mesh that it started from, if any.
     HighlightHold highlights;
     std::shared_ptr<const GainMesh> mesh;

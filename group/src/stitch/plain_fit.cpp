@@ -144,22 +144,30 @@ void discount_zone_error(std::span<const Link> links, std::span<const PatchEvide
   // Wide, since the errors of overlapping windows do not average and have long tails, and a raw camera seldom jumps. In
   // a plain scene it comes to a fifth of an EV.
   constexpr float deviations = 40;
-  std::vector<Quad> weights(change.size());
-  std::vector<bool> only_coarse(change.size(), true);
+  // Residuals that change by this much from set to set show a moving scene. In a still one, the errors cancel.
+  constexpr float moving_ev = 0.02F;
+  constexpr float tiny = 1e-12F;
+  struct Tally {
+    Quad weight{};
+    float unrest = 0;
+    bool only_coarse = true;
+  };
+  std::vector<Tally> tallies(change.size());
   for (const Link& link : links) {
     for (const std::size_t camera : link.cameras) {
-      only_coarse[camera] = only_coarse[camera] && link.coarse;
+      Tally& tally = tallies[camera];
+      tally.only_coarse = tally.only_coarse && link.coarse;
       for (const PatchEvidence& patch : link.coarse ? link.of(evidence) : evidence.first(0)) {
-        weights[camera] += patch.emphasis * patch.quality;
+        tally.weight += patch.emphasis * patch.quality;
+        tally.unrest += patch.unrest * patch.quality;
       }
     }
   }
   for (std::size_t camera = 0; camera < change.size(); ++camera) {
-    if (only_coarse[camera]) {
-      constexpr float tiny = 1e-12F;
-      const Quad error = deviations * usual_patch_error;
-      const Quad explained = error * error / (weights[camera] * change[camera] * change[camera] + tiny);
-      change[camera] *= greater_of(Quad{}, 1 - explained);
+    if (const Tally& tally = tallies[camera]; tally.only_coarse) {
+      const float motion = std::min(1.F, tally.unrest / (tally.weight[0] * moving_ev * moving_ev + tiny));
+      const Quad error = deviations * usual_patch_error * motion;
+      change[camera] *= greater_of(Quad{}, 1 - error * error / (tally.weight * change[camera] * change[camera] + tiny));
     }
   }
 }

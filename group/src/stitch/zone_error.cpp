@@ -47,6 +47,8 @@ ZoneError::ZoneError(std::span<const PatchWindows> windows, std::array<Size, 2> 
 }
 
 std::span<const Quad> ZoneError::precisions(const std::array<const Statistics*, 2>& statistics) {
+  // Within a zone, colour goes with brightness a little, as where sunlight meets shade.
+  constexpr float tint_per_brightness = 0.1F;
   constexpr Quad usual = usual_patch_error * usual_patch_error;
   std::ranges::transform(zones_, unevenness_.begin(),
                          [&](const UsedZone& zone) { return unevenness_at(*statistics[zone.side], zone.x, zone.y); });
@@ -56,6 +58,7 @@ std::span<const Quad> ZoneError::precisions(const std::array<const Statistics*, 
     for (; tap < sites_[patch].end; ++tap) {
       variance += unevenness_[taps_[tap].index] * taps_[tap].weight;
     }
+    variance += colour_components * (variance[0] * tint_per_brightness * tint_per_brightness);
     precisions_[patch] = sites_[patch].share * usual / (usual + variance);
   }
   return precisions_;

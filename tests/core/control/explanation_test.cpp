@@ -121,8 +121,8 @@ TEST_CASE("AWB gives its estimate, its limit and why it holds") {
   AutoWhiteBalance pooled;
   const ColourModel model = default_tuning(nullptr).colour;
   for (const double kelvin : {6500, 2800}) {
-    pooled.update({}, std::make_shared<const SceneColours>(20, ZoneColour{model.grey(Kelvin{kelvin})}), model, 10,
-                  Seconds{0.01});
+    pooled.renew_estimate();
+    pooled.update({}, SceneColours(20, {model.grey(Kelvin{kelvin})}), model, 10, Seconds{0.01});
   }
   CHECK_HAS(pooled.explain(), "20 zones suggest 2800 K");
   CHECK_HAS(pooled.explain(), "moves to");
