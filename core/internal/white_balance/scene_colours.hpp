@@ -11,7 +11,7 @@ namespace chorus {
 /// colour.
 struct ZoneColour {
   Chroma chroma;
-  float luminance = 0;       ///< Above 1 cd/m².
+  float luminance = 0;       ///< From its frame's brightest, so that each camera of a group counts alike.
   float texture = 0;         ///< The mean step of luminance to its four neighbours.
   float colour_texture = 0;  ///< The same for colour.
   float prominence = 0;      ///< How much brighter it is than they are.

@@ -1,7 +1,5 @@
 #include "core/src/white_balance/colour_histogram.hpp"
 
-#include <limits>
-
 namespace chorus {
 namespace {
 
@@ -10,7 +8,7 @@ constexpr int brightest_zones = 2;
 
 float fourth_power(float value) { return (value * value) * (value * value); }
 
-ColourHistogram::Bin weights_of(const ZoneColour& zone, float top_luminance) {
+ColourHistogram::Bin weights_of(const ZoneColour& zone) {
   // Larger steps are the edges of objects, and say no more than these do.
   constexpr float most_texture = 1;
   constexpr float most_colour_texture = 0.3F;
@@ -18,7 +16,7 @@ ColourHistogram::Bin weights_of(const ZoneColour& zone, float top_luminance) {
   constexpr float colour_factor = 6;
   constexpr float noise = 0.05F;
   constexpr float darkest_ev = -20;
-  const float bright = fast_exp2(Quad{} + std::max(darkest_ev, zone.luminance - top_luminance))[0];
+  const float bright = fast_exp2(Quad{} + std::max(darkest_ev, zone.luminance))[0];
   const float plain = fourth_power(zone.texture / (zone.texture + colour_factor * zone.colour_texture + noise));
   return {Quad{1, bright, fourth_power(bright), std::min(zone.texture, most_texture)},
           Quad{plain, bright * plain, bright * std::clamp(zone.prominence, 0.F, most_texture),
@@ -29,12 +27,8 @@ ColourHistogram::Bin weights_of(const ZoneColour& zone, float top_luminance) {
 
 ColourHistogram::ColourHistogram(std::span<const ZoneColour> colours, const ChromaLattice& lattice)
     : bright_shares_(size.area()) {
-  float top_luminance = std::numeric_limits<float>::lowest();
   for (const ZoneColour& zone : colours) {
-    top_luminance = std::max(top_luminance, zone.luminance);
-  }
-  for (const ZoneColour& zone : colours) {
-    count(zone.chroma - lattice.origin, weights_of(zone, top_luminance));
+    count(zone.chroma - lattice.origin, weights_of(zone));
   }
   // A histogram that holds next to nothing, as that of texture on a plain wall, fades out. Its shape is only noise.
   constexpr float least_weight = 0.02F;

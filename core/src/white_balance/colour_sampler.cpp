@@ -33,21 +33,37 @@ void compare_neighbours(ZoneColour& a, ZoneColour& b) {
   }
 }
 
-Rgb mean_colour(const CoarseZones& zones) {
-  // Keeps the ratios of a black frame finite.
-  Rgb sum = Rgb::all(1e-3F);
-  for (const Zone& zone : zones.zones) {
-    sum += zone.mean;
-  }
-  return sum;
-}
+/// How a view differs from an earlier one.
+struct ViewChange {
+  bool whole = true;  ///< It is in another light, or has another exposure, which changes the zones that can be used.
+  bool any = true;
+};
 
-// Another light shifts the mean colour. Another exposure changes which zones can be used.
-bool view_has_changed(Rgb before, Rgb now) {
+ViewChange view_change(const CoarseZones& before, const CoarseZones& now) {
   constexpr float colour_ev = 0.08F;
   constexpr float level_ev = 0.7F;
-  const Chroma shift = Chroma::of(now / before);
-  return !(dot(shift, shift) < colour_ev * colour_ev && std::abs(std::log2(now.g / before.g)) < level_ev);
+  // As a share of the signal. Noise stays below it.
+  constexpr float least_movement = 0.02F;
+  if (before.grid != now.grid) {
+    return {};
+  }
+  // Keeps the ratios of a black frame finite.
+  constexpr Quad black{1e-3F, 1e-3F, 1e-3F, 1e-3F};
+  Quad from = black;
+  Quad to = black;
+  Quad moved{};
+  for (std::size_t i = 0; i < now.zones.size(); ++i) {
+    const auto first = std::bit_cast<Quad>(before.zones[i]);
+    const auto second = std::bit_cast<Quad>(now.zones[i]);
+    from += first;
+    to += second;
+    moved += second > first ? second - first : first - second;
+  }
+  const Quad ratio = to / from;
+  const Chroma shift = Chroma::of({ratio[0], ratio[1], ratio[2]});
+  // Written so that a NaN is a change.
+  return {!(dot(shift, shift) < colour_ev * colour_ev && std::abs(std::log2(ratio[1])) < level_ev),
+          !(moved[0] + moved[1] + moved[2] < least_movement * (to[0] + to[1] + to[2]))};
 }
 
 }  // namespace
@@ -56,7 +72,6 @@ SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale
   constexpr Size finest_grid{32, 32};
   constexpr int unusable = -1;
   const auto [grid, zones] = coarsen(statistics, finest_grid);
-  const auto offset = static_cast<float>(std::log2(scale.luminance_per_signal));
   SceneColours colours;
   colours.reserve(zones.size());
   // For each column, the place in `colours` of the zone that was visited last.
@@ -73,7 +88,7 @@ SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale
         mean = mean * scale.shading->at(cell_position(x, grid.width), cell_position(y, grid.height));
       }
       const Quad logs = fast_log2(Quad{mean.r, mean.g, mean.b, 1});
-      colours.push_back({{logs[0] - logs[1], logs[2] - logs[1]}, (logs[0] + logs[1] + logs[2]) / 3 + offset});
+      colours.push_back({{logs[0] - logs[1], logs[2] - logs[1]}, (logs[0] + logs[1] + logs[2]) / 3});
       for (const int neighbour : {latest[x], x > 0 ? latest[x - 1] : unusable}) {
         if (neighbour != unusable) {
           compare_neighbours(colours.back(), colours[neighbour]);
@@ -82,6 +97,10 @@ SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale
       latest[x] = static_cast<int>(colours.size()) - 1;
     }
   }
+  const float top = colours.empty() ? 0 : std::ranges::max(colours, {}, &ZoneColour::luminance).luminance;
+  for (ZoneColour& colour : colours) {
+    colour.luminance -= top;
+  }
   return colours;
 }
 
@@ -89,13 +108,16 @@ std::shared_ptr<const SceneColours> ColourSampler::sample(const Statistics& stat
                                                           const ZoneScale& scale, Seconds elapsed) {
   // A little under a fifth of a second, so that rounding does not add a frame.
   constexpr Seconds interval{0.199};
+  // The tuning and the light level count too, so even a still view is sampled now and then.
+  constexpr int most_intervals = 5;
   phase_ += elapsed;
   const bool due = phase_ >= interval;
   phase_ = due ? Seconds{} : phase_;
-  const Rgb mean = mean_colour(zones);
-  if (due || !colours_ || view_has_changed(sampled_mean_, mean)) {
+  intervals_ = (intervals_ + (due ? 1 : 0)) % most_intervals;
+  const ViewChange change = view_change(sampled_, zones);
+  if (change.whole || (due && (change.any || intervals_ == 0))) {
     colours_ = std::make_shared<const SceneColours>(usable_colours(statistics, scale));
-    sampled_mean_ = mean;
+    sampled_ = zones;
   }
   return colours_;
 }

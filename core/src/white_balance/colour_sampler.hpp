@@ -11,15 +11,14 @@ namespace chorus {
 /// How a frame's zones relate to the scene.
 struct ZoneScale {
   const GainMesh* shading = nullptr;
-  double luminance_per_signal = 1;
   double hdr_range = 1;  ///< The signal at which it clips.
 };
 
 /// The colours of the zones that are neither clipped nor lost in noise, on a grid of at most 32×32.
 [[nodiscard]] SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale);
 
-/// Takes a camera's colours five times a second, and at once when its view changes as a whole. Estimating the light
-/// from every frame would cost more than all the rest of 3A.
+/// Takes a camera's colours at once when its view changes as a whole, five times a second while it moves, and once a
+/// second otherwise. Estimating the light from every frame would cost more than all the rest of 3A.
 class ColourSampler {
  public:
   /// Gives the same object until it takes new colours. `zones` are `statistics` on any coarser grid.
@@ -28,7 +27,8 @@ class ColourSampler {
 
  private:
   std::shared_ptr<const SceneColours> colours_;
-  Rgb sampled_mean_;
+  CoarseZones sampled_;
+  int intervals_ = 0;
   Seconds phase_{};  ///< Within the interval. Changes of the view leave it alone, so that a group stays in step.
 };
 

@@ -48,7 +48,7 @@ float daylight_chance(std::optional<double> lux) {
   constexpr double room_lux = 350;
   constexpr double daylight_lux = 5600;
   constexpr float in_a_room = 0.2F;
-  constexpr float outdoors = 0.95F;
+  constexpr float outdoors = 0.85F;
   if (!lux) {
     return without_a_level;
   }
