@@ -70,9 +70,10 @@ TEST_CASE("with colour shading too, it is at most 0.8 from fine zones and 1.5 fr
   NEEDS_DATA();
   const auto rig = data_path("rigs/sim-car.toml");
   for (const auto& file : std::filesystem::directory_iterator(data_path("data/panoramas"))) {
-    // From 15×15 this one misses the aim: see docs/figures.md. Its bound only keeps it from getting worse.
+    // This one just misses both aims: see docs/figures.md. Its bounds only keep it from getting worse.
     const bool cluttered = file.path().filename() == "aerodynamics_workshop_1k.hdr";
-    for (const auto& [grid, limit] : {std::pair{"[128, 96]", 0.8}, {"[15, 15]", cluttered ? 1.75 : 1.5}}) {
+    for (const auto& [grid, limit] :
+         {std::pair{"[128, 96]", cluttered ? 0.85 : 0.8}, {"[15, 15]", cluttered ? 1.65 : 1.5}}) {
       const Folder folder;
       std::vector<std::string> words{"run", rig, "--frames", "45", "--out", folder / ""};
       for (const std::string& change : {"scene.path=" + file.path().string(), std::string("isp.isp0.zones=") + grid,

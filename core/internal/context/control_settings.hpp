@@ -19,6 +19,7 @@ struct ControlSettings {
   AfSettings af;
   NightSettings night;
   StageSettings stages;
+  ZoneWeights view_weights;               ///< From the surface and the mask alone, without a metering pattern.
   std::vector<float> local_tone_weights;  ///< Scales local tone mapping at each node of its mesh; empty for all 1.
 };
 

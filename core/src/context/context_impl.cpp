@@ -157,7 +157,7 @@ Context::Impl::RawFrameInput Context::Impl::prepare(const Capture& capture, Dura
   observation.level_known = tuning.sensitivity_known && (source_.mode || exposure.total() != Exposure{}.total());
   observation.hdr_range = hdr_range_of(exposure, source_.format.exposures, settings_->stages);
   if (!capture.night && source_.format.bayer != BayerOrder::mono) {
-    const ZoneScale scale{parameter_builder_.shading(proposal_).get(), observation.hdr_range};
+    const ZoneScale scale{parameter_builder_.shading(proposal_).get(), &settings_->view_weights, observation.hdr_range};
     observation.colours = colour_sampler_.sample(frame.statistics, frame.zones, scale, elapsed);
   }
   return frame;

@@ -113,9 +113,9 @@ void read_lights(Section& section, Tuning& tuning) {
   constexpr std::size_t most_lights = 32;
   const auto read_kelvin = [](Section& s, const auto& earlier) {
     Kelvin temperature;
-    s.number({"kelvin", "The light that it is for, rising from table to table.", true}, temperature.value,
-             light_kelvin_range);
-    if (!earlier.empty() && temperature.value <= earlier.back().temperature.value) {
+    const bool given = s.number({"kelvin", "The light that it is for, rising from table to table.", true},
+                                temperature.value, light_kelvin_range);
+    if (given && !earlier.empty() && temperature.value <= earlier.back().temperature.value) {
       s.refuse("kelvin", "must be above that of the table before");
     }
     return temperature;
@@ -168,8 +168,9 @@ void read_priors(Section& section, ColourModel& colour) {
       {"awb_priors", "Which lights are likely at each light level. By default, daylight where it is bright."},
       most_levels, [&](Section& s) {
         ColourModel::Prior prior;
-        s.number({"lux", "The level that it is for, rising from table to table.", true}, prior.lux, {0, 1e6});
-        if (!priors.empty() && prior.lux <= priors.back().lux) {
+        const bool has_lux =
+            s.number({"lux", "The level that it is for, rising from table to table.", true}, prior.lux, {0, 1e6});
+        if (has_lux && !priors.empty() && prior.lux <= priors.back().lux) {
           s.refuse("lux", "must be above that of the table before");
         }
         prior.log_likelihood.read(

@@ -1,5 +1,7 @@
 #include "core/src/white_balance/colour_sampler.hpp"
 
+#include <limits>
+
 #include "core/internal/base/fast_math.hpp"
 #include "core/internal/base/grid.hpp"
 #include "core/internal/colour/colour.hpp"
@@ -20,6 +22,27 @@ bool shows_its_colour(const Zone& zone, float full_scale) {
          mean.b < ceiling;
 }
 
+// For each zone, the EV by which it counts as darker than it is. Bright zones say most about the light, and what
+// matters is the light on what the view shows, not that of the sky or of a far doorway.
+std::vector<float> demotions_ev(const ZoneWeights* weights, Size grid) {
+  // In full, a view of nothing but grass would lose the white walls around it.
+  constexpr float strength = 0.5F;
+  std::vector<float> demotions(grid.area());
+  if (weights == nullptr || weights->values.empty()) {
+    return demotions;
+  }
+  const float heaviest = std::ranges::max(weights->values);
+  const Size cells = weights->grid;
+  for (int y = 0; y < grid.height; ++y) {
+    for (int x = 0; x < grid.width; ++x) {
+      const float weight = weights->values[cells.index((2 * x + 1) * cells.width / (2 * grid.width),
+                                                       (2 * y + 1) * cells.height / (2 * grid.height))];
+      demotions[grid.index(x, y)] = weight < heaviest ? fast_log2(Quad{} + heaviest / weight)[0] * strength : 0;
+    }
+  }
+  return demotions;
+}
+
 void compare_neighbours(ZoneColour& a, ZoneColour& b) {
   constexpr float neighbours = 4;
   const float step = (a.luminance - b.luminance) / neighbours;
@@ -30,6 +53,17 @@ void compare_neighbours(ZoneColour& a, ZoneColour& b) {
   for (ZoneColour* zone : {&a, &b}) {
     zone->texture += std::abs(step);
     zone->colour_texture += colour_step;
+  }
+}
+
+// Takes the demotions off, and makes luminances relative to the brightest.
+void rank_by_luminance(SceneColours& colours, std::span<const float> demotions) {
+  float top = std::numeric_limits<float>::lowest();
+  for (std::size_t i = 0; i < colours.size(); ++i) {
+    top = std::max(top, colours[i].luminance -= demotions[i]);
+  }
+  for (ZoneColour& colour : colours) {
+    colour.luminance -= top;
   }
 }
 
@@ -72,6 +106,10 @@ SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale
   constexpr Size finest_grid{32, 32};
   constexpr int unusable = -1;
   const auto [grid, zones] = coarsen(statistics, finest_grid);
+  // Only what is masked is demoted further.
+  constexpr float most_demotion_ev = 7;
+  const std::vector<float> demotions = demotions_ev(scale.weights, grid);
+  std::vector<float> kept_demotions;
   SceneColours colours;
   colours.reserve(zones.size());
   // For each column, the place in `colours` of the zone that was visited last.
@@ -79,7 +117,8 @@ SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale
   for (int y = 0; y < grid.height; ++y) {
     for (int x = 0; x < grid.width; ++x) {
       const Zone& zone = zones[grid.index(x, y)];
-      if (!shows_its_colour(zone, static_cast<float>(scale.hdr_range))) {
+      if (demotions[grid.index(x, y)] > most_demotion_ev ||
+          !shows_its_colour(zone, static_cast<float>(scale.hdr_range))) {
         latest[x] = unusable;
         continue;
       }
@@ -95,12 +134,10 @@ SceneColours usable_colours(const Statistics& statistics, const ZoneScale& scale
         }
       }
       latest[x] = static_cast<int>(colours.size()) - 1;
+      kept_demotions.push_back(demotions[grid.index(x, y)]);
     }
   }
-  const float top = colours.empty() ? 0 : std::ranges::max(colours, {}, &ZoneColour::luminance).luminance;
-  for (ZoneColour& colour : colours) {
-    colour.luminance -= top;
-  }
+  rank_by_luminance(colours, kept_demotions);
   return colours;
 }
 

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "chorus/core/isp.hpp"
+#include "core/internal/exposure/ae_settings.hpp"
 #include "core/internal/white_balance/scene_colours.hpp"
 #include "core/src/base/zones.hpp"
 
@@ -11,7 +12,8 @@ namespace chorus {
 /// How a frame's zones relate to the scene.
 struct ZoneScale {
   const GainMesh* shading = nullptr;
-  double hdr_range = 1;  ///< The signal at which it clips.
+  const ZoneWeights* weights = nullptr;  ///< How much the view shows of each part of the frame.
+  double hdr_range = 1;                  ///< The signal at which it clips.
 };
 
 /// The colours of the zones that are neither clipped nor lost in noise, on a grid of at most 32×32.

@@ -43,7 +43,7 @@ bool runs_full_pipeline(Section& section, const RigSpec& rig, const RigCamera& c
 
 void read_control(Section& section, RigSpec& rig, RigCamera& camera) {
   ControlSettings control{default_tuning(camera.spec.sensor.get())};
-  control.ae.weights = weights_for(rig.surface, rig.fields_of_view.back());
+  control.ae.weights = control.view_weights = weights_for(rig.surface, rig.fields_of_view.back());
   control.stages.full = runs_full_pipeline(section, rig, camera);
   control.stages.lens = camera.spec.lens;
   if (camera.source && camera.source->info().levels) {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "chorus/group/stepper.hpp"
+#include "chorus/hw/pictures.hpp"
 #include "chorus/hw/raw_frames.hpp"
 #include "core/internal/sensor/description.hpp"
 #include "group/internal/rig_spec.hpp"
@@ -129,6 +130,19 @@ TEST_CASE("lamps that lie off the curve are balanced too") {
     CHECK_LT(cast_with("awb.mode=auto"), 2.5);
     CHECK_LT(cast_with("awb.mode=auto"), cast_with("awb.kelvin=4000") / 2);
   }
+}
+
+TEST_CASE("masked bodywork does not tint the picture") {
+  Folder folder;
+  write_png(folder / "mask.png", painted({16, 16}, [](float /*u*/, float v) { return Rgb::all(v < 0.43F ? 1 : 0); }));
+  const Painter pale_blue_bonnet = [](float u, float v) { return v < 0.5F ? grey_tiles(u, v) : Rgb{14, 17, 24}; };
+  const auto mired_with = [&](Changes changes) {
+    changes.insert(changes.end(), {"scene.luminance=20", "source.size=[640,480]"});
+    return film(pale_blue_bonnet, changes, 15).back().temperature.value_or(Kelvin{}).mired();
+  };
+  const double daylight = Kelvin{6500}.mired();
+  CHECK_LT(mired_with({}), daylight - 20);
+  CHECK_NEAR(mired_with({"mask=" + (folder / "mask.png").string()}), daylight, 10);
 }
 
 /// The light that is estimated for a scene of which half is grey under 4000 K, and half under 6000 K.
