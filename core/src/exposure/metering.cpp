@@ -29,6 +29,17 @@ class RootMean {
   float weights_ = 0;
 };
 
+// The level of a frame in the units of its zones, always above zero.
+double metered_signal(const CoarseZones& zones, std::span<const float> weights) {
+  // A black frame must still ask for a finite exposure. This is under half a step of a 12-bit sensor.
+  constexpr double least_signal = 1e-4;
+  RootMean mean;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    mean.add(zones.zones[i].mean.g, weights[i]);
+  }
+  return std::max(mean.value(), least_signal);
+}
+
 // The level of the zones that are no brighter than the whole frame's `level`.
 double shadow_signal(const CoarseZones& zones, std::span<const float> weights, double level) {
   // In an even scene, rounding must not put every zone above the level.
@@ -106,16 +117,6 @@ std::vector<float> ZoneWeights::spread_over(Size zones) const {
     }
   }
   return spread;
-}
-
-double metered_signal(const CoarseZones& zones, std::span<const float> weights) {
-  // A black frame must still ask for a finite exposure. This is under half a step of a 12-bit sensor.
-  constexpr double least_signal = 1e-4;
-  RootMean mean;
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    mean.add(zones.zones[i].mean.g, weights[i]);
-  }
-  return std::max(mean.value(), least_signal);
 }
 
 Metering meter(const CoarseZones& zones, std::span<const float> weights, const Statistics& statistics,

@@ -7,9 +7,7 @@
 
 namespace chorus {
 
-/// The level of a frame in the units of its zones, always above zero. There is a weight for each zone.
-[[nodiscard]] double metered_signal(const CoarseZones& zones, std::span<const float> weights);
-
+/// There is a weight for each zone.
 /// `luminance_per_signal` converts a zone's value to cd/m². `hdr_range` is how many times as much light the histogram
 /// spans as the zones do: 1 without HDR.
 [[nodiscard]] Metering meter(const CoarseZones& zones, std::span<const float> weights, const Statistics& statistics,

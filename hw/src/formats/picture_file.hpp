@@ -10,8 +10,8 @@ namespace chorus {
 struct PictureKeys {
   std::optional<MosaicKeys> mosaic;  ///< Makes a Bayer frame of a grey picture, unless that is a JPEG.
   bool honours_tags = true;
-  bool accepts_leftovers =
-      false;  ///< Data behind a JPEG's pixels is a sign of damage, but some cameras always leave it.
+  /// Data behind a JPEG's pixels is a sign of damage, but some cameras always leave it.
+  bool accepts_leftovers = false;
   // Either of these overrules a file's own tag of that kind, and its ICC profile.
   std::optional<Transfer> transfer;
   std::optional<Chromaticities> primaries;

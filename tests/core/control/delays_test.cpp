@@ -165,6 +165,28 @@ TEST_CASE("the probe is too small to see, soon over, and leaves alone what the s
   CHECK_EQ(changed_frames(exposures_of({"ae={mode='manual', exposure_us=3000, analog_gain=2}"})), 0);
 }
 
+TEST_CASE("a single write that misses its frame causes no flash, and changes no delay") {
+  const Rig rig = rig_of(plain_rig(1), {"defaults.sensor=imx290"});
+  const SensorMode mode = shipped_sensor("imx290").mode(Seconds{1.0 / 30});
+  Stepper stepper(rig);
+  std::vector<Registers> writes(3, stepper.controls()[0].registers);
+  std::vector<double> levels_ev;
+  for (int frame = 0; frame < 60; ++frame) {
+    // The light falls at frame 40. The answer to that is due in frame 43.
+    const double exposure = mode.exposure(writes[writes.size() - (frame == 43 ? 3 : 2)]).total().count();
+    const auto signal = static_cast<float>(exposure * (frame < 40 ? 80 : 20));
+    const Statistics statistics{{15, 15}, std::vector(225, Zone{Rgb{0.5F, 1, 0.6F} * signal})};
+    const CameraControls& controls =
+        stepper.advance(std::array{CameraInput{.statistics = &statistics, .awaits_rendering = true}})[0];
+    writes.push_back(controls.registers);
+    levels_ev.push_back(std::log2(signal * controls.this_frame.value().digital_gain));
+    CHECK(controls.notices.empty());
+  }
+  REQUIRE_GT(writes[3 + 41].exposure_lines, 3 * writes[3 + 40].exposure_lines);
+  const auto [least, most] = std::ranges::minmax(std::span(levels_ev).subspan(20));
+  CHECK_LE(most - least, 0.05);
+}
+
 TEST_CASE("statistics that never answer the writes prove no delay") {
   Stepper stepper(rig_of(plain_rig(1)));
   const Statistics frozen{{15, 15}, std::vector(225, Zone{Rgb::all(0.05F)})};
