@@ -30,6 +30,10 @@ TEST_CASE(
     one_at_night.emplace_back("group.mode=independent");
     const FrameSet alone = last_set(rig_of(car_rig({64, 48}), one_at_night), 30);
     const FrameSet by_day = last_set(rig_of(car_rig({64, 48}), dusk), 30);
+    // White balance goes by what the group sees, so the colours to keep are those without that camera's view.
+    Changes one_away = dusk;
+    one_away.emplace_back("camera.left.joined=false");
+    const FrameSet without = last_set(rig_of(car_rig({64, 48}), one_away), 30);
     for (std::size_t camera = 0; camera < 4; ++camera) {
       CHECK_EQ(is_grey(set.cameras[camera]), camera == 3);
     }
@@ -37,8 +41,8 @@ TEST_CASE(
     CHECK_NEAR(total_ev(set.cameras[3]), total_ev(alone.cameras[3]), 0.3);
     for (std::size_t camera = 0; camera < 3; ++camera) {
       CHECK_NEAR(total_ev(set.cameras[camera]), total_ev(by_day.cameras[camera]), 0.25);
-      CHECK_NEAR(set.cameras[camera].wb_gains.r / by_day.cameras[camera].wb_gains.r, 1, 0.05);
-      CHECK_NEAR(set.cameras[camera].wb_gains.b / by_day.cameras[camera].wb_gains.b, 1, 0.05);
+      CHECK_NEAR(set.cameras[camera].wb_gains.r / without.cameras[camera].wb_gains.r, 1, 0.05);
+      CHECK_NEAR(set.cameras[camera].wb_gains.b / without.cameras[camera].wb_gains.b, 1, 0.05);
     }
   }
 }

@@ -25,7 +25,7 @@ bool is_constant(const WriteHistory& writes, const Exposure& exposure) {
 
 DelayEstimator::DelayEstimator(const ControlDelays& described) : delays_(described) {
   // A description is right more often than not, and seldom more than a frame off.
-  const auto prior = [](int delay, int expected) { return delay == expected ? 0 : -2.0 - std::abs(delay - expected); };
+  const auto prior = [](int delay, int expected) { return -3.0 * std::abs(delay - expected); };
   for (int time = 1; time <= WriteHistory::longest_delay; ++time) {
     for (int gain = 1; gain <= WriteHistory::longest_delay; ++gain) {
       hypotheses_.push_back(

@@ -23,6 +23,9 @@ std::optional<double> mean_lux(Observations voters) {
 
 void WhitePool::configure(const RigSpec& rig) {
   settings_ = rig.white;
+  // A frame gives at most 32×32 colours, and a running group should not allocate this much.
+  constexpr std::size_t most_per_camera = 1024;
+  colours_.reserve(rig.cameras.size() * most_per_camera);
   sources_.clear();
   given_.clear();
   sees_colour_.clear();

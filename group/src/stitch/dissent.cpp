@@ -11,7 +11,7 @@ namespace {
 // The mean residual, with no patch counting for more than 1 EV. Nothing if too little can be seen.
 std::optional<float> misfit_ev_of(const Link& link, std::span<const PatchEvidence> evidence, LogGain change) {
   // One of the wide windows over coarse zones takes in many patches.
-  const float fewest_good_patches = link.coarse ? 0.5F : 3;
+  const float fewest_good_patches = link.windowed ? 0.5F : 3;
   float sum = 0;
   float quality = 0;
   for (const PatchEvidence& patch : link.of(evidence)) {

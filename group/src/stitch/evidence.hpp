@@ -40,7 +40,8 @@ struct Link {
   std::size_t count;
   State state = State::broken;
   bool processed = false;                       ///< At least one of its cameras is.
-  bool coarse = false;                          ///< It is measured through matched windows.
+  bool coarse = false;                          ///< The zones of at least one camera are larger than its patches.
+  bool windowed = false;                        ///< It is measured through matched windows.
   bool has_colour = true;                       ///< Neither camera is monochrome.
   Seconds elapsed{};                            ///< Since it was last measured, or was broken.
   Seconds since_simultaneous = Seconds::max();  ///< Since both its cameras were fresh in one set.

@@ -79,7 +79,8 @@ Matcher::Matcher(const Overlaps& overlaps, std::span<const ZoneLayout> layouts, 
   for (std::size_t index = 0; index < links_.size(); ++index) {
     Link& link = links_[index];
     link.processed = !cameras_[link.cameras[0]].raw || !cameras_[link.cameras[1]].raw;
-    link.coarse = meter_.has_matched_windows(index);
+    link.coarse = layouts[link.cameras[0]].is_coarse() || layouts[link.cameras[1]].is_coarse();
+    link.windowed = meter_.has_matched_windows(index);
   }
   for (const std::vector<std::size_t>& piece : joined_cameras(links_, layouts.size())) {
     const bool any_raw = std::ranges::any_of(piece, [&](std::size_t camera) { return cameras_[camera].raw; });

@@ -39,11 +39,9 @@ LogGain luma_ratio(Quad first, Quad second) {
 
 // Between processed cameras, what differs from patch to patch matters more than the error of the zones.
 bool needs_matched_windows(const ZoneLayout& layout) {
-  constexpr double least_coarseness = 2;
   // In smaller zones, the half pixel between the colours of a mosaic would show as a tint.
   constexpr int least_pixels = 8;
-  return layout.raw() && layout.coarseness() > least_coarseness &&
-         layout.frame.size.width >= least_pixels * layout.grid.width;
+  return layout.raw() && layout.is_coarse() && layout.frame.size.width >= least_pixels * layout.grid.width;
 }
 
 std::vector<PatchWindows> windows_under_patches(const Overlap& overlap, const ZoneLayout& first,

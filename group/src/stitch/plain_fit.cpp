@@ -150,21 +150,21 @@ void discount_zone_error(std::span<const Link> links, std::span<const PatchEvide
   struct Tally {
     Quad weight{};
     float unrest = 0;
-    bool only_coarse = true;
+    bool only_windowed = true;
   };
   std::vector<Tally> tallies(change.size());
   for (const Link& link : links) {
     for (const std::size_t camera : link.cameras) {
       Tally& tally = tallies[camera];
-      tally.only_coarse = tally.only_coarse && link.coarse;
-      for (const PatchEvidence& patch : link.coarse ? link.of(evidence) : evidence.first(0)) {
+      tally.only_windowed = tally.only_windowed && link.windowed;
+      for (const PatchEvidence& patch : link.windowed ? link.of(evidence) : evidence.first(0)) {
         tally.weight += patch.emphasis * patch.quality;
         tally.unrest += patch.unrest * patch.quality;
       }
     }
   }
   for (std::size_t camera = 0; camera < change.size(); ++camera) {
-    if (const Tally& tally = tallies[camera]; tally.only_coarse) {
+    if (const Tally& tally = tallies[camera]; tally.only_windowed) {
       const float motion = std::min(1.F, tally.unrest / (tally.weight[0] * moving_ev * moving_ev + tiny));
       const Quad error = deviations * usual_patch_error * motion;
       change[camera] *= greater_of(Quad{}, 1 - error * error / (tally.weight * change[camera] * change[camera] + tiny));

@@ -14,10 +14,10 @@ struct MemoryRates {
   float unrest;
 };
 
-MemoryRates memory_rates(Seconds elapsed, Seconds age, bool coarse) {
+MemoryRates memory_rates(Seconds elapsed, Seconds age, bool windowed) {
   // Long enough to average noise away, and for a passer-by to pass.
   // The error of coarse zones averages away only as the scene changes, which takes longer.
-  const Seconds still_time_constant{coarse ? 1.5 : 0.32};
+  const Seconds still_time_constant{windowed ? 1.5 : 0.32};
   // About the time that the ground takes to cross a patch.
   constexpr Seconds streaming_time_constant{0.05};
   constexpr Seconds unrest_time_constant{0.5};
@@ -49,7 +49,7 @@ void remember_residuals(const Link& link, std::span<PatchEvidence> evidence, Log
   constexpr float streaming_ev = 0.03F;
   // What the first frames said must not be defended against the next.
   const bool starting = age < start_up_time;
-  const MemoryRates rates = memory_rates(link.elapsed, age, link.coarse);
+  const MemoryRates rates = memory_rates(link.elapsed, age, link.windowed);
   const float stale = staleness(link.elapsed);
   const float per_stale = 1 / std::sqrt(stale);
   for (PatchEvidence& patch : link.of(evidence)) {

@@ -20,6 +20,7 @@ struct ZoneLayout {
     constexpr double fine_grid = 96 * 72;
     return std::max(1.0, fine_grid / static_cast<double>(grid.area()));
   }
+  [[nodiscard]] bool is_coarse() const { return coarseness() > 2; }
 };
 
 /// A zone, and how much its red, green, blue and clipped share count.
