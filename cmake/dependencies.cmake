@@ -33,4 +33,22 @@ endfunction()
 chorus_find_optional(LIBRAW "Read DNG files" libraw_r)
 chorus_find_optional(LIBTIFF "Read TIFF files" libtiff-4>=4.5)
 chorus_find_optional(LCMS "Honour ICC profiles" lcms2)
-chorus_find_optional(GSTREAMER "Take and give video through GStreamer" gstreamer-app-1.0 gstreamer-video-1.0)
+chorus_find_optional(GSTREAMER "Take and give video through GStreamer" gstreamer-app-1.0 gstreamer-video-1.0
+  gstreamer-allocators-1.0)
+
+# The PiSP back end needs only its driver's header, which came with Linux 6.11. Where the C library's headers are older,
+# a package of kernel headers may have it.
+option(CHORUS_WITH_PISP "Drive the back end of a Raspberry Pi 5's ISP, if the kernel's header for it is found" ON)
+file(GLOB kernel_headers /usr/src/linux-headers-*/include/uapi)
+# A kernel update takes the old package's folder away.
+if(PISP_INCLUDE_DIR AND NOT EXISTS ${PISP_INCLUDE_DIR})
+  unset(PISP_INCLUDE_DIR CACHE)
+endif()
+find_path(PISP_INCLUDE_DIR pisp_be_config.h PATHS ${kernel_headers} PATH_SUFFIXES linux/media/raspberrypi)
+
+function(chorus_use_pisp target)
+  if(CHORUS_WITH_PISP AND PISP_INCLUDE_DIR)
+    target_include_directories(${target} SYSTEM PRIVATE ${PISP_INCLUDE_DIR})
+    target_compile_definitions(${target} PRIVATE CHORUS_WITH_PISP=1)
+  endif()
+endfunction()

@@ -9,7 +9,7 @@ set_target_properties(${libraries} PROPERTIES INSTALL_RPATH "$ORIGIN")
 set_target_properties(chorus_plugin PROPERTIES EXPORT_NAME plugin)
 
 install(TARGETS chorus)
-install(DIRECTORY configs/rigs configs/sensors DESTINATION ${CMAKE_INSTALL_DATADIR}/chorus)
+install(DIRECTORY configs/boards configs/rigs configs/sensors DESTINATION ${CMAKE_INSTALL_DATADIR}/chorus)
 install(DIRECTORY apps/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/chorus)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})

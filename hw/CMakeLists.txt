@@ -21,5 +21,6 @@ chorus_use_optional(chorus_hw LIBRAW)
 chorus_use_optional(chorus_hw LIBTIFF)
 chorus_use_optional(chorus_hw LCMS)
 chorus_use_optional(chorus_hw GSTREAMER)
+chorus_use_pisp(chorus_hw)
 # Clang warns of each loop that it was asked to vectorise and did not, as under a sanitizer.
 target_compile_options(chorus_hw PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)

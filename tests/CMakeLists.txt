@@ -12,10 +12,11 @@ foreach(library core sync hw group apps)
   target_link_libraries(chorus_objects PRIVATE ${dependencies})
 endforeach()
 
-file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp support/*/*.cpp)
 add_library(test_support STATIC ${support})
 chorus_configure(test_support)
 target_link_libraries(test_support PUBLIC chorus_objects doctest::doctest rapidcheck fmt::fmt nlohmann_json::nlohmann_json hwy::hwy)
+chorus_use_pisp(test_support)
 target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
   PRIVATE CHORUS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" CHORUS_PROGRAM="$<TARGET_FILE:chorus>")
 
@@ -60,6 +61,7 @@ endforeach()
 add_dependencies(unit_tests chorus ${examples})
 chorus_use_optional(unit_tests LIBRAW)
 chorus_use_optional(unit_tests GSTREAMER)
+chorus_use_pisp(unit_tests)
 # The suppression needs a stack that reaches through GLib, which has no frame pointers.
 get_directory_property(gstreamer_tests TESTS)
 list(FILTER gstreamer_tests INCLUDE REGEX "clip|stream|video|apps/program|inactive_keys|outputs/sinks")
@@ -81,6 +83,17 @@ chorus_tests(concurrency_tests concurrency concurrency/*_test.cpp)
 
 chorus_tests(browser_tests browser browser/*_test.cpp)
 add_dependencies(browser_tests chorus)
+
+# These need the drivers that tests/kernel/run loads in its guest, so CTest does not know them.
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernel/*_test.cpp)
+add_executable(kernel_tests ${kernel_sources})
+chorus_configure(kernel_tests)
+chorus_use_pisp(kernel_tests)
+target_compile_options(kernel_tests PRIVATE ${test_optimisation})
+target_link_libraries(kernel_tests PRIVATE test_main)
+if(CHORUS_SANITIZE)
+  set_target_properties(kernel_tests PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
 
 file(GLOB pinned CONFIGURE_DEPENDS fixtures/v*/*.cpp)
 add_library(pinned_interface OBJECT ${pinned})

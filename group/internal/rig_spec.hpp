@@ -65,6 +65,7 @@ struct RigSpec : RigDescription {
   StitchSettings stitch;
   AlgorithmChoice policy;
   std::vector<IspSpec> isps;
+  std::vector<IspDevice> isp_devices;     ///< One for each of those.
   std::optional<OverlapMap> overlap_map;  ///< If the overlaps came from one.
 
   // These follow from the rest.
@@ -78,6 +79,11 @@ struct RigSpec : RigDescription {
 
 [[nodiscard]] inline bool is_raw(const RigCamera& camera) {
   return camera.source->info().format.layout == PixelLayout::bayer;
+}
+
+/// Whether a processed camera has the controls by which a group can run its exposure.
+[[nodiscard]] inline bool can_be_taken_over(const RigCamera& camera) {
+  return !is_raw(camera) && camera.source->info().manual_range;
 }
 
 [[nodiscard]] inline bool sees_raw_colour(const RigCamera& camera) {

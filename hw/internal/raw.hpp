@@ -25,6 +25,8 @@ struct RawLayout {
   bool big_endian = false;
   bool cr_first = false;  ///< It makes NV21 of NV12, and YV12 of I420.
 
+  /// Apart from the order of a word's bytes.
+  [[nodiscard]] RawStorage storage() const;
   [[nodiscard]] std::size_t used_row_bytes() const;
   [[nodiscard]] std::size_t row_bytes() const {
     return stride > 0 ? static_cast<std::size_t>(stride) : used_row_bytes();

@@ -28,6 +28,7 @@ class DelayedControls {
   Registers begin_frame(FrameIndex frame);
   /// `extra_lines` lengthens just the one frame that this write reaches.
   [[nodiscard]] Registers next_write(int extra_lines = 0) const;
+  /// Before the first frame, it says what the stream begins with.
   void written(const Registers& held);
 
   /// Goes by other delays from now on, also for the writes that are under way.

@@ -34,7 +34,7 @@ struct CameraDemand {
   bool needs_buffers = true;
   bool deadline_stretches = false;  ///< It counts periods of the rate that is left after shedding.
   bool keeps_inputs = false;        ///< Frames stay with their pictures until the consumer lets go.
-  bool lent_to_sink = false;        ///< A sink may keep one of its pictures for as long as it likes.
+  int lent_to_sinks = 0;            ///< Sinks may keep this many of its pictures for as long as they like.
   Hold wanted_hold;                 ///< Zero if its group renders from the set before.
   bool waits_for_set = false;       ///< If not, its wait is only a reserve, for a change of mode while it runs.
 

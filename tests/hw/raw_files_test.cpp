@@ -5,8 +5,10 @@
 #include "core/internal/base/bytes.hpp"
 #include "core/internal/base/grid.hpp"
 #include "core/internal/colour/colour.hpp"
+#include "hw/internal/still.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/film.hpp"
+#include "tests/support/isp.hpp"
 #include "tests/support/mosaics.hpp"
 #include "tests/support/program.hpp"
 
@@ -123,6 +125,33 @@ TEST_CASE("RK-RAW 2 and DNG come back as they were written") {
   CHECK_EQ(number_at<std::uint16_t>(bytes, 2), 0xFF01);
   CHECK_EQ(number_at<std::uint16_t>(bytes, 2 + 76), 64);
   CHECK_EQ(number_at<std::uint16_t>(bytes, bytes.size() - 2), 0x00FF);
+}
+
+TEST_CASE("RK-RAW 2 is written packed, since the vendor's replay reads it so whatever its header says") {
+  Folder folder;
+  for (const int bits : {10, 12}) {
+    write_raw(folder / "a.rkraw", {test_mosaic(bits)});
+    CHECK_NE(contents(folder / "a.rkraw").find(packed(test_mosaic(bits), false)), std::string::npos);
+  }
+}
+
+TEST_CASE("a frame that stays packed gives the statistics and the picture of its unpacked copy") {
+  for (const int bits : {10, 12, 14}) {
+    for (const RawStorage storage : {RawStorage::mipi, RawStorage::rockchip}) {
+      const Image plain = test_mosaic(bits);
+      std::string bytes = packed(plain, storage == RawStorage::mipi);
+      const Image stored =
+          Image::wrap(plain.format(), {{.bytes = {reinterpret_cast<std::uint8_t*>(bytes.data()), bytes.size()},
+                                        .stride = 256,
+                                        .storage = storage}});
+      CHECK(stored == plain);
+      for (const IspParameters& parameters : {lively_parameters(0.05F, 1.5F), only_stages({"denoise.strength=1"})}) {
+        CHECK(develop(stored, parameters) == develop(plain, parameters));
+        const auto zones = [&](const Image& frame) { return measure_still(frame, parameters, {8, 4})->zones; };
+        CHECK(std::ranges::equal(zones(stored), zones(plain), {}, &Zone::mean, &Zone::mean));
+      }
+    }
+  }
 }
 
 TEST_CASE("NV12, YUYV and UYVY files give the colour that they hold") {

@@ -18,6 +18,7 @@
 #include "hw/internal/codecs.hpp"
 #include "hw/src/files/name_stamps.hpp"
 #include "hw/src/files/sequence.hpp"
+#include "hw/src/formats/mjpeg.hpp"
 #include "hw/src/formats/rkraw.hpp"
 #include "hw/src/gstreamer/mp4_header.hpp"
 #include "hw/src/gstreamer/packet_checks.hpp"
@@ -134,6 +135,13 @@ void feed_clip_header(std::string_view bytes) {
   static_cast<void>(ends_as_jpeg(packet));
   static_cast<void>(JpegChecker().damage_in(packet));
 }
+
+void feed_webcam_frame(std::string_view bytes) {
+  Image frame(mjpeg_format({16, 16}));
+  decode_mjpeg({reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()}, frame);
+}
+
+Seeds webcam_frame_seeds() { return {encode_jpeg(Image({PixelLayout::rgb, {16, 16}}), 50)}; }
 
 Seeds clip_header_seeds() {
   const auto box = [](const char* type, const std::string& content) {
@@ -252,6 +260,7 @@ std::span<const Parser> parsers() {
       Parser{"picture", feed_picture, picture_seeds},
       Parser{"gain_map", feed_gain_map, gain_map_seeds},
       Parser{"clip_header", feed_clip_header, clip_header_seeds},
+      Parser{"webcam_frame", feed_webcam_frame, webcam_frame_seeds},
       Parser{"names", feed_names, name_seeds},
       Parser{"description", feed_description, description_seeds},
       Parser{"overlap_map", feed_overlap_map, overlap_map_seeds},

@@ -26,6 +26,8 @@ std::string refusal_of(std::string_view text, const Changes& changes) {
   }
 }
 
+std::string warning_lines(const Rig& rig) { return fmt::format("{}", fmt::join(rig.warnings(), "\n")); }
+
 std::string plain_rig(int cameras, Size frame) {
   std::string text = fmt::format("[defaults]\nsensor = 'imx477'\nsource = {{ type = 'sim', size = [{}, {}] }}\n",
                                  frame.width, frame.height);

@@ -18,6 +18,8 @@ using Changes = std::vector<std::string>;
 /// What loading a rig, and planning its ISPs, refuses. Empty if all is well.
 [[nodiscard]] std::string refusal_of(std::string_view text, const Changes& changes = {});
 
+[[nodiscard]] std::string warning_lines(const Rig& rig);
+
 /// Simulated cameras named c0, c1 and so on, with small frames and no geometry.
 [[nodiscard]] std::string plain_rig(int cameras, Size frame = {64, 48});
 /// A stitched car with four simulated fisheye cameras, each with its own errors, in the built-in scene.

@@ -50,6 +50,7 @@ struct Command {
 [[nodiscard]] Command overlap_command();
 [[nodiscard]] Command reference_command();
 [[nodiscard]] Command probe_command();
+[[nodiscard]] Command doctor_command();
 [[nodiscard]] Command develop_command();
 [[nodiscard]] Command import_command();
 [[nodiscard]] Command calibrate_command();

@@ -28,6 +28,7 @@ struct ControlSurroundings {
   Size frame;
   bool may_load_plugins = true;
   std::string tuning_error;  ///< Why `tuning.file` could not be filled in.
+  std::optional<SensorWindow> window;
 };
 
 /// Reads the tables of a camera that can change while it runs.

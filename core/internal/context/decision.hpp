@@ -24,6 +24,13 @@ struct Conditions {
   bool exposure_held = false;  ///< It is locked or set by hand, so sensors are not probed.
 };
 
+/// Where a processed camera that a group has taken over is to be. Each part is absent until a camera can tell it.
+struct TakeoverGoal {
+  std::optional<double> exposure_ev;  ///< Of seconds times gain.
+  std::optional<double> mired;        ///< Of its white-balance control.
+  Seconds lag{};                      ///< How long the slowest camera takes to answer.
+};
+
 /// How one camera is to capture and render.
 struct Decision {
   ExposureGoal exposure;
@@ -32,6 +39,7 @@ struct Decision {
   Rgb gain = Rgb::all(1);                           ///< The group's correction: a plain gain,
   std::shared_ptr<const GainMesh> mesh;             ///< and a mesh on top of it, or null.
   std::shared_ptr<const ControlSettings> settings;  ///< The settings under which it was decided.
+  std::optional<TakeoverGoal> takeover;             ///< Without it, a processed camera controls itself.
 };
 
 /// How a frame was taken.
@@ -56,7 +64,7 @@ struct FrameParameters {
 struct Observation {
   std::shared_ptr<const Statistics> statistics;
   std::shared_ptr<const ControlSettings> settings;
-  bool raw = false;   ///< False for a processed camera, which has statistics but no 3A.
+  bool raw = false;   ///< False for a processed camera, which has statistics and at most a takeover.
   Exposure exposure;  ///< What took the frame. It differs from the capture's if the frame shows a delay to be wrong.
   std::optional<ControlDelays> delays;  ///< Of a sensor with controls, as far as they are known.
   double luminance_per_signal = 1;      ///< Converts a zone's value to cd/m², by the frame's true exposure.
@@ -67,6 +75,7 @@ struct Observation {
   bool level_known = false;     ///< Exposure and sensitivity are known, so cd/m² and lux mean what they say.
   bool white_is_given = false;  ///< By hand or by a user's algorithm.
   std::shared_ptr<const GainMesh> shading;
+  Rgb takeover_gain = Rgb::all(1);  ///< What makes up, in this frame, for controls that are late or coarse.
   ExposureLimits limits;
   Decision proposal;  ///< What the camera would do if it were alone.
   /// A step of the light, in EV, that the proposal follows at once so that this very frame hides it. Otherwise zero.

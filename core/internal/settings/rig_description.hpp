@@ -18,7 +18,6 @@ struct ControlSettings;
 struct RigCamera {
   CameraSpec spec;
   std::shared_ptr<const Source> source;
-  std::string isp;  ///< Empty if any will do.
   int priority = 0;
 
   Duration deadline{};
@@ -26,6 +25,7 @@ struct RigCamera {
   bool joined = true;
   std::shared_ptr<const ControlSettings> control;
   ImageFormat picture;
+  std::optional<SensorWindow> window;  ///< As the rig or else the source says.
 };
 
 /// A GStreamer pipeline that takes a camera's pictures, or the stitched view.

@@ -4,6 +4,7 @@
 
 #include "chorus/core/curve.hpp"
 #include "chorus/core/isp.hpp"
+#include "chorus/core/sensor.hpp"
 #include "chorus/core/settings.hpp"
 #include "core/internal/rendering/stage_settings.hpp"
 #include "core/internal/white_balance/colour_model.hpp"
@@ -18,6 +19,12 @@ struct ShadingPoint {
   std::shared_ptr<const GainMesh> mesh;
 };
 
+/// Meshes that undo one share of the vignetting, by rising temperature.
+struct ShadingSet {
+  double vignetting = 1;
+  std::vector<ShadingPoint> lights;
+};
+
 /// What is known of one sensor behind one lens.
 struct Tuning {
   double black_level = 0;
@@ -26,20 +33,22 @@ struct Tuning {
   double sensitivity = 0.25;       ///< As in `SensorDescription`.
   bool sensitivity_known = false;  ///< False if it is only that of a typical sensor.
   ColourModel colour;
-  std::vector<ShadingPoint> shading;           ///< By rising temperature, all of one size. Empty for none.
+  std::vector<ShadingSet> shading;             ///< By rising share, with meshes all of one size. Empty for none.
+  PointCurve vignetting_by_gain;               ///< Empty for the highest share at any gain.
   PointCurve saturation{{{4, 1}, {64, 0.6}}};  ///< By gain.
   PointCurve gamma;                            ///< Empty for the built-in look.
   NoiseModel noise;                            ///< At a gain of 1.
   std::vector<std::array<int, 2>> defects;
 
-  /// The shading mesh for a light, or null if the tuning has none.
-  [[nodiscard]] std::shared_ptr<const GainMesh> shading_at(Kelvin temperature) const;
+  /// The shading mesh for a light and a share of the vignetting, or null if the tuning has none.
+  [[nodiscard]] std::shared_ptr<const GainMesh> shading_at(Kelvin temperature, double vignetting = 1) const;
 };
 
 /// The tuning that a sensor's description implies. If `sensor` is null, that of a typical sensor.
 [[nodiscard]] Tuning default_tuning(const SensorDescription* sensor);
 
-void read_tuning(Section& section, Tuning& tuning, Size frame);
+/// Meshes are chosen for `frame`, and fitted to `window` if that is known.
+void read_tuning(Section& section, Tuning& tuning, Size frame, const std::optional<SensorWindow>& window = {});
 
 /// Reads a matrix that must keep white white.
 bool read_colour_matrix(Section& section, const Key& key, Matrix3& matrix);

@@ -23,7 +23,8 @@ class TuningWriter {
   /// These three take their entries by kelvin. Rows of matrices are scaled to sum to 1.
   void set_curve(const std::map<double, std::array<double, 2>>& greys);
   void set_matrices(const std::map<double, Matrix3>& matrices);
-  void set_meshes(const std::map<double, GainMesh>& meshes);
+  /// Adds to the meshes. Without `size` they are for any frames.
+  void add_meshes(const std::map<double, GainMesh>& meshes, Size size = {}, double vignetting = 1);
 
   [[nodiscard]] const ImportedTuning& result() const { return result_; }
 
@@ -31,6 +32,7 @@ class TuningWriter {
   void put(const std::string& table, const std::string& key, SettingValue value);
 
   ImportedTuning result_;
+  std::vector<SettingValue> meshes_;
 };
 
 /// The text of a tuning file. Throws `InputError` if a rig would refuse one of its values.

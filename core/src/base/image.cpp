@@ -7,6 +7,7 @@
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/image_checks.hpp"
+#include "core/internal/base/raw_rows.hpp"
 
 namespace chorus {
 namespace {
@@ -26,7 +27,7 @@ std::vector<ImagePlane> cut_into_planes(const ImageFormat& format, ImagePlane re
     rest.stride = format.layout == PixelLayout::i420 && plane > 0 ? luma_stride / 2 : luma_stride;
     const std::size_t length = rest.stride * static_cast<std::size_t>(format.plane_rows(plane));
     const std::size_t present = std::min(length, rest.bytes.size());
-    planes.push_back({rest.bytes.first(present), rest.stride, rest.dmabuf, rest.offset});
+    planes.push_back({rest.bytes.first(present), rest.stride, rest.dmabuf, rest.offset, rest.storage});
     rest.bytes = rest.bytes.subspan(present);
     rest.offset += length;
   }
@@ -35,7 +36,14 @@ std::vector<ImagePlane> cut_into_planes(const ImageFormat& format, ImagePlane re
 
 /// The rule that a plane breaks, if any.
 std::optional<std::string> broken_plane_rule(const ImageFormat& format, int index, const ImagePlane& plane) {
-  const std::size_t row_bytes = format.plane_row_bytes(index);
+  const bool plain = plane.storage == RawStorage::plain;
+  const bool in_words = plain || plane.storage == RawStorage::high;
+  if (!plain &&
+      (format.bits == 8 || (plane.storage == RawStorage::mipi && (format.bits % 2 != 0 || format.bits == 16)))) {
+    return fmt::format("has a storage that cannot hold {} bits", format.bits);
+  }
+  const std::size_t row_bytes =
+      plain ? format.plane_row_bytes(index) : stored_row_bytes(plane.storage, format.bits, format.size.width);
   if (plane.stride < row_bytes || plane.stride > longest_stride) {
     return fmt::format("has a stride of {}, which must be between the {} bytes of a row and {}", plane.stride,
                        row_bytes, longest_stride);
@@ -48,7 +56,7 @@ std::optional<std::string> broken_plane_rule(const ImageFormat& format, int inde
     return fmt::format("has {} bytes, and needs {} at a stride of {}", plane.bytes.size(), needed, plane.stride);
   }
   const auto address = reinterpret_cast<std::uintptr_t>(plane.bytes.data());
-  if (format.bits > 8 && (address % 2 != 0 || plane.stride % 2 != 0)) {
+  if (format.bits > 8 && in_words && (address % 2 != 0 || plane.stride % 2 != 0)) {
     return "holds 16-bit words, so its address and stride must be even";
   }
   return std::nullopt;
@@ -63,6 +71,9 @@ std::optional<std::string> broken_wrapping_rule(const ImageFormat& format, std::
     return fmt::format("the number of planes is {}, and must be {}", planes.size(), format.plane_count());
   }
   for (int index = 0; index < format.plane_count(); ++index) {
+    if (planes[index].storage != planes.front().storage) {
+      return fmt::format("plane {} has another storage than the first", index);
+    }
     if (const auto rule = broken_plane_rule(format, index, planes[index])) {
       return fmt::format("plane {} {}", index, *rule);
     }
@@ -158,7 +169,7 @@ bool Image::mapped() const {
 }
 
 bool Image::packed() const {
-  if (!mapped()) {
+  if (!mapped() || storage() != RawStorage::plain) {
     return false;
   }
   for (int plane = 0; plane < std::ssize(planes_); ++plane) {
@@ -184,9 +195,12 @@ bool Image::equals(const Image& other) const {
   }
   require_mapped(*this);
   require_mapped(other);
+  RawRows own_rows(*this);
+  RawRows other_rows(other);
   for (int plane = 0; plane < format_.plane_count(); ++plane) {
     for (int y = 0; y < format_.plane_rows(plane); ++y) {
-      if (!std::equal(address(plane, y), address(plane, y) + format_.plane_row_bytes(plane), other.address(plane, y))) {
+      const std::uint8_t* row = own_rows(plane, y);
+      if (!std::equal(row, row + format_.plane_row_bytes(plane), other_rows(plane, y))) {
         return false;
       }
     }

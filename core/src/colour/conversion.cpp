@@ -7,6 +7,7 @@
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/image_checks.hpp"
+#include "core/internal/base/raw_rows.hpp"
 #include "core/internal/colour/yuv.hpp"
 #include "core/internal/colour/yuv_row.hpp"
 #include "core/internal/geometry/vector.hpp"
@@ -18,9 +19,10 @@ using ConstYuvRow = YuvRow<const std::uint8_t>;
 
 void copy_planes(const Image& from, Image& to) {
   const ImageFormat& format = from.format();
+  RawRows rows(from);
   for (int plane = 0; plane < format.plane_count(); ++plane) {
     for (int y = 0; y < format.plane_rows(plane); ++y) {
-      std::copy_n(from.plane_row(plane, y), format.plane_row_bytes(plane), to.plane_row(plane, y));
+      std::copy_n(rows(plane, y), format.plane_row_bytes(plane), to.plane_row(plane, y));
     }
   }
 }
@@ -163,6 +165,9 @@ void convert_pixels(const Image& from, Image& to) {
   require_mapped(to);
   const ImageFormat& in = from.format();
   const ImageFormat& out = to.format();
+  if (to.storage() != RawStorage::plain) {
+    throw Error(fmt::format("{} cannot be written to an image whose storage is not plain", to_string(in)));
+  }
   if (in == out) {
     copy_planes(from, to);
     return;

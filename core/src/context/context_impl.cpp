@@ -44,6 +44,9 @@ Context::Impl::Impl(const CameraSpec& camera, SourceInfo source, const std::shar
   proposal_.exposure.capture = opening_exposure / 2;
   // A source with a fixed exposure starts without digital gain: `configure` raises this zero to its capture.
   proposal_.exposure.brightness = source_.mode ? opening_exposure : TotalExposure{};
+  if (source_.manual_range && source_.format.layout != PixelLayout::bayer) {
+    takeover_.emplace(*source_.manual_range, camera.period);
+  }
   configure(settings);
 }
 
@@ -84,6 +87,9 @@ void Context::Impl::complete(Capture& capture) {
   capture.focus = lens_.advance();
   capture.lens_arrived = lens_.arrived();
   capture.night = !actuators_.ir_cut;
+  if (takeover_) {
+    takeover_->complete(capture);
+  }
 }
 
 Registers Context::Impl::commit(const Decision& decision) {
@@ -92,10 +98,16 @@ Registers Context::Impl::commit(const Decision& decision) {
   exposure_held_ = decision.conditions.exposure_held;
   flicker_.set_group_sighting(decision.conditions.flicker);
   adapt_splitter();
+  actuators_.manual = takeover_ ? takeover_->commit(decision) : std::nullopt;
   return splitter_.registers(decision);
 }
 
 FrameParameters Context::Impl::isp_parameters(const Decision& decision, Capture capture) {
+  if (takeover_) {
+    Decision made_up = decision;
+    made_up.gain = decision.gain * takeover_->gain_at(capture.time);
+    return parameter_builder_.build(made_up, capture, std::nullopt);
+  }
   if (!capture.measured_first) {
     return parameter_builder_.build(decision, capture, std::nullopt);
   }
@@ -117,6 +129,9 @@ Observation Context::Impl::observe(std::shared_ptr<const Statistics> statistics,
     parameter_builder_.observe(observation, elapsed);
   }
   observation.proposal = proposal_;
+  if (takeover_) {
+    takeover_->observe(capture, observation);
+  }
   return observation;
 }
 

@@ -15,6 +15,7 @@
 #include "core/src/focus/lens_drive.hpp"
 #include "core/src/rendering/dehaze.hpp"
 #include "core/src/rendering/parameter_builder.hpp"
+#include "core/src/takeover/takeover.hpp"
 #include "core/src/white_balance/colour_sampler.hpp"
 
 namespace chorus {
@@ -90,6 +91,7 @@ class Context::Impl {
   DayNight day_night_;
   HazeEstimator haze_;
   ParameterBuilder parameter_builder_;
+  std::optional<Takeover> takeover_;  ///< Of a processed camera with controls.
 
   // Both by `chorus_role`.
   std::array<UserAlgorithm, 3> user_algorithms_{UserAlgorithm(CHORUS_ROLE_AE), UserAlgorithm(CHORUS_ROLE_AWB),

@@ -21,7 +21,7 @@ void read_control_tables(Section& section, ControlSettings& control, const Contr
         !surroundings.tuning_error.empty()) {
       s.refuse("file", "cannot be used: " + surroundings.tuning_error);
     }
-    read_tuning(s, control.tuning, surroundings.frame);
+    read_tuning(s, control.tuning, surroundings.frame, surroundings.window);
   });
   section.table({"ae", "Exposure of a raw camera."}, [&](Section& s) {
     read_ae(s, control.ae);

@@ -9,7 +9,8 @@ namespace {
 constexpr double microseconds_per_second = 1e6;
 
 Seconds longest_shutter_in(Seconds period, const SensorMode& mode, const RouteBounds& bounds) {
-  return std::max(mode.line_time, (period - mode.line_time * mode.margin_lines) * bounds.long_share);
+  return std::max(mode.line_time, (period - mode.line_time * mode.margin_lines) * bounds.long_share) +
+         mode.exposure_offset;
 }
 
 // The part of the `possible` range that the settings allow. A `fixed` value overrules the `wanted` range.
@@ -21,7 +22,7 @@ Range narrowed(Range possible, Range wanted, std::optional<double> fixed) {
 Range allowed_times_us(const AeSettings& settings, const SensorMode& mode, const RouteBounds& bounds) {
   const Seconds own_period = mode.line_time * mode.frame_lines;
   const Seconds longest_period = settings.min_fps ? std::max(own_period, Seconds{1 / *settings.min_fps}) : own_period;
-  const Range possible{mode.line_time.count() * microseconds_per_second,
+  const Range possible{(mode.line_time + mode.exposure_offset).count() * microseconds_per_second,
                        longest_shutter_in(longest_period, mode, bounds).count() * microseconds_per_second};
   Range times = narrowed(possible, settings.exposure_range_us, settings.exposure_us);
   if (settings.anti_flicker == AeSettings::AntiFlicker::strict && bounds.flicker_period) {

@@ -29,8 +29,9 @@ Matrix3 saturated(const Matrix3& matrix, double saturation) {
   return multiply(blend({grey, grey, grey}, identity_matrix, saturation), matrix);
 }
 
-std::shared_ptr<const GainMesh> shading_mesh(const Tuning& tuning, Kelvin temperature, float strength) {
-  std::shared_ptr<const GainMesh> full = strength > 0 ? tuning.shading_at(temperature) : nullptr;
+std::shared_ptr<const GainMesh> shading_mesh(const Tuning& tuning, Kelvin temperature, double vignetting,
+                                             float strength) {
+  std::shared_ptr<const GainMesh> full = strength > 0 ? tuning.shading_at(temperature, vignetting) : nullptr;
   if (!full || strength >= 1) {
     return full;
   }
@@ -200,13 +201,20 @@ const std::shared_ptr<const GainMesh>& ParameterBuilder::shading(const Decision&
   // Steps too small to see. They keep the mesh from being rebuilt for every frame.
   constexpr double mired_step = 2;
   constexpr float strength_step = 1.F / 64;
+  constexpr double vignetting_step = 0.01;
   const double mired = std::round(decision.white.temperature.mired() / mired_step) * mired_step;
   const float strength =
       std::round(decision.settings->stages.shading.at(decision.conditions.gain) / strength_step) * strength_step;
+  const Tuning& tuning = decision.settings->tuning;
+  const double vignetting =
+      tuning.vignetting_by_gain.empty()
+          ? 1
+          : std::round(tuning.vignetting_by_gain.at(decision.conditions.gain) / vignetting_step) * vignetting_step;
   Shading& cached = shadings_[decision.mesh ? 1 : 0];
-  if (cached.settings != decision.settings || cached.mired != mired || cached.strength != strength) {
-    cached = {decision.settings, mired, strength,
-              shading_mesh(decision.settings->tuning, Kelvin::from_mired(mired), strength)};
+  if (cached.settings != decision.settings || cached.mired != mired || cached.vignetting != vignetting ||
+      cached.strength != strength) {
+    cached = {decision.settings, mired, vignetting, strength,
+              shading_mesh(tuning, Kelvin::from_mired(mired), vignetting, strength)};
   }
   return cached.mesh;
 }

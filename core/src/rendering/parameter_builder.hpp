@@ -35,6 +35,7 @@ class ParameterBuilder {
   struct Shading {
     std::shared_ptr<const ControlSettings> settings;
     double mired = 0;
+    double vignetting = 0;
     float strength = 0;
     std::shared_ptr<const GainMesh> mesh;
   };

@@ -82,12 +82,16 @@ SensorDescription to_sensor(const SettingValue& file, std::string name) {
 
 SensorMode SensorDescription::mode(Seconds period) const {
   const int lines = std::max(margin_lines + 16, static_cast<int>(std::lround(period.count() * 1e6 / line_time_us)));
-  return {
-      period / lines,   lines,
-      margin_lines,     gain_table,
-      first_gain_code,  delays,
-      bad_first_frames, global_shutter ? Seconds{} : period * std::min(1.0, static_cast<double>(size.height) / lines),
-      conversion_gain};
+  return {.line_time = period / lines,
+          .frame_lines = lines,
+          .margin_lines = margin_lines,
+          .gain_table = gain_table,
+          .first_gain_code = first_gain_code,
+          .delays = delays,
+          .bad_first_frames = bad_first_frames,
+          .readout = global_shutter ? Seconds{} : period * std::min(1.0, static_cast<double>(size.height) / lines),
+          .conversion_gain = conversion_gain,
+          .exposure_offset = Seconds{exposure_offset_us * 1e-6}};
 }
 
 Matrix3 SensorDescription::response() const { return multiply(diagonal(daylight_white), inverted(colour_matrix)); }
@@ -138,6 +142,7 @@ void read_sensor(Section& file, SensorDescription& sensor) {
   file.number({"conversion_gain", "What its high conversion gain multiplies by; 1 if it has none."},
               sensor.conversion_gain, {1, 32});
   file.flag({"global_shutter", "Whether all rows are exposed at once."}, sensor.global_shutter);
+  file.number({"exposure_offset_us", "What an exposure lasts beyond its lines."}, sensor.exposure_offset_us, {0, 1000});
 }
 
 std::vector<std::string> shipped_sensor_names() {

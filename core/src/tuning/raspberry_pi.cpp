@@ -87,9 +87,28 @@ std::map<double, ColourShading> read_pi_colour_shading(const VendorJson& alsc) {
   return lights;
 }
 
-void import_pi_shading(const VendorJson& alsc, TuningWriter& writer) {
-  const ShadingTable luminance =
-      alsc.contains("luminance_lut") ? ShadingTable::of(alsc.at("luminance_lut")) : ShadingTable{};
+// Without a table, a file may give the strength of a fall-off by the fourth power of the cosine.
+ShadingTable modelled_luminance(const VendorJson& alsc, Size cells) {
+  const double corner = alsc.at("corner_strength").get<double>();
+  const double asymmetry = alsc.value("asymmetry", 1.0);
+  if (corner <= 1 || asymmetry < 0) {
+    throw InputError("corner_strength must be above 1, and asymmetry at least 0");
+  }
+  const double corner_squared = static_cast<double>(cells.area()) / 4 * (1 + asymmetry * asymmetry);
+  ShadingTable table{{}};
+  for (int y = 0; y < cells.height; ++y) {
+    for (int x = 0; x < cells.width; ++x) {
+      const double distance = std::hypot((x + 0.5 - cells.width / 2.0) * asymmetry, y + 0.5 - cells.height / 2.0);
+      table.gains.push_back(std::pow(1 + (std::sqrt(corner) - 1) * distance * distance / corner_squared, 2));
+    }
+  }
+  return table;
+}
+
+void import_pi_shading(const VendorJson& alsc, Size cells, TuningWriter& writer) {
+  const ShadingTable luminance = alsc.contains("corner_strength") ? modelled_luminance(alsc, cells)
+                                 : alsc.contains("luminance_lut") ? ShadingTable::of(alsc.at("luminance_lut"))
+                                                                  : ShadingTable{Numbers(cells.area(), 1)};
   const double strength = alsc.value("luminance_strength", 1.0);
   // A node at each corner of a cell.
   const Size nodes{luminance.cells().width + 1, luminance.cells().height + 1};
@@ -103,7 +122,8 @@ void import_pi_shading(const VendorJson& alsc, TuningWriter& writer) {
       mesh.gains.push_back(Rgb::of(colour.red.at(u, v), 1, colour.blue.at(u, v)) * brightening);
     }
   }
-  writer.set_meshes(meshes);
+  writer.set("tuning", "meshes_cover", std::string("array"));
+  writer.add_meshes(meshes);
 }
 
 void import_pi_exposure(const VendorJson& all, TuningWriter& writer) {
@@ -154,7 +174,7 @@ void import_pi_noise(const VendorJson& noise, TuningWriter& writer) {
   writer.set("tuning", "noise", Numbers{slope * slope / sixteen_bits, std::pow(constant / sixteen_bits, 2)});
 }
 
-void import_pi_algorithm(const std::string& name, const VendorJson& algorithm, TuningWriter& writer) {
+void import_pi_algorithm(const std::string& name, const VendorJson& algorithm, Size cells, TuningWriter& writer) {
   if (name == "rpi.black_level") {
     import_pi_black(algorithm, writer);
   } else if (name == "rpi.lux") {
@@ -166,7 +186,7 @@ void import_pi_algorithm(const std::string& name, const VendorJson& algorithm, T
   } else if (name == "rpi.agc") {
     import_pi_exposure(algorithm, writer);
   } else if (name == "rpi.alsc") {
-    import_pi_shading(algorithm, writer);
+    import_pi_shading(algorithm, cells, writer);
   } else if (name == "rpi.contrast" && algorithm.contains("gamma_curve")) {
     set_gamma(writer, in_rows(numbers_of(algorithm.at("gamma_curve")), 2), sixteen_bits - 1);
   } else if (name == "rpi.ccm") {
@@ -184,9 +204,10 @@ void import_pi_algorithm(const std::string& name, const VendorJson& algorithm, T
 
 // The first version of the format has the algorithms at its top.
 void import_raspberry_pi(const VendorJson& file, TuningWriter& writer) {
+  const Size cells = file.contains("target") && file.at("target") == "pisp" ? pisp_cells : vc4_cells;
   const auto import_all = [&](const VendorJson& algorithms) {
     for (const auto& item : algorithms.items()) {
-      in_part(item.key(), [&] { import_pi_algorithm(item.key(), item.value(), writer); });
+      in_part(item.key(), [&] { import_pi_algorithm(item.key(), item.value(), cells, writer); });
     }
   };
   if (file.contains("algorithms")) {

@@ -1,11 +1,13 @@
 #include <algorithm>
 #include <bit>
+#include <charconv>
 #include <numeric>
 
 #include <fmt/format.h>
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/text.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 #include "core/src/tuning/vendors.hpp"
 
 namespace chorus {
@@ -13,6 +15,7 @@ namespace {
 
 // The files give black levels and gamma on a 12-bit scale.
 constexpr double twelve_bits = 4095;
+constexpr double percent = 100;
 
 struct Illuminant {
   double kelvin;
@@ -92,23 +95,70 @@ void import_rk_white(const VendorJson& block, TuningWriter& writer) {
   writer.leave_out("the white regions and weights of wb_v21");
 }
 
-void import_rk_shading(const VendorJson& block, TuningWriter& writer) {
+// Such as "3840x2160". Empty if the name is anything else.
+Size resolution_named(const std::string& name) {
+  Size size;
+  const char* end = name.data() + name.size();
+  const char* cross = std::from_chars(name.data(), end, size.width).ptr;
+  const bool whole = cross != end && std::from_chars(cross + 1, end, size.height).ptr == end;
+  return whole && std::min(size.width, size.height) >= frame_side.low ? size : Size{};
+}
+
+GainMesh rk_mesh(const VendorJson& table) {
   constexpr int side = 17;
   constexpr float unit_gain = 1024;
-  std::map<double, GainMesh> meshes;
-  for (const auto& [kelvin, table] : highest_per_light(block.at("tbl").at("tableAll"), "vignetting")) {
-    const auto plane = [table = table](const char* name) {
-      return numbers_of(table->at(name).at("uCoeff"), {std::size_t{side} * side});
-    };
-    const std::array planes{plane("lsc_samples_red"), plane("lsc_samples_greenR"), plane("lsc_samples_greenB"),
-                            plane("lsc_samples_blue")};
-    GainMesh& mesh = meshes[kelvin] = {{side, side}, {}};
-    for (int node = 0; node < side * side; ++node) {
-      mesh.gains.push_back(Rgb::of(planes[0][node], (planes[1][node] + planes[2][node]) / 2, planes[3][node]) /
-                           unit_gain);
+  const auto plane = [&](const char* name) {
+    return numbers_of(table.at(name).at("uCoeff"), {std::size_t{side} * side});
+  };
+  const std::array planes{plane("lsc_samples_red"), plane("lsc_samples_greenR"), plane("lsc_samples_greenB"),
+                          plane("lsc_samples_blue")};
+  GainMesh mesh{{side, side}, {}};
+  for (int node = 0; node < side * side; ++node) {
+    mesh.gains.push_back(Rgb::of(planes[0][node], (planes[1][node] + planes[2][node]) / 2, planes[3][node]) /
+                         unit_gain);
+  }
+  return mesh;
+}
+
+// Each light lists the share by gain for itself. They are averaged, at the gains of the first.
+void import_rk_vignetting(const VendorJson& lights, TuningWriter& writer) {
+  std::vector<PointCurve> curves;
+  for (const VendorJson& light : lights) {
+    if (light.contains("vig") && illuminant_of(light.at("name"))) {
+      const Numbers gains = numbers_of(light.at("gains"));
+      const Numbers shares = numbers_of(light.at("vig"));
+      PointCurve& curve = curves.emplace_back();
+      for (std::size_t i = 0; i < std::min(gains.size(), shares.size()); ++i) {
+        if (curve.empty() || gains[i] > curve.points.back()[0]) {
+          curve.points.push_back({gains[i], shares[i] / percent});
+        }
+      }
     }
   }
-  writer.set_meshes(meshes);
+  std::vector<Numbers> rows;
+  for (const auto& point : curves.empty() ? PointCurve{}.points : curves.front().points) {
+    Numbers& row = rows.emplace_back(Numbers{point[0], 0});
+    for (const PointCurve& curve : curves) {
+      row[1] += curve.at(point[0]) / static_cast<double>(curves.size());
+    }
+  }
+  writer.set("tuning", "vignetting_by_gain", rows);
+}
+
+void import_rk_shading(const VendorJson& block, TuningWriter& writer) {
+  std::map<std::pair<std::string, double>, std::map<double, GainMesh>> sets;
+  for (const VendorJson& table : block.at("tbl").at("tableAll")) {
+    if (const auto light = illuminant_of(table.at("illumination"))) {
+      sets[{table.value("resolution", ""), table.at("vignetting").get<double>()}].try_emplace(light->kelvin,
+                                                                                              rk_mesh(table));
+    }
+  }
+  for (const auto& [kind, meshes] : sets) {
+    writer.add_meshes(meshes, resolution_named(kind.first), kind.second / percent);
+  }
+  if (const VendorJson::json_pointer lights("/alscCoef/illAll"); block.contains(lights)) {
+    import_rk_vignetting(block.at(lights), writer);
+  }
 }
 
 // The file holds only outputs. The inputs are fixed: four steps to the octave, but each step from 1 to 256 wide.

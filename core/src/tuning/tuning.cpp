@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
-#include "core/internal/base/grid.hpp"
 #include "core/internal/colour/colour.hpp"
 #include "core/internal/geometry/vector.hpp"
 #include "core/internal/sensor/description.hpp"
-#include "core/src/rendering/local_tone.hpp"
+#include "core/src/tuning/shading.hpp"
 
 namespace chorus {
 namespace {
@@ -64,82 +63,21 @@ void read_curve(Section& section, ColourModel& colour) {
   colour.curve_known = true;
 }
 
-// `gains` are evenly spaced from the centre, at a radius of 0, to the corner, at 1.
-double radial_gain(const std::vector<double>& gains, double radius) {
-  const double at = radius * static_cast<double>(gains.size() - 1);
-  const std::size_t inner = std::min(static_cast<std::size_t>(at), gains.size() - 2);
-  return std::lerp(gains[inner], gains[inner + 1], at - static_cast<double>(inner));
-}
-
-GainMesh radial_mesh(const std::vector<double>& gains, Size frame) {
-  // The nodes of local tone mapping, so that the two meshes multiply without being resampled.
-  GainMesh mesh{LocalTone::nodes, {}};
-  const double corner_distance = std::hypot(frame.width, frame.height) / 2;
-  for (int y = 0; y < mesh.nodes.height; ++y) {
-    for (int x = 0; x < mesh.nodes.width; ++x) {
-      const double distance = std::hypot((node_position(x, mesh.nodes.width) - 0.5) * frame.width,
-                                         (node_position(y, mesh.nodes.height) - 0.5) * frame.height);
-      mesh.gains.push_back(Rgb::all(static_cast<float>(radial_gain(gains, distance / corner_distance))));
-    }
-  }
-  return mesh;
-}
-
-GainMesh read_mesh(Section& section) {
-  std::array<Rows, 3> planes;
-  const auto read = [&](const char* name, const char* meaning, Rows& rows) {
-    section.rows({name, meaning, true}, rows, {2, 65}, {2, 65}, {0.1, 16});
-  };
-  read("red", "A grid of gains whose outer nodes lie on the frame's edges.", planes[0]);
-  read("green", "The same.", planes[1]);
-  read("blue", "The same.", planes[2]);
-  const auto size_of = [](const Rows& rows) {
-    return rows.empty() ? Size{} : Size{static_cast<int>(rows[0].size()), static_cast<int>(rows.size())};
-  };
-  GainMesh mesh{size_of(planes[0]), {}};
-  if (section.sound() && (size_of(planes[1]) != mesh.nodes || size_of(planes[2]) != mesh.nodes)) {
-    section.refuse("red", "must have the size of green and blue");
-  }
-  for (int y = 0; y < mesh.nodes.height && section.sound(); ++y) {
-    for (int x = 0; x < mesh.nodes.width; ++x) {
-      mesh.gains.push_back(Rgb::of(planes[0][y][x], planes[1][y][x], planes[2][y][x]));
-    }
-  }
-  return mesh;
-}
-
-// Tables by colour temperature. The plain `colour_matrix` and `shading` overrule them.
-void read_lights(Section& section, Tuning& tuning) {
+// The plain `colour_matrix` overrules the matrices by colour temperature.
+void read_matrices(Section& section, ColourModel& colour) {
   constexpr std::size_t most_lights = 32;
-  const auto read_kelvin = [](Section& s, const auto& earlier) {
-    Kelvin temperature;
-    const bool given = s.number({"kelvin", "The light that it is for, rising from table to table.", true},
-                                temperature.value, light_kelvin_range);
-    if (given && !earlier.empty() && temperature.value <= earlier.back().temperature.value) {
-      s.refuse("kelvin", "must be above that of the table before");
-    }
-    return temperature;
-  };
+  Matrix3 matrix{};
+  if (read_colour_matrix(section, {"colour_matrix", "From balanced raw to linear sRGB. Each row sums to 1."}, matrix)) {
+    colour.matrices = single_matrix(matrix);
+  }
   std::vector<ColourModel::MatrixPoint> matrices;
   section.tables({"matrices", "Colour matrices that follow the light, unless `colour_matrix` is given."}, most_lights,
                  [&](Section& s) {
-                   matrices.push_back({read_kelvin(s, matrices), identity_matrix});
+                   matrices.push_back({read_table_light(s, matrices), identity_matrix});
                    read_colour_matrix(s, {"matrix", "As `colour_matrix`.", true}, matrices.back().matrix);
                  });
   if (!matrices.empty() && !section.has("colour_matrix")) {
-    tuning.colour.matrices = std::move(matrices);
-  }
-  std::vector<ShadingPoint> meshes;
-  section.tables({"meshes", "Lens shading that follows the light, unless `shading` is given."}, most_lights,
-                 [&](Section& s) {
-                   const Kelvin temperature = read_kelvin(s, meshes);
-                   if (const GainMesh mesh = read_mesh(s); s.sound()) {
-                     meshes.push_back({temperature, std::make_shared<const GainMesh>(
-                                                        meshes.empty() ? mesh : mesh.resized(meshes[0].mesh->nodes))});
-                   }
-                 });
-  if (!section.has("shading")) {
-    tuning.shading = std::move(meshes);
+    colour.matrices = std::move(matrices);
   }
 }
 
@@ -180,21 +118,6 @@ void read_priors(Section& section, ColourModel& colour) {
       });
   if (!priors.empty()) {
     colour.priors = std::move(priors);
-  }
-}
-
-// One matrix and one radial shading for every light.
-void read_plain_matrix_and_shading(Section& section, Tuning& tuning, Size frame) {
-  Matrix3 matrix{};
-  if (read_colour_matrix(section, {"colour_matrix", "From balanced raw to linear sRGB. Each row sums to 1."}, matrix)) {
-    tuning.colour.matrices = single_matrix(matrix);
-  }
-  std::vector<double> gains;
-  const bool has_shading =
-      section.numbers({"shading", "Gains that undo vignetting, evenly spaced from the centre to the corner."}, gains,
-                      {2, 64}, {0.25, 8});
-  if (has_shading && frame.area() > 0) {
-    tuning.shading = {{{}, std::make_shared<const GainMesh>(radial_mesh(gains, frame))}};
   }
 }
 
@@ -241,21 +164,6 @@ void read_defects(Section& section, std::vector<std::array<int, 2>>& defects) {
 
 }  // namespace
 
-std::shared_ptr<const GainMesh> Tuning::shading_at(Kelvin temperature) const {
-  if (shading.empty()) {
-    return nullptr;
-  }
-  return interpolate(shading, temperature, [](const ShadingPoint& a, const ShadingPoint& b, double share) {
-    if (a.mesh == b.mesh) {
-      return a.mesh;
-    }
-    GainMesh mesh = *a.mesh;
-    std::ranges::transform(mesh.gains, b.mesh->gains, mesh.gains.begin(),
-                           [&](Rgb from, Rgb to) { return mix(from, to, static_cast<float>(share)); });
-    return std::make_shared<const GainMesh>(std::move(mesh));
-  });
-}
-
 Tuning default_tuning(const SensorDescription* sensor) {
   if (sensor == nullptr) {
     // The generic curve still gives each white a rough temperature, but is too loose to pick a matrix by.
@@ -276,7 +184,7 @@ bool read_colour_matrix(Section& section, const Key& key, Matrix3& matrix) {
   // A matrix with a smaller determinant merges colours that the sensor tells apart.
   constexpr double least_determinant = 0.05;
   Matrix3 read{};
-  if (!section.matrix(key, read, {-2, 5})) {
+  if (!section.matrix(key, read, {-8, 8})) {
     return false;
   }
   const Rgb white = transform(read, Rgb::all(1));
@@ -289,13 +197,13 @@ bool read_colour_matrix(Section& section, const Key& key, Matrix3& matrix) {
   return true;
 }
 
-void read_tuning(Section& section, Tuning& tuning, Size frame) {
+void read_tuning(Section& section, Tuning& tuning, Size frame, const std::optional<SensorWindow>& window) {
   read_levels(section, tuning);
   read_curve(section, tuning.colour);
   read_usual_light(section, tuning.colour);
   read_priors(section, tuning.colour);
-  read_plain_matrix_and_shading(section, tuning, frame);
-  read_lights(section, tuning);
+  read_matrices(section, tuning.colour);
+  read_shading(section, tuning, frame, window);
   read_look(section, tuning);
   tuning.sensitivity_known |=
       section.number({"sensitivity", "As in a sensor's description, which is its default. It calibrates lux."},

@@ -66,19 +66,24 @@ void TuningWriter::set_matrices(const std::map<double, Matrix3>& matrices) {
   set("tuning", "matrices", tables);
 }
 
-void TuningWriter::set_meshes(const std::map<double, GainMesh>& meshes) {
-  std::vector<SettingValue> tables;
+void TuningWriter::add_meshes(const std::map<double, GainMesh>& meshes, Size size, double vignetting) {
   for (const auto& [kelvin, mesh] : meshes) {
-    tables.push_back(table_at(kelvin));
+    SettingValue& table = meshes_.emplace_back(table_at(kelvin));
+    if (size.area() > 0) {
+      table.set("size", SettingValue::of(std::vector<double>{1.0 * size.width, 1.0 * size.height}));
+    }
+    if (vignetting != 1) {
+      table.set("vignetting", SettingValue::of(vignetting));
+    }
     for (const auto& [name, channel] : {std::pair{"red", 0}, std::pair{"green", 1}, std::pair{"blue", 2}}) {
       std::vector<std::vector<double>> rows(static_cast<std::size_t>(mesh.nodes.height));
       for (std::size_t node = 0; node < mesh.gains.size(); ++node) {
         rows[node / mesh.nodes.width].push_back(mesh.gains[node][channel]);
       }
-      tables.back().set(name, SettingValue::of(rows));
+      table.set(name, SettingValue::of(rows));
     }
   }
-  set("tuning", "meshes", tables);
+  set("tuning", "meshes", meshes_);
 }
 
 std::string tuning_text(const ImportedTuning& tuning) {

@@ -82,6 +82,7 @@ CameraActor::CameraActor(Runtime& runtime, const Setup& setup, CameraDevices dev
       source_(setup.camera.source->info()),
       period_(setup.camera.spec.period),
       keep_inputs_(setup.options.keep_inputs),
+      frames_held_(keep_inputs_ ? setup.placement.picture_buffers : setup.placement.frames_in_flight),
       devices_(std::move(devices)),
       buffers_(allocate_buffers(setup, devices_)),
       // One more for the observation that the group keeps.
@@ -109,6 +110,7 @@ void CameraActor::start(RunNumber run, StreamStart start, Decision decision) {
     stop_sensor();
     run_ = run;
     start.registers = loop_.start(decision);
+    start.frames_held = frames_held_;
     streaming_ = true;
     devices_.sensor->start(*this, start);
   });
@@ -164,6 +166,11 @@ void CameraActor::report_notices() {
   for (std::string& text : loop_.take_notices()) {
     notify(std::move(text));
   }
+}
+
+void CameraActor::on_written(const Registers& held) {
+  loop_.confirm_write(held);
+  report_notices();
 }
 
 Registers CameraActor::on_restart() {

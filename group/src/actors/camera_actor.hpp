@@ -77,6 +77,7 @@ class CameraActor final : SensorHost {
   void on_empty_slot(const FrameSlot& slot, Loss reason) override {
     listener_.slot_is_empty(index_, {run_, slot, reason});
   }
+  void on_written(const Registers& held) override;
   void notify(std::string text) override;
   [[nodiscard]] Registers on_restart() override;
 
@@ -102,6 +103,7 @@ class CameraActor final : SensorHost {
   SourceInfo source_;
   Seconds period_;
   bool keep_inputs_;
+  int frames_held_;
   CameraDevices devices_;
   CameraBuffers buffers_;
   Pool<Statistics> statistics_;

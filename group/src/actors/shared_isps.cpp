@@ -54,13 +54,14 @@ void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep
       demand.deadline_stretches = !camera.deadline_given;
     }
     demand.isps = own_isps;
-    demand.pinned = !camera.isp.empty();
+    demand.pinned = !camera.spec.isp.empty();
     if (demand.pinned) {
-      std::iter_swap(demand.isps.begin(), std::ranges::find(demand.isps, index_of(isps, camera.isp)));
+      std::iter_swap(demand.isps.begin(), std::ranges::find(demand.isps, index_of(isps, camera.spec.isp)));
     }
     demand.needs_buffers = source.needs_buffers;
     demand.keeps_inputs = keep_inputs;
-    demand.lent_to_sink = std::ranges::any_of(rig.sinks, [&](const SinkSpec& sink) { return sink.camera == index; });
+    const bool has_sink = std::ranges::any_of(rig.sinks, [&](const SinkSpec& sink) { return sink.camera == index; });
+    demand.lent_to_sinks = has_sink ? source.lent_pictures : 0;
     demand.wanted_hold = holds[index];
     demand.waits_for_set = decides_together(rig);
     demands.push_back(std::move(demand));

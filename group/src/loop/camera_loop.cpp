@@ -39,7 +39,7 @@ Registers CameraLoop::restart() {
 }
 
 void CameraLoop::begin_stream() {
-  stream_ = {.frame_length = period_};
+  stream_ = {.frame_length = period_, .last_write = wanted_};
   if (mode_) {
     stream_.controls.emplace(mode_->delays, wanted_);
     if (phase_locked_) {
@@ -101,12 +101,16 @@ void CameraLoop::advance_controls(const SensorMode& mode, DelayedControls& contr
 }
 
 void CameraLoop::confirm_write(const Registers& held) {
-  if (!stream_.controls || !stream_.last_frame) {
+  if (!mode_ || !stream_.controls) {
     return;
   }
   stream_.controls->written(held);
-  if (held != stream_.last_write) {
-    const FrameIndex frame = stream_.last_frame->index;
+  Registers rounded = held;
+  if (std::abs(held.exposure_lines - stream_.last_write.exposure_lines) < mode_->line_step) {
+    rounded.exposure_lines = stream_.last_write.exposure_lines;
+  }
+  if (rounded != stream_.last_write) {
+    const FrameIndex frame = stream_.last_frame ? stream_.last_frame->index : -1;
     // A run of failures is reported once.
     if (!stream_.last_failed_write || *stream_.last_failed_write < frame - 1) {
       notices_.emplace_back("lost a control write; it is sent again");

@@ -60,7 +60,8 @@ class CameraLoop {
   [[nodiscard]] Registers restart();
 
   [[nodiscard]] CapturedFrame begin_frame(const FrameMetadata& metadata);
-  /// Takes what the sensor holds after the frame's write. Without this call, the write is taken to have succeeded.
+  /// Takes what the sensor holds after the frame's write, or at the start. Without this call, the write is taken to
+  /// have succeeded.
   void confirm_write(const Registers& held);
 
   [[nodiscard]] FrameParameters isp_parameters(const Decision& rendering, const Capture& capture) {

@@ -62,12 +62,13 @@ std::vector<View> PatchViews::update(const SetObservations& set, std::span<const
       const bool monochrome = observation->status.night || layouts[camera].frame.bayer == BayerOrder::mono;
       const Rgb balance = monochrome ? Rgb::all(1) : observation->settings->tuning.colour.grey(rendering.white).gains();
       const double brightness = observation->luminance_per_signal * rendering.exposure.brightness.count();
-      views[camera] = {.statistics = observation->statistics.get(),
-                       .age = set.held[camera] ? held : View::Age::fresh,
-                       .infrared = observation->status.night,
-                       .monochrome = monochrome,
-                       .scale = balance * static_cast<float>(brightness),
-                       .shading = observation->shading};
+      views[camera] = {
+          .statistics = observation->statistics.get(),
+          .age = set.held[camera] ? held : View::Age::fresh,
+          .infrared = observation->status.night,
+          .monochrome = monochrome,
+          .scale = observation->raw ? balance * static_cast<float>(brightness) : observation->takeover_gain,
+          .shading = observation->shading};
     }
   }
   relate_colours(set.latest, rendering.white.temperature, views);

@@ -115,7 +115,7 @@ void Policy::begin_with(std::vector<Decision> proposals) {
 }
 
 void Policy::decide(const SetObservations& set) {
-  // Processed cameras run their own exposure and white balance, so only raw ones have a vote.
+  // Only raw cameras have a vote here. Processed ones control themselves, or are taken over among themselves.
   std::vector<const Observation*> raw = set.latest;
   std::ranges::replace_if(
       raw, [](const Observation* observation) { return is_present(observation) && !observation->raw; }, nullptr);
@@ -148,6 +148,7 @@ void Policy::decide(const SetObservations& set) {
   for (Decision& decision : decisions_) {
     decision.conditions.flicker = flicker;
   }
+  takeover_.decide(rig_.spec(), set, decisions_);
   take_corrections();
   run_user_policy(set.latest);
   if (explaining_) {

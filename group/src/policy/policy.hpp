@@ -9,6 +9,7 @@
 #include "group/internal/rig_spec.hpp"
 #include "group/src/policy/exposure_pool.hpp"
 #include "group/src/policy/patch_views.hpp"
+#include "group/src/policy/takeover_pool.hpp"
 #include "group/src/policy/white_pool.hpp"
 #include "group/src/stitch/matcher.hpp"
 
@@ -67,6 +68,7 @@ class Policy {
   Seconds followed_missing_for_{};
   ExposurePool exposure_;
   WhitePool white_;
+  TakeoverPool takeover_;
   bool automatic_night_ = false;  ///< Of the cameras whose `night.mode` is `auto`.
 
   std::vector<ZoneLayout> layouts_;

@@ -1,6 +1,7 @@
 #include "group/internal/probe.hpp"
 
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 #include <fmt/format.h>
@@ -49,6 +50,7 @@ class Prober {
           return registers_of({base.time, base.analog_gain * factor});
         },
         result);
+    result.black_level = black_level();
     return result;
   }
 
@@ -66,8 +68,23 @@ class Prober {
     return sum;
   }
 
-  double settled_signal(const Registers& registers) {
-    return signal(bench_.after_writing(registers, frames_per_step).back());
+  TestBench::Reading settled_frame(const Registers& registers) {
+    const Readings frames = bench_.after_writing(registers, frames_per_step);
+    return *std::find_if(frames.rbegin(), frames.rend() - 1, std::mem_fn(&TestBench::Reading::sound));
+  }
+
+  double settled_signal(const Registers& registers) { return signal(settled_frame(registers)); }
+
+  // Where the line through two exposures meets a time of zero. So the lens needs no cap.
+  double black_level() {
+    bench_.keep_black();
+    Registers shortest = base_;
+    shortest.exposure_lines = std::max(mode_.least_lines, base_.exposure_lines / 16);
+    const double share = mode_.exposure(shortest).time / mode_.exposure(base_).time;
+    if (share > 0.5) {
+      throw Error("sees a scene that is too bright to measure");
+    }
+    return std::max(0.0, (settled_signal(shortest) - share * settled_signal(base_)) / (1 - share));
   }
 
   void choose_darker_half(const TestBench::Reading& frame) {
@@ -89,7 +106,7 @@ class Prober {
     const Seconds longest = mode_.line_time * (mode_.frame_lines - mode_.margin_lines) / largest_step;
     const double most_gain = std::max(1.0, mode_.gain_table.back() / largest_step);
     for (int round = 0; round < rounds; ++round) {
-      const TestBench::Reading frame = bench_.after_writing(base_, frames_per_step).back();
+      const TestBench::Reading frame = settled_frame(base_);
       choose_darker_half(frame);
       const double level = signal(frame);
       const double factor = level > clipped_level ? cut_when_clipped : wanted / std::max(level, least_level);
@@ -107,10 +124,17 @@ class Prober {
   int delay_of(const Registers& changed, Figure figure, std::string_view name) {
     // The smallest change that is asked for is a quarter.
     constexpr double least_response = 1.15;
+    constexpr int most_attempts = 12;
     std::vector<int> delays;
-    for (int attempt = 0; attempt < 3; ++attempt) {
+    for (int attempt = 0; delays.size() < 3; ++attempt) {
+      if (attempt == most_attempts) {
+        throw Error("loses too many frames to be measured");
+      }
       static_cast<void>(settled_signal(base_));
       const Readings frames = bench_.after_writing(changed, frames_per_step);
+      if (!std::ranges::all_of(frames, &TestBench::Reading::sound)) {
+        continue;
+      }
       const double from = figure(frames, 0);
       const double to = figure(frames, frames_per_step - 1);
       if (to < least_response * from) {
@@ -148,19 +172,49 @@ class Prober {
   std::vector<std::size_t> zones_;
 };
 
-}  // namespace
+std::optional<Seconds> line_time_of(const RigCamera& camera, const SensorMode& mode) {
+  const Registers usual = mode.registers({mode.line_time * mode.least_lines});
+  Registers slower = usual;
+  slower.frame_lines += usual.frame_lines / 2;
+  TestBench bench(camera, usual);
+  const auto period_with = [&](const Registers& registers) {
+    const Readings frames = bench.after_writing(registers, 3 * frames_per_step);
+    std::vector<Seconds> periods;
+    for (std::size_t i = frames_per_step; i < frames.size(); ++i) {
+      const auto count = static_cast<std::int32_t>(frames[i].sequence - frames[i - 1].sequence);
+      periods.push_back(Seconds{frames[i].timestamp - frames[i - 1].timestamp} / std::max(1, count));
+    }
+    return median(periods);
+  };
+  const Seconds period = period_with(usual);
+  const Seconds added = period_with(slower) - period;
+  return added > period / 10 ? std::optional(added / (slower.frame_lines - usual.frame_lines)) : std::nullopt;
+}
 
-ProbeResult probe(const RigCamera& camera) {
-  const SourceInfo& source = camera.source->info();
+/// Puts the camera's name before what a measurement throws.
+template <typename Measure>
+auto measured(const RigCamera& camera, const Measure& measure) {
   const std::string name = "camera " + in_quotes(camera.spec.name);
-  if (!source.mode || source.format.exposures > 1) {
+  if (!can_be_probed(camera)) {
     throw InputError(name + " cannot be probed: that needs exposure controls, and one exposure per frame");
   }
   try {
-    return Prober(camera, *source.mode).run();
+    return measure(camera, camera.source->info().mode.value_or(SensorMode{}));
   } catch (const Error& error) {
     throw Error(name + " " + error.what());
   }
 }
+
+}  // namespace
+
+bool can_be_probed(const RigCamera& camera) {
+  return camera.source->info().mode && camera.source->info().format.exposures == 1;
+}
+
+ProbeResult probe(const RigCamera& camera) {
+  return measured(camera, [](const RigCamera& own, const SensorMode& mode) { return Prober(own, mode).run(); });
+}
+
+std::optional<Seconds> measure_line_time(const RigCamera& camera) { return measured(camera, line_time_of); }
 
 }  // namespace chorus

@@ -11,9 +11,11 @@ TestBench::TestBench(const RigCamera& camera, const Registers& first)
       runtime_(camera.source->info().live ? Runtime::Clock::real_time : Runtime::Clock::virtual_time),
       mailbox_(runtime_, 0),
       sensor_(camera.source->open_sensor()),
-      isp_(camera.source->open_isp(camera.isp)),
+      isp_(camera.source->open_isp(camera.spec.isp)),
       image_(std::make_shared<Image>(camera.source->info().format)),
-      registers_(first) {
+      registers_(first),
+      levels_{static_cast<float>(camera.control->tuning.black_level),
+              static_cast<float>(camera.control->tuning.white_level)} {
   mailbox_.call([&] { sensor_->start(*this, {now(), now(), false, first}); });
 }
 
@@ -32,12 +34,13 @@ std::shared_ptr<const Image> TestBench::as_isp_takes(std::shared_ptr<const Image
 void TestBench::on_frame(Frame frame) {
   constexpr Size grid{4, 4};
   sensor_->write(registers_);
+  const bool follows = frame.sequence - last_sequence_.value_or(frame.sequence) <= 1;
+  last_sequence_ = frame.sequence;
   if (wanted_ == 0) {
     return;
   }
-  const Tuning& tuning = camera_.control->tuning;
   const IspJob job{as_isp_takes(frame.image ? frame.image : image_),
-                   {static_cast<float>(tuning.black_level), static_cast<float>(tuning.white_level)},
+                   levels_,
                    nullptr,
                    std::make_shared<Statistics>(Statistics{grid, std::vector<Zone>(grid.area())}),
                    0,
@@ -48,9 +51,14 @@ void TestBench::on_frame(Frame frame) {
     isp_->abort();
     throw Error("has an ISP that does not answer");
   }
-  readings_.push_back({job.statistics->zones, frame.timestamp});
+  readings_.push_back(
+      {job.statistics->zones, frame.timestamp, frame.sequence, follows && frame.image && !frame.corrupt});
   --wanted_;
   runtime_.wake();
+}
+
+void TestBench::keep_black() {
+  mailbox_.call([&] { levels_ = {}; });
 }
 
 std::vector<TestBench::Reading> TestBench::after_writing(const Registers& registers, std::size_t more) {

@@ -19,10 +19,14 @@ class TestBench final : SensorHost {
   struct Reading {
     std::vector<Zone> zones;
     Time timestamp;
+    std::uint32_t sequence = 0;
+    bool sound = true;  ///< It has its pixels, and the frame before it was not lost.
   };
 
   /// Writes `registers` after the next frame, and returns that frame and some more. Throws `Error` if they do not come.
   [[nodiscard]] std::vector<Reading> after_writing(const Registers& registers, std::size_t more);
+  /// From now on the zones include the black level.
+  void keep_black();
 
  private:
   [[nodiscard]] Time now() const override { return runtime_.now(); }
@@ -44,6 +48,8 @@ class TestBench final : SensorHost {
   std::unique_ptr<Isp> isp_;
   std::shared_ptr<Image> image_;
   Registers registers_;
+  IspParameters levels_;
+  std::optional<std::uint32_t> last_sequence_;
   std::vector<Reading> readings_;
   std::atomic<std::size_t> wanted_{0};
 };

@@ -5,6 +5,7 @@
 #include "core/internal/geometry/optics_settings.hpp"
 #include "core/internal/sensor/description.hpp"
 #include "core/internal/sensor/motors.hpp"
+#include "core/internal/sensor/window.hpp"
 #include "group/src/rig/frame_regions.hpp"
 #include "group/src/rig/rig_settings.hpp"
 
@@ -29,11 +30,11 @@ void read_timing(Section& section, const RigSpec& rig, RigCamera& camera) {
   std::optional<double> fps;
   section.number({"fps", "By default the group's."}, fps, frame_rate);
   camera.spec.period = Seconds{1 / fps.value_or(rig.fps)};
-  if (section.text({"isp", "By default it is placed where it fits."}, camera.isp)) {
+  if (section.text({"isp", "By default it is placed where it fits."}, camera.spec.isp)) {
     std::vector<std::string> names{rig.isps.empty() ? IspSpec{}.name : ""};
     std::ranges::transform(rig.isps, std::back_inserter(names), &IspSpec::name);
-    if (std::ranges::count(names, camera.isp) == 0) {
-      section.refuse("isp", "names no [[isp]] of this file" + did_you_mean(camera.isp, names));
+    if (std::ranges::count(names, camera.spec.isp) == 0) {
+      section.refuse("isp", "names no [[isp]] of this file" + did_you_mean(camera.spec.isp, names));
     }
   }
   section.integer({"priority", "A higher one is shed last."}, camera.priority, {-1000, 1000});
@@ -52,12 +53,22 @@ void read_timing(Section& section, const RigSpec& rig, RigCamera& camera) {
   section.flag({"joined", "If false, the camera stays out until it is told to join."}, camera.joined);
 }
 
-void read_optics(Section& section, const RigSpec& rig, CameraSpec& spec) {
+Size described_array(const CameraSpec& spec) { return spec.sensor ? spec.sensor->size : Size{}; }
+
+/// `lens_window` is where in the sensor's array the lens was calibrated, if the rig says so.
+void read_optics(Section& section, const RigSpec& rig, CameraSpec& spec, std::optional<SensorWindow>& lens_window) {
   Motors motors;
   section.table({"motors", "The moving parts of the lens."}, [&](Section& s) { read_motors(s, motors); });
   spec.motors = std::make_shared<const Motors>(std::move(motors));
   Lens lens;
-  if (section.table({"lens", "How rays become pixels."}, [&](Section& s) { read_lens(s, lens); })) {
+  const auto read_lens_table = [&](Section& s) {
+    read_lens(s, lens);
+    s.table({"window",
+             "The sensor's mode in which the lens was calibrated. By default the whole array if `size` is the array's, "
+             "and otherwise the camera's own."},
+            [&](Section& window) { read_window(window, lens_window.emplace(SensorWindow{described_array(spec)})); });
+  };
+  if (section.table({"lens", "How rays become pixels."}, read_lens_table)) {
     spec.lens = std::make_shared<const Lens>(std::move(lens));
   }
   Pose pose;
@@ -84,6 +95,39 @@ void take_source_rate(RigCamera& camera) {
                         : to_duration(usual_deadline_periods * camera.spec.period);
 }
 
+void read_camera_window(Section& section, RigCamera& camera) {
+  camera.window = camera.source ? camera.source->info().window : std::nullopt;
+  section.table({"window", "The part of the sensor's array that the frames show. A V4L2 source asks the driver."},
+                [&](Section& s) {
+                  camera.window = camera.window.value_or(SensorWindow{described_array(camera.spec)});
+                  read_window(s, *camera.window);
+                });
+}
+
+void fit_lens_to_window(Section& section, RigCamera& camera, std::optional<SensorWindow> calibrated) {
+  if (!camera.spec.lens || !camera.source || !section.sound()) {
+    return;
+  }
+  if (!camera.window) {
+    if (calibrated) {
+      section.refuse("lens", "has a window, so the camera needs one too: its source does not tell it");
+    }
+    return;
+  }
+  const SensorWindow& window = *camera.window;
+  if (!calibrated && camera.spec.lens->size == window.array) {
+    calibrated = {.array = window.array, .size = window.array, .hflip = window.hflip, .vflip = window.vflip};
+  }
+  if (calibrated && calibrated->array != window.array) {
+    section.refuse("lens", fmt::format("has a window in an array of {}×{}, and the camera's array is {}×{}",
+                                       calibrated->array.width, calibrated->array.height, window.array.width,
+                                       window.array.height));
+  } else if (calibrated && *calibrated != window) {
+    camera.spec.lens = std::make_shared<const Lens>(
+        lens_in_window(*camera.spec.lens, *calibrated, window, camera.source->info().format.size));
+  }
+}
+
 bool same_shape(Size a, Size b) {
   constexpr double tolerance = 0.02;
   return std::abs(static_cast<double>(a.width) * b.height / a.height / b.width - 1) < tolerance;
@@ -97,7 +141,8 @@ FieldOfView read_field_of_view(Section& section, const DeviceFactory& devices, c
       section.refuse(
           key, fmt::format("is for {}×{}, and the frames are {}×{}: they may be scaled, but not cropped or turned{}",
                            size.width, size.height, field_of_view.frame.width, field_of_view.frame.height,
-                           turned ? "; source.rotate = 90 or 270 turns them upright" : ""));
+                           turned ? "; source.rotate = 90 or 270 turns them upright"
+                                  : "; for another mode of the sensor, give lens.window"));
     }
   };
   if (camera.spec.lens && camera.spec.pose) {
@@ -127,8 +172,9 @@ CameraInfo info_of(const RigCamera& camera) {
     info.least_exposure = info.most_exposure = source.fixed_exposure;
     if (const auto& mode = source.mode) {
       info.controls_exposure = true;
-      info.least_exposure = {mode->line_time * mode->least_lines, mode->gain_table.front()};
-      info.most_exposure = {mode->line_time * (mode->frame_lines - mode->margin_lines), mode->gain_table.back()};
+      info.least_exposure = {mode->line_time * mode->least_lines + mode->exposure_offset, mode->gain_table.front()};
+      info.most_exposure = {mode->line_time * (mode->frame_lines - mode->margin_lines) + mode->exposure_offset,
+                            mode->gain_table.back()};
     }
   }
   return info;
@@ -141,7 +187,8 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   RigCamera camera;
   read_identity(section, rig, camera.spec);
   read_timing(section, rig, camera);
-  read_optics(section, rig, camera.spec);
+  std::optional<SensorWindow> lens_window;
+  read_optics(section, rig, camera.spec, lens_window);
   // A rig that is being revised has its overlaps and its sources already, and may have thousands of changes to search.
   if (!section.describing() && !rig.overlaps) {
     camera.spec.has_frame_regions = names_places_in_frames(rig, rig.cameras.size(), camera.spec.name);
@@ -149,6 +196,8 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   section.table({"source", "Where its frames come from.", true},
                 [&](Section& s) { camera.source = read_source(s, camera.spec); });
   take_source_rate(camera);
+  read_camera_window(section, camera);
+  fit_lens_to_window(section, camera, lens_window);
   rig.fields_of_view.push_back(read_field_of_view(section, devices, camera));
   read_control(section, rig, camera);
   rig.infos.push_back(info_of(camera));

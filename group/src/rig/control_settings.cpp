@@ -28,9 +28,9 @@ ZoneWeights weights_for(const std::optional<Surface>& surface, const FieldOfView
 bool runs_full_pipeline(Section& section, const RigSpec& rig, const RigCamera& camera) {
   bool full = false;
   bool basic = false;
-  for (const IspSpec& isp : rig.isps) {
-    if (camera.isp.empty() || camera.isp == isp.name) {
-      (isp.pipeline == IspSpec::Pipeline::full ? full : basic) = true;
+  for (std::size_t index = 0; index < rig.isps.size(); ++index) {
+    if (const IspSpec& isp = rig.isps[index]; camera.spec.isp.empty() || camera.spec.isp == isp.name) {
+      (isp.pipeline == IspSpec::Pipeline::full && rig.isp_devices[index].full_pipeline ? full : basic) = true;
     }
   }
   if (full && basic) {
@@ -49,9 +49,9 @@ void read_control(Section& section, RigSpec& rig, RigCamera& camera) {
   if (camera.source && camera.source->info().levels) {
     take_levels(*camera.source->info().levels, control.tuning);
   }
-  read_control_tables(
-      section, control,
-      {rig.fields_of_view.back().frame, rig.origin.may_load_plugins, rig.tuning_errors[camera.spec.name]});
+  read_control_tables(section, control,
+                      {rig.fields_of_view.back().frame, rig.origin.may_load_plugins,
+                       rig.tuning_errors[camera.spec.name], camera.window});
   const std::array choices{&control.ae.algorithm, &control.awb.algorithm, &control.af.algorithm};
   for (const auto& [role, name, factory] : rig.origin.replacements) {
     if (role != CHORUS_ROLE_POLICY && (name.empty() || name == camera.spec.name)) {

@@ -71,7 +71,7 @@ void read_group(Section& section, RigSpec& rig, GivenOverlaps& given) {
   read_given_overlaps(section, rig, given);
 }
 
-void read_isps(Section& file, RigSpec& rig) {
+void read_isps(Section& file, const DeviceFactory& devices, RigSpec& rig) {
   constexpr std::size_t most_isps = 64;
   file.tables({"isp", "With none, there is one named `isp0` that fits all cameras."}, most_isps, [&](Section& section) {
     IspSpec isp;
@@ -81,6 +81,7 @@ void read_isps(Section& file, RigSpec& rig) {
     }
     read_isp(section, isp);
     rig.isps.push_back(isp);
+    rig.isp_devices.push_back(devices.read_isp(section));
   });
 }
 
@@ -132,7 +133,7 @@ void read_rig(Section& file, const DeviceFactory& devices, RigSpec& rig) {
   read_version(file, 1);
   GivenOverlaps given;
   file.table({"group", "The cameras as one."}, [&](Section& section) { read_group(section, rig, given); });
-  read_isps(file, rig);
+  read_isps(file, devices, rig);
   read_sinks(file, rig);
   file.table(
       {"scenes",

@@ -10,15 +10,28 @@
 namespace chorus {
 namespace {
 
+void check_taken_over(const RigSpec& rig, const RigCamera& camera, InactiveKeys& keys) {
+  const ManualRange range = camera.source->info().manual_range.value_or(ManualRange{});
+  keys.when(rig.mode == GroupMode::independent, "controls itself in independent mode", {"ae", "awb"});
+  keys.when(range.least.kelvin == range.most.kelvin, "has no white-balance control", {"awb"});
+  KeyList inactive =
+      keys.all_of("ae", {"target", "bias_ev", "metering", "region", "weights", "exposure_range_us", "mains_hz"});
+  std::ranges::move(keys.all_of("awb", {"kelvin_range"}), std::back_inserter(inactive));
+  keys.when(true, "delivers processed pictures", inactive);
+}
+
 void check_processed(const RigCamera& camera, bool simulated, InactiveKeys& keys) {
-  KeyList inactive{"motors", "ae", "awb", "af", "night"};
+  KeyList inactive =
+      can_be_taken_over(camera) ? KeyList{"motors", "af", "night"} : KeyList{"motors", "ae", "awb", "af", "night"};
   // A simulated camera's own exposure control drives the sensor that the rig names.
   if (!simulated) {
     inactive.insert(inactive.begin(), "sensor");
   }
   std::ranges::move(keys.all_of("stages", {"shading"}), std::back_inserter(inactive));
   // Lens shading is the one correction of its own that a processed camera gets.
-  const KeyList shading = camera.control->tuning.shading.empty() ? KeyList{} : KeyList{"file", "shading", "meshes"};
+  const KeyList shading = camera.control->tuning.shading.empty()
+                              ? KeyList{}
+                              : KeyList{"file", "shading", "meshes", "meshes_cover", "vignetting_by_gain"};
   std::ranges::move(keys.all_of("tuning", shading), std::back_inserter(inactive));
   keys.when(true, "delivers processed pictures", inactive);
 }
@@ -109,7 +122,10 @@ void check_tuning(const ControlSettings& control, const SettingValue& table, Ina
                                             {"tuning.black_level", "tuning.black_level_by_gain"}}) {
     keys.when(find_dotted(table, plain) != nullptr, fmt::format("has {}", plain), {by_condition});
   }
-  keys.when(control.tuning.shading.empty(), "has no tuning.shading or tuning.meshes", {"stages.shading"});
+  keys.when(control.tuning.shading.empty(), "has no tuning.shading or tuning.meshes",
+            {"stages.shading", "tuning.meshes_cover"});
+  keys.when(control.tuning.shading.size() < 2, "has no tuning.meshes for two shares of the vignetting",
+            {"tuning.vignetting_by_gain"});
 }
 
 void check_stage_strengths(const SettingValue& table, InactiveKeys& keys) {
@@ -176,7 +192,8 @@ void check_framing(const RigCamera& camera, const SettingValue& table, InactiveK
   const bool moved =
       degrees != 0 || (mirror != nullptr && mirror->flag) || find_dotted(table, "source.crop") != nullptr;
   const auto from_file = [&](const char* key) { return find_dotted(table, key) != nullptr && !keys.is_given(key); };
-  const bool has_meshes = from_file("tuning.meshes") && find_dotted(table, "tuning.shading") == nullptr;
+  const bool has_meshes = from_file("tuning.meshes") && find_dotted(table, "tuning.shading") == nullptr &&
+                          !(camera.window && from_file("tuning.meshes_cover"));
   keys.limited_when(moved && (has_meshes || (from_file("tuning.defects") && camera.control->stages.full)),
                     "crops, turns or mirrors its source", {"tuning.file"},
                     "must have its meshes and defects for the frames that result");
@@ -189,7 +206,14 @@ void check_geometry(const RigSpec& rig, std::size_t index, InactiveKeys& keys) {
   const bool undistorts =
       is_raw(camera) && camera.control->stages.full && !camera.control->stages.undistort.by_gain.empty();
   keys.when(unused, "is in a group without a surface", undistorts ? KeyList{"pose"} : KeyList{"lens", "pose"});
-  keys.when(!is_raw(camera) && !rig.surface && rig.overlaps->empty(), "is neither metered nor matched", {"mask"});
+  keys.when(!is_raw(camera) && !can_be_taken_over(camera) && !rig.surface && rig.overlaps->empty(),
+            "is neither metered nor matched", {"mask"});
+  const SettingValue* cover = find_dotted(camera_table(rig, index), "tuning.meshes_cover");
+  keys.when(!camera.window, "has no window", {"tuning.meshes_cover"});
+  // A recording keeps its camera's window, so that it can be replayed with another tuning.
+  keys.when(!camera.spec.lens && (cover == nullptr || lower_case(cover->text) != "array") &&
+                !has_source_type(rig, index, "recording"),
+            "has neither a lens nor meshes that cover the array", {"window"});
 }
 
 }  // namespace
@@ -217,6 +241,9 @@ void find_inactive_camera_keys(const RigSpec& rig, std::size_t index, InactiveKe
     check_algorithms(*camera.control, keys);
     check_pipeline(camera, keys);
   } else {
+    if (can_be_taken_over(camera)) {
+      check_taken_over(rig, camera, keys);
+    }
     check_processed(camera, has_source_type(rig, index, "sim"), keys);
   }
   check_tuning(*camera.control, table, keys);

@@ -5,6 +5,7 @@
 #include "chorus/core/error.hpp"
 #include "core/internal/base/files.hpp"
 #include "core/internal/base/text.hpp"
+#include "core/internal/settings/section_values.hpp"
 #include "core/internal/settings/toml.hpp"
 #include "core/internal/tuning/tuning_file.hpp"
 #include "group/internal/changes.hpp"
@@ -25,6 +26,12 @@ class KeptDevices final : public DeviceFactory {
       source.skip_rest();
       return rig_.cameras.at(std::ranges::find(rig_.names, camera.name) - rig_.names.begin()).source;
     };
+  }
+
+  [[nodiscard]] IspDevice read_isp(Section& isp) const override {
+    isp.skip_rest();
+    const auto known = std::ranges::find(rig_.isps, values_of(isp).text_of("name"), &IspSpec::name);
+    return rig_.isp_devices.at(known - rig_.isps.begin());
   }
 
   [[nodiscard]] Image read_picture(const std::filesystem::path& path) const override {

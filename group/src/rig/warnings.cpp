@@ -17,9 +17,12 @@ void find_inactive_group_keys(const RigSpec& rig, InactiveKeys& keys) {
   const bool pools = rig.mode == GroupMode::shared || rig.mode == GroupMode::follow;
   keys.when(rig.mode != GroupMode::follow, in_mode, {"group.leader"});
   keys.when(rig.mode != GroupMode::stitch, in_mode, {"group.stitch"});
-  keys.when(pools && !any_raw, "has only processed cameras, which stitch mode alone corrects", {"group.mode"});
-  keys.when(!is_raw(rig.cameras[rig.leader]), "cannot follow a processed camera", {"group.leader"});
-  keys.when(std::ranges::none_of(rig.cameras, controls_exposure), "controls no sensor's exposure",
+  const bool takes_over = std::ranges::any_of(rig.cameras, can_be_taken_over);
+  const RigCamera& leader = rig.cameras[rig.leader];
+  keys.when(pools && !any_raw && !takes_over, "has only processed cameras, which stitch mode alone corrects",
+            {"group.mode"});
+  keys.when(!is_raw(leader) && !can_be_taken_over(leader), "cannot follow a processed camera", {"group.leader"});
+  keys.when(std::ranges::none_of(rig.cameras, controls_exposure) && !takes_over, "controls no sensor's exposure",
             {"group.stitch.max_spread_ev"});
   keys.when(!rig.surface, "has no surface to show a view on", {"group.blend"});
   keys.when(!rig.policy.factory, "has no policy of the user's", {"group.policy.plugin_options"});
@@ -32,7 +35,7 @@ void find_inactive_group_keys(const RigSpec& rig, InactiveKeys& keys) {
 
 bool must_use_online_isp(const RigSpec& rig, const RigCamera& camera) {
   return !rig.isps.empty() && std::ranges::all_of(rig.isps, [&](const IspSpec& isp) {
-    return isp.mode == IspSpec::Mode::online || (!camera.isp.empty() && camera.isp != isp.name);
+    return isp.mode == IspSpec::Mode::online || (!camera.spec.isp.empty() && camera.spec.isp != isp.name);
   });
 }
 
@@ -52,7 +55,7 @@ void find_inactive_render_from(const RigSpec& rig, InactiveKeys& keys) {
 
 void find_inactive_scheduling_keys(const RigSpec& rig, std::size_t camera, InactiveKeys& keys) {
   const bool may_be_shed = std::ranges::any_of(rig.isps, [&](const IspSpec& isp) {
-    const std::string& pinned_to = rig.cameras[camera].isp;
+    const std::string& pinned_to = rig.cameras[camera].spec.isp;
     return isp.overload == IspSpec::Overload::shed && (pinned_to.empty() || pinned_to == isp.name);
   });
   keys.when(has_source_type(rig, camera, "external"), "is run by the caller of a Stepper",
@@ -72,7 +75,11 @@ std::vector<std::string> exceptions_for(const RigSpec& rig, std::size_t index, s
   if (rig.mode == GroupMode::stitch && std::ranges::count(pieces, pieces[index]) == 1) {
     texts.emplace_back("shares no overlap with any other, so it is not matched");
   }
-  if (pools && !is_raw(camera) && std::ranges::any_of(rig.cameras, is_raw)) {
+  const bool any_raw = std::ranges::any_of(rig.cameras, is_raw);
+  if (pools && can_be_taken_over(camera) && any_raw) {
+    texts.emplace_back("delivers processed pictures, so it shares its exposure and white balance with no raw camera");
+  } else if (pools && !is_raw(camera) && !can_be_taken_over(camera) &&
+             (any_raw || std::ranges::any_of(rig.cameras, can_be_taken_over))) {
     texts.push_back(fmt::format("delivers processed pictures, which {} mode leaves as they are", to_string(rig.mode)));
   }
   if (rig.sync == Synchronisation::lock && !controls_exposure(camera)) {
@@ -91,6 +98,15 @@ std::vector<std::string> find_warnings(const RigSpec& rig) {
   find_inactive_group_keys(rig, group_keys);
   find_inactive_render_from(rig, group_keys);
   std::vector<std::string> warnings = group_keys.warnings();
+
+  for (std::size_t isp = 0; isp < rig.isps.size(); ++isp) {
+    if (rig.isps[isp].pipeline == IspSpec::Pipeline::full && !rig.isp_devices[isp].full_pipeline) {
+      warnings.push_back(fmt::format(
+          "{}: isp {} is {}, which is given only the stages of pipeline = \"basic\": it gets no defect correction, "
+          "denoising, local tone mapping, sharpening, colour table or warp",
+          rig.label, in_quotes(rig.isps[isp].name), rig.isp_devices[isp].hardware));
+    }
+  }
 
   const std::vector<std::size_t> pieces = pieces_of(*rig.overlaps, rig.cameras.size());
   for (std::size_t camera = 0; camera < rig.cameras.size(); ++camera) {

@@ -117,7 +117,7 @@ inline PatchMeter::Reading PatchMeter::read(const Side& side, const View& view, 
   }
   const float quality = patch_quality(model, mean, squares);
   gain *= side.shading_gains[patch];
-  Rgb colour = side.raw ? rgb_of(mean * gain) * view.scale : rgb_of(mean * gain);
+  Rgb colour = rgb_of(mean * gain) * view.scale;
   if (view.to_common) {
     const Rgb common = transform(*view.to_common, colour);
     colour = darkest(common) > 0 ? common : colour;

@@ -4,6 +4,7 @@
 #include "chorus/hw/pictures.hpp"
 #include "core/internal/sensor/external.hpp"
 #include "hw/src/devices/redescribed_source.hpp"
+#include "hw/src/devices/rig_isps.hpp"
 #include "hw/src/devices/scene_warnings.hpp"
 #include "hw/src/files/files_source.hpp"
 #include "hw/src/framing/framing_keys.hpp"
@@ -20,11 +21,12 @@ namespace {
 class BuiltinSourceReader {
  public:
   BuiltinSourceReader(Section& rig, std::span<const std::string> camera_names, std::shared_ptr<const Workers> workers,
-                      std::shared_ptr<Kernel> kernel)
+                      V4l2Devices v4l2, std::shared_ptr<HardwareIsps> hardware)
       : last_camera_(camera_names.empty() ? "" : camera_names.back()),
         workers_(std::move(workers)),
-        kernel_(std::move(kernel)),
-        shared_inputs_(rig, kernel_) {
+        v4l2_(std::move(v4l2)),
+        isps_(rig, std::move(hardware), workers_),
+        shared_inputs_(rig, v4l2_.kernel) {
     rig.table({"scene", "What simulated cameras look at."}, [&](Section& section) {
       read_scene_settings(section, scene_);
       scene_warnings_.note_scene(section, scene_.mains_hz);
@@ -54,7 +56,7 @@ class BuiltinSourceReader {
     const SourceInfo& info = source->info();
     const bool plays_files = type == Type::files || (type == Type::gstreamer && !info.live);
     timeline_->note_camera(info.period.value_or(camera.period), !plays_files);
-    return with_findings(std::move(source), camera, type == Type::sim);
+    return with_findings(isps_.serve(std::move(source), camera, type == Type::v4l2), camera, type == Type::sim);
   }
 
  private:
@@ -80,7 +82,7 @@ class BuiltinSourceReader {
     section.when(type == Type::files, "files",
                  [&](Section& s) { input = read_files_source(s, camera, *timeline_, workers_); });
     section.when(type == Type::v4l2, "v4l2",
-                 [&](Section& s) { input.source = read_v4l2_source(s, camera, shared, kernel_, workers_); });
+                 [&](Section& s) { input.source = read_v4l2_source(s, camera, shared, v4l2_, workers_); });
     section.when(type == Type::gstreamer, "gstreamer",
                  [&](Section& s) { input = read_video_source(s, camera, *timeline_, workers_); });
     return input;
@@ -113,7 +115,8 @@ class BuiltinSourceReader {
   std::string last_camera_;
   std::shared_ptr<Timeline> timeline_ = std::make_shared<Timeline>();
   std::shared_ptr<const Workers> workers_;
-  std::shared_ptr<Kernel> kernel_;
+  V4l2Devices v4l2_;
+  RigIsps isps_;
   SharedInputs shared_inputs_;
   SceneSettings scene_ = default_scene_settings();
   std::vector<Event> events_;
@@ -123,11 +126,15 @@ class BuiltinSourceReader {
 class BuiltinDevices final : public DeviceFactory {
  public:
   BuiltinDevices(int threads, const ThreadOptions& options, std::shared_ptr<Kernel> kernel)
-      : workers_(std::make_shared<const Workers>(threads, options)), kernel_(std::move(kernel)) {}
+      : workers_(std::make_shared<const Workers>(threads, options)),
+        v4l2_{kernel},
+        hardware_(std::make_shared<HardwareIsps>(std::move(kernel))) {}
 
   [[nodiscard]] SourceReader read_rig(Section& rig, std::span<const std::string> camera_names) const override {
-    return BuiltinSourceReader(rig, camera_names, workers_, kernel_);
+    return BuiltinSourceReader(rig, camera_names, workers_, v4l2_, hardware_);
   }
+
+  [[nodiscard]] IspDevice read_isp(Section& isp) const override { return hardware_->read(isp); }
 
   [[nodiscard]] Image read_picture(const std::filesystem::path& path) const override {
     return chorus::read_picture(path);
@@ -135,7 +142,8 @@ class BuiltinDevices final : public DeviceFactory {
 
  private:
   std::shared_ptr<const Workers> workers_;
-  std::shared_ptr<Kernel> kernel_;
+  V4l2Devices v4l2_;
+  std::shared_ptr<HardwareIsps> hardware_;
 };
 
 }  // namespace

@@ -1,28 +1,16 @@
 #include <algorithm>
 #include <array>
-#include <cstdio>
 #include <cstdlib>
 #include <memory>
-
-#include <jpeglib.h>
 
 #include "chorus/core/error.hpp"
 #include "hw/internal/codecs.hpp"
 #include "hw/src/formats/jpeg_leftovers.hpp"
+#include "hw/src/formats/jpeg_session.hpp"
 #include "hw/src/formats/stored_picture.hpp"
-
-// This header needs jpeglib.h before it.
-#include <jerror.h>
 
 namespace chorus {
 namespace {
-
-// libjpeg's error handler must not return. Throwing through the library is safe: `jpeg_destroy` frees all.
-[[noreturn]] void fail(j_common_ptr codec) {
-  std::array<char, JMSG_LENGTH_MAX> message{};
-  codec->err->format_message(codec, message.data());
-  throw InputError(std::string("is a JPEG that cannot be read: ") + message.data());
-}
 
 [[noreturn]] void refuse_jpeg(const char* why) { throw InputError(std::string("is a JPEG that ") + why); }
 
@@ -35,13 +23,8 @@ struct JpegInput {
   }
 };
 
-// libjpeg only warns of a file that is cut short or damaged, and makes up the rest.
-void fail_if_damaged(j_common_ptr codec, int /*level*/) {
-  constexpr std::array damage{JWRN_JPEG_EOF, JWRN_HIT_MARKER, JWRN_HUFF_BAD_CODE, JWRN_MUST_RESYNC,
-                              JWRN_BOGUS_PROGRESSION};
-  if (std::ranges::count(damage, codec->err->msg_code) > 0) {
-    fail(codec);
-  }
+void fail_if_damaged(j_common_ptr codec, int level) {
+  fail_if_jpeg_data_is_lost(codec, level);
   if (codec->err->msg_code == JWRN_EXTRANEOUS_DATA) {
     const auto& decoder = *reinterpret_cast<j_decompress_ptr>(codec);
     auto& input = *static_cast<JpegInput*>(codec->client_data);
@@ -53,21 +36,6 @@ void fail_if_damaged(j_common_ptr codec, int /*level*/) {
     }
   }
 }
-
-template <typename Codec>
-struct JpegSession {
-  JpegSession() {
-    codec.err = jpeg_std_error(&errors);
-    errors.error_exit = fail;
-    errors.emit_message = fail_if_damaged;
-  }
-  ~JpegSession() { jpeg_destroy(reinterpret_cast<j_common_ptr>(&codec)); }
-  JpegSession(const JpegSession&) = delete;
-  JpegSession& operator=(const JpegSession&) = delete;
-
-  jpeg_error_mgr errors{};
-  Codec codec{};
-};
 
 /// Where the next marker is, if any. Coded data has a zero behind each of its own 0xFF bytes.
 std::size_t find_jpeg_marker(std::string_view bytes, std::size_t from) {
@@ -170,6 +138,7 @@ PictureHeader decode_jpeg(std::string_view bytes, const SampleTarget& target) {
   JpegInput input{bytes};
   jpeg_progress_mgr progress{.progress_monitor = limit_jpeg_scans};
   JpegSession<jpeg_decompress_struct> session;
+  session.errors.emit_message = fail_if_damaged;
   jpeg_decompress_struct& codec = session.codec;
   jpeg_create_decompress(&codec);
   codec.client_data = &input;

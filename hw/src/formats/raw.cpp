@@ -1,48 +1,17 @@
 #include "hw/internal/raw.hpp"
 
-#include <cstring>
+#include <algorithm>
 #include <tuple>
 
 #include <fmt/format.h>
 
+#include "core/internal/base/raw_rows.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
 
 namespace chorus {
 namespace {
 
 using Packing = RawLayout::Packing;
-
-/// The pixels whose low bits together fill whole bytes.
-constexpr std::size_t mipi_group(int bits) { return bits == 12 ? 2 : 4; }
-
-// MIPI stores the high byte of each pixel in a group, and then the low bits of all of them.
-template <std::size_t bits>
-void unpack_mipi(const std::uint8_t* stored, std::span<std::uint16_t> codes) {
-  constexpr std::size_t group = mipi_group(bits);
-  constexpr std::size_t low_bits = bits - 8;
-  constexpr std::uint32_t low_mask = (1U << low_bits) - 1;
-  for (std::size_t x = 0; x < codes.size(); x += group, stored += group * bits / 8) {
-    std::uint32_t low = 0;
-    std::memcpy(&low, stored + group, group * low_bits / 8);
-    for (std::size_t i = 0; i < group && x + i < codes.size(); ++i) {
-      codes[x + i] = static_cast<std::uint16_t>((stored[i] << low_bits) | ((low >> (i * low_bits)) & low_mask));
-    }
-  }
-}
-
-// Rockchip's packing is one stream of bits, the lowest first.
-void unpack_stream(const std::uint8_t* stored, int bits, std::span<std::uint16_t> codes) {
-  std::uint32_t held = 0;
-  int count = 0;
-  for (std::uint16_t& code : codes) {
-    for (; count < bits; count += 8) {
-      held |= std::uint32_t{*stored++} << count;
-    }
-    code = static_cast<std::uint16_t>(held & ((1U << bits) - 1));
-    held >>= bits;
-    count -= bits;
-  }
-}
 
 void copy_yuv_planes(const RawLayout& layout, const std::uint8_t* stored, Image& frame) {
   const ImageFormat& format = layout.format;
@@ -101,14 +70,18 @@ bool RawLayout::verbatim() const {
   return row_bytes() == format.row_bytes() && !cr_first && (format.bits == 8 || plain_words);
 }
 
-std::size_t RawLayout::used_row_bytes() const {
-  if (format.is_yuv()) {
-    return format.row_bytes();
+RawStorage RawLayout::storage() const {
+  if (format.is_yuv() || format.bits <= 8 || format.bits == 16) {
+    return RawStorage::plain;
   }
-  const auto width = static_cast<std::size_t>(format.size.width);
-  const std::size_t group = packing == Packing::mipi ? mipi_group(format.bits) : 1;
-  const std::size_t pixels = (width + group - 1) / group * group;
-  return packing == Packing::none ? format.row_bytes() : (pixels * static_cast<std::size_t>(format.bits) + 7) / 8;
+  if (packing == Packing::none) {
+    return aligned_high ? RawStorage::high : RawStorage::plain;
+  }
+  return packing == Packing::mipi ? RawStorage::mipi : RawStorage::rockchip;
+}
+
+std::size_t RawLayout::used_row_bytes() const {
+  return format.is_yuv() ? format.row_bytes() : stored_row_bytes(storage(), format.bits, format.size.width);
 }
 
 void read_mosaic(Section& section, ImageFormat& format, bool required) {
@@ -176,17 +149,15 @@ void read_raw_layout(Section& section, RawLayout& layout, bool required) {
 
 void unpack_row(const RawLayout& layout, const std::uint8_t* stored, std::span<std::uint16_t> codes) {
   const int bits = layout.format.bits;
-  if (bits == 8 || layout.packing == Packing::rockchip) {
-    return unpack_stream(stored, bits, codes);
-  }
-  if (layout.packing == Packing::mipi) {
-    return (bits == 10 ? unpack_mipi<10> : bits == 12 ? unpack_mipi<12> : unpack_mipi<14>)(stored, codes);
-  }
-  std::memcpy(codes.data(), stored, codes.size_bytes());
-  if (layout.big_endian || layout.aligned_high) {
+  if (bits == 8) {
+    std::copy_n(stored, codes.size(), codes.begin());
+  } else if (!layout.big_endian || layout.packing != Packing::none) {
+    unpack_codes(layout.storage(), bits, stored, codes);
+  } else {
     const int shift = layout.aligned_high ? 16 - bits : 0;
     for (std::uint16_t& code : codes) {
-      code = static_cast<std::uint16_t>((layout.big_endian ? __builtin_bswap16(code) : code) >> shift);
+      code = static_cast<std::uint16_t>((stored[0] << 8 | stored[1]) >> shift);
+      stored += 2;
     }
   }
 }

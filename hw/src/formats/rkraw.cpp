@@ -5,9 +5,11 @@
 #include <fmt/format.h>
 
 #include "core/internal/base/bytes.hpp"
+#include "core/internal/base/image_checks.hpp"
+#include "core/internal/base/raw_rows.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
 #include "hw/internal/raw_guess.hpp"
-#include "hw/src/formats/packed_rows.hpp"
+#include "hw/src/isp/raw_code.hpp"
 
 namespace chorus {
 namespace {
@@ -161,6 +163,27 @@ StoredFrame read_version_2_frame(std::string_view bytes, std::size_t& at, const 
   return frame;
 }
 
+/// Appends one exposure as a stream of bits, the lowest first, in rows of `stride` bytes.
+void append_compact_plane(std::string& bytes, const Image& frame, int plane, std::size_t stride) {
+  const ImageFormat& format = frame.format();
+  require_mapped(frame);
+  RawRows rows(frame);
+  for (int y = 0; y < format.size.height; ++y) {
+    const std::size_t end = bytes.size() + stride;
+    const std::uint8_t* row = rows(plane, y);
+    U32 held = 0;
+    int count = 0;
+    for (int x = 0; x < format.size.width; ++x) {
+      held |= static_cast<U32>(std::min(raw_code(row, format.bits, x), (1 << format.bits) - 1)) << count;
+      for (count += format.bits; count >= 8; count -= 8, held >>= 8) {
+        bytes.push_back(static_cast<char>(held));
+      }
+    }
+    bytes.append(count > 0 ? 1 : 0, static_cast<char>(held));
+    bytes.resize(end);
+  }
+}
+
 }  // namespace
 
 bool is_rkraw(std::string_view bytes) {
@@ -211,20 +234,23 @@ std::string encode_rkraw(const Image& frame, const Exposure& exposure) {
   if (format.layout != PixelLayout::bayer || format.bayer == BayerOrder::mono) {
     throw InputError("RK-RAW holds only Bayer frames");
   }
+  // The vendor's replay takes pixels as its receiver stores them, whatever the header says.
+  constexpr std::size_t alignment = 256;
+  const std::size_t used = stored_row_bytes(RawStorage::rockchip, format.bits, format.size.width);
+  const std::size_t stride = (used + alignment - 1) / alignment * alignment;
   std::string bytes;
   append_numbers(bytes, start_tag, format_tag, U32{83}, U16{0x0200}, std::array<char, 64>{}, U32{0},
                  static_cast<U16>(format.size.width), static_cast<U16>(format.size.height),
                  static_cast<U8>(format.bits),
                  static_cast<U8>(std::ranges::find(rk_orders, format.bayer) - rk_orders.begin()),
-                 static_cast<U8>(format.exposures), U8{1}, static_cast<U16>(format.row_bytes()),
-                 static_cast<U16>(format.row_bytes()), U8{1});
+                 static_cast<U8>(format.exposures), U8{0}, static_cast<U16>(stride), static_cast<U16>(used), U8{1});
   std::array<float, 18> exposure_block{};
   exposure_block[16] = exposure_block[17] = 1;
-  const std::size_t length = format.bytes() / format.exposures;
+  const std::size_t length = stride * static_cast<std::size_t>(format.size.height);
   int index = 0;
   for (const Tag tag : tags_for(format.exposures)) {
     append_numbers(bytes, tag, static_cast<U32>(length));
-    append_plane(bytes, frame, index);
+    append_compact_plane(bytes, frame, index, stride);
     exposure_block.at(exposure_offset(tag) / 4 - 3) =
         static_cast<float>((index == 0 ? exposure.time : exposure.short_times.at(index - 1)).count());
     exposure_block.at(exposure_offset(tag) / 4 - 2) = static_cast<float>(exposure.analog_gain);

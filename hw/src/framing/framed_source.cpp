@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/internal/base/raw_rows.hpp"
 #include "hw/src/devices/redescribed_source.hpp"
 #include "hw/src/framing/growing_pool.hpp"
 #include "hw/src/framing/turner.hpp"
@@ -17,7 +18,10 @@ Image window_on(const Image& whole, const PixelRectangle& crop, std::function<vo
   std::vector<ImagePlane> planes(whole.planes().begin(), whole.planes().end());
   for (int index = 0; index < std::ssize(planes); ++index) {
     ImagePlane& plane = planes[index];
-    const std::size_t start = plane.stride * skipped.plane_rows(index) + skipped.plane_row_bytes(index);
+    const std::size_t left = plane.storage == RawStorage::plain
+                                 ? skipped.plane_row_bytes(index)
+                                 : stored_row_bytes(plane.storage, skipped.bits, crop.left);
+    const std::size_t start = plane.stride * skipped.plane_rows(index) + left;
     plane.bytes = plane.bytes.empty() ? plane.bytes : plane.bytes.subspan(start);
     plane.offset += start;
   }
@@ -54,6 +58,7 @@ class FramedSensor final : public Sensor, SensorHost {
   }
   [[nodiscard]] std::shared_ptr<Image> buffer() override { return buffers_.acquire(); }
   void on_empty_slot(const FrameSlot& slot, Loss reason) override { host_->on_empty_slot(slot, reason); }
+  void on_written(const Registers& held) override { host_->on_written(held); }
   void notify(std::string text) override { host_->notify(std::move(text)); }
   [[nodiscard]] Registers on_restart() override { return host_->on_restart(); }
 
@@ -63,9 +68,20 @@ class FramedSensor final : public Sensor, SensorHost {
       frame.corrupt = whole->size() != format_.size || whole->format().layout != format_.layout;
     }
     if (whole && !frame.corrupt) {
-      frame.image = framing_.orientation == Orientation{} ? cropped(whole) : turned(whole);
+      frame.image = framing_.orientation == Orientation{} ? cropped(cuttable(whole)) : turned(cuttable(whole));
     }
     host_->on_frame(std::move(frame));
+  }
+
+  // Packed rows can be cut only between their groups of pixels, and cannot be turned.
+  [[nodiscard]] std::shared_ptr<const Image> cuttable(const std::shared_ptr<const Image>& whole) {
+    const bool between_groups = framing_.crop.left % 8 == 0 && framing_.crop.size.width % 4 == 0;
+    if (whole->storage() == RawStorage::plain || (between_groups && framing_.orientation == Orientation{})) {
+      return whole;
+    }
+    const std::shared_ptr<Image> plain = buffers_.acquire();
+    convert_pixels(*whole, *plain);
+    return plain;
   }
 
   // A window takes one of the camera's own buffers with it, unused. So the camera holds no more stored frames than its
@@ -124,6 +140,24 @@ Seconds framed_readout(Seconds readout, Size stored, const Framing& framing) {
   return scan.by_columns ? Seconds{} : scan.from_bottom ? -cropped : cropped;
 }
 
+/// Nothing after a quarter turn, which no mode of a sensor has.
+std::optional<SensorWindow> framed_window(SensorWindow window, Size stored, const Framing& framing) {
+  const ScanOrder scan(framing.orientation);
+  if (scan.by_columns) {
+    return std::nullopt;
+  }
+  const PixelRectangle& crop = framing.crop;
+  const int left = window.hflip ? stored.width - crop.left - crop.size.width : crop.left;
+  const int top = window.vflip ? stored.height - crop.top - crop.size.height : crop.top;
+  window.left += left * window.size.width / stored.width;
+  window.top += top * window.size.height / stored.height;
+  window.size = {crop.size.width * window.size.width / stored.width,
+                 crop.size.height * window.size.height / stored.height};
+  window.hflip = window.hflip != scan.from_right;
+  window.vflip = window.vflip != scan.from_bottom;
+  return window;
+}
+
 }  // namespace
 
 std::shared_ptr<const Source> framed_source(std::shared_ptr<const Source> stored, const Framing& framing,
@@ -136,6 +170,7 @@ std::shared_ptr<const Source> framed_source(std::shared_ptr<const Source> stored
   if (info.mode) {
     info.mode->readout = framed_readout(info.mode->readout, info.format.size, framing);
   }
+  info.window = info.window ? framed_window(*info.window, info.format.size, framing) : std::nullopt;
   info.format = framed_format(info.format, framing);
   info.needs_buffers = info.needs_buffers || framing.orientation != Orientation{};
   info.native_buffers = true;

@@ -26,7 +26,10 @@ void SensorHub::join(SensorHost& camera, const StreamStart& start) {
     first_frame_ = start.first_frame;
     opening_.emplace();
     lock.unlock();
-    sensor_->start(*this, start);
+    // A camera that falls behind must not leave the driver without buffers for the others.
+    StreamStart for_all = start;
+    for_all.frames_held += static_cast<int>(most_waiting_frames);
+    sensor_->start(*this, for_all);
     return;
   }
   if (opening_ && start.first_frame <= first_frame_) {

@@ -13,7 +13,8 @@ namespace chorus {
 /// Whether a picture has the strides and plane offsets that every element can read.
 [[nodiscard]] bool has_default_strides(const Image& picture, const GstVideoInfo& info);
 
-/// A read-only buffer in the picture's own memory, with its strides. It keeps the picture for as long as it lives.
+/// A read-only buffer in the picture's own memory or dmabufs, with its strides. It keeps the picture for as long as it
+/// lives.
 [[nodiscard]] Owned<GstBuffer> wrap_in_buffer(const std::shared_ptr<const Image>& picture, const GstVideoInfo& info);
 
 /// A copy with the default strides. Its padding is zero. Throws `Error`.

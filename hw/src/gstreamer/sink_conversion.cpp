@@ -1,7 +1,7 @@
 #include "hw/src/gstreamer/sink_conversion.hpp"
 #ifdef CHORUS_WITH_GSTREAMER
 
-#include "hw/src/gstreamer/launch.hpp"
+#include <gst/video/video.h>
 
 namespace chorus {
 namespace {
@@ -71,7 +71,32 @@ std::string conversion_for(const std::string& pipeline, const ImageFormat& pictu
   launch.for_each_element([&](GstElement* element) {
     needs_rgb = needs_rgb || (may_expect_rgb && loses_format(element, pictures)) || loses_encoding(element, pictures);
   });
-  return needs_rgb ? "videoconvert ! video/x-raw,format=RGB,colorimetry=sRGB ! videoconvert ! " : "videoconvert ! ";
+  return needs_rgb ? "videoconvert ! video/x-raw,format=RGB,colorimetry=sRGB ! videoconvert ! "
+                   : std::string(plain_conversion);
+}
+
+// V4L2 encoders list few colorimetries, and most of those have video's transfer curve. Players treat that as sRGB's,
+// and convert neither. So only the matrix and the range must be right.
+std::string colorimetry_for(const Launch& launch, const GstCaps* pictures) {
+  GstVideoInfo info{};
+  if (!launch.element("chorus_conversion") || gst_video_info_from_caps(&info, pictures) == 0) {
+    return {};
+  }
+  const Owned<GstCaps> accepted(gst_pad_peer_query_caps(launch.pad("chorus_conversion", "src").get(), nullptr));
+  if (gst_caps_can_intersect(accepted.get(), pictures) != 0) {
+    return {};
+  }
+  for (const auto& [transfer, primaries] : {std::pair{GST_VIDEO_TRANSFER_BT709, GST_VIDEO_COLOR_PRIMARIES_BT709},
+                                            {GST_VIDEO_TRANSFER_BT601, GST_VIDEO_COLOR_PRIMARIES_SMPTE170M}}) {
+    const GstVideoColorimetry alike{info.colorimetry.range, info.colorimetry.matrix, transfer, primaries};
+    std::string name = take_string(gst_video_colorimetry_to_string(&alike));
+    const Owned<GstCaps> caps(gst_caps_copy(pictures));
+    gst_caps_set_simple(caps.get(), "colorimetry", G_TYPE_STRING, name.c_str(), nullptr);
+    if (gst_caps_can_intersect(accepted.get(), caps.get()) != 0) {
+      return name;
+    }
+  }
+  return {};
 }
 
 bool converts_rgb_to(const std::string& pipeline, const ImageFormat& pictures) {

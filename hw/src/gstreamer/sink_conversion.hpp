@@ -4,8 +4,16 @@
 #include <string>
 
 #include "chorus/core/image.hpp"
+#include "hw/src/gstreamer/launch.hpp"
 
 namespace chorus {
+
+/// Passes pictures through untouched if the pipeline accepts them, and converts them otherwise.
+inline constexpr std::string_view plain_conversion = "videoconvert name=chorus_conversion ! ";
+
+/// A colorimetry under which the pipeline behind `plain_conversion` takes these pictures as they are. Empty if it takes
+/// their own, or would need a conversion anyway.
+[[nodiscard]] std::string colorimetry_for(const Launch& launch, const GstCaps* pictures);
 
 /// The elements to put ahead of a sink's pipeline, for the pictures of a processed camera.
 ///

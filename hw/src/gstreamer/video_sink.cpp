@@ -10,6 +10,7 @@
 #include "hw/src/gstreamer/picture_buffers.hpp"
 #include "hw/src/gstreamer/sink_conversion.hpp"
 #include "hw/src/gstreamer/video_formats.hpp"
+#include "hw/src/v4l2/dmabuf.hpp"
 
 #ifdef CHORUS_WITH_GSTREAMER
 #include <gst/app/gstappsrc.h>
@@ -36,8 +37,10 @@ std::string with_folder(std::string text, const std::string& folder) {
 }
 
 std::string sink_description(const VideoSink::Setup& setup) {
-  return "appsrc name=chorus format=time ! " +
-         (setup.processed ? conversion_for(setup.pipeline, *setup.processed) : "") + setup.pipeline;
+  const std::string conversion = setup.processed   ? conversion_for(setup.pipeline, *setup.processed)
+                                 : setup.developed ? std::string(plain_conversion)
+                                                   : "";
+  return "appsrc name=chorus format=time ! " + conversion + setup.pipeline;
 }
 
 // By default a sink element keeps each buffer until the next comes, for an application that here cannot ask for it.
@@ -108,6 +111,7 @@ struct VideoSink::Body {
   Launch launch;
   Owned<GstElement> element;
   Seconds period;
+  std::string colorimetry;  ///< In place of the pictures' own, if it is not empty.
   Stage stage = Stage::not_started;
 };
 
@@ -134,6 +138,16 @@ std::shared_ptr<const VideoSink::Sample> VideoSink::wrap(const std::shared_ptr<c
 std::shared_ptr<const VideoSink::Sample> VideoSink::copy(const Image& picture, Seconds timestamp) const {
   require_mapped(picture);
   const GstVideoInfo info = video_info_of(picture.format());
+  // An encoder that imports dmabufs takes nothing else.
+  if (picture.planes().front().dmabuf >= 0 && picture.format().bytes() == info.size) {
+    const std::shared_ptr<Kernel> kernel = real_kernel();
+    if (std::optional<Image> copy = image_from_heap(kernel, picture.format(), picture.format().row_bytes())) {
+      begin_cpu_access(*kernel, copy->planes().front().dmabuf);
+      convert_pixels(picture, *copy);
+      end_cpu_access(*kernel, copy->planes().front().dmabuf);
+      return body_->sample_of(wrap_in_buffer(std::make_shared<const Image>(std::move(*copy)), info), info, timestamp);
+    }
+  }
   return body_->sample_of(copy_to_buffer(picture, info), info, timestamp);
 }
 
@@ -144,7 +158,16 @@ void VideoSink::send(const Sample& sample) {
   if (body.stage == Body::Stage::stopped) {
     return;
   }
-  gst_app_src_set_caps(body.source(), sample.caps.get());
+  if (body.stage == Body::Stage::not_started) {
+    // A hardware encoder says what it takes only once its device is open.
+    gst_element_set_state(body.launch.get(), GST_STATE_READY);
+    body.colorimetry = colorimetry_for(body.launch, sample.caps.get());
+  }
+  const Owned<GstCaps> caps(gst_caps_copy(sample.caps.get()));
+  if (!body.colorimetry.empty()) {
+    gst_caps_set_simple(caps.get(), "colorimetry", G_TYPE_STRING, body.colorimetry.c_str(), nullptr);
+  }
+  gst_app_src_set_caps(body.source(), caps.get());
   if (body.stage == Body::Stage::not_started) {
     body.stage = Body::Stage::playing;
     gst_element_set_state(body.launch.get(), GST_STATE_PLAYING);

@@ -20,8 +20,9 @@ class VideoSink {
     std::string pipeline;
     std::filesystem::path folder;  ///< What `{out}` in a property stands for.
     Seconds period{};
-    /// Of a processed camera's pictures, which are converted if the pipeline needs it. Others go in as they are.
-    std::optional<ImageFormat> processed;
+    // A camera's pictures are converted if the pipeline needs it. The view goes in as it is.
+    std::optional<ImageFormat> processed;  ///< Of a processed camera's pictures.
+    bool developed = false;                ///< They are a raw camera's.
   };
 
   /// Starts nothing yet. Throws `InputError`.

@@ -15,7 +15,11 @@ namespace chorus::HWY_NAMESPACE {
 HWY_INLINE Pixels apply_colour_matrix(const RawConstants& constants, const Pixels& in) {
   const auto row = [&](std::size_t own, Levels level, Levels to_next, Levels from_last) HWY_ATTR {
     const auto& half = constants.half_matrix[own];
-    const Levels half_step = hn::SaturatedAdd(times(to_next, levels(half[0])), times(from_last, levels(half[1])));
+    Levels half_step = hn::SaturatedAdd(times(to_next, levels(half[0])), times(from_last, levels(half[1])));
+    if (HWY_UNLIKELY(constants.wide_matrix)) {
+      half_step = hn::SaturatedAdd(half_step, half_step);
+      half_step = hn::SaturatedAdd(half_step, half_step);
+    }
     return stepped(hn::SaturatedAdd(level, half_step), half_step);
   };
   const Levels r_to_g = in.g - in.r;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/internal/base/raw_rows.hpp"
 #include "hw/src/isp/raw_code.hpp"
 #include "hw/src/isp/stripe.hpp"
 #include "hw/src/isp/zone_sampling.hpp"
@@ -48,7 +49,10 @@ void measure_focus(const Image& frame, const IspParameters& parameters, int firs
   const auto largest = static_cast<float>((1 << format.bits) - 1);
   const float black = parameters.black_level * largest;
   const float scale = 1 / (parameters.white_level * largest - black);
-  const auto level = [&](int x, int y) { return (static_cast<float>(raw_code(frame, x, y)) - black) * scale; };
+  const auto level = [&](const std::uint8_t* row, int x) {
+    return (static_cast<float>(raw_code(row, format.bits, x)) - black) * scale;
+  };
+  RawRows rows(frame);
   const int green = bayer_channel(format.bayer, 0, 0) == 1 ? 0 : 1;
   const Size grid = statistics.focus_grid;
   GreenPatch fine;
@@ -60,9 +64,11 @@ void measure_focus(const Image& frame, const IspParameters& parameters, int firs
     fine.levels.clear();
     float sum = 0;
     float highlights = 0;
+    rows.limit_to(left, right);
     for (int y = top; y < bottom; y += 2) {
+      const std::array pair{rows(0, y), rows(0, y + 1)};
       for (int x = left; x < right; x += 2) {
-        fine.levels.push_back((level(x + green, y) + level(x + 1 - green, y + 1)) / 2);
+        fine.levels.push_back((level(pair[0], x + green) + level(pair[1], x + 1 - green)) / 2);
         sum += fine.levels.back();
         highlights += fine.levels.back() > highlight ? 1 : 0;
       }

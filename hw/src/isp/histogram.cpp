@@ -23,12 +23,11 @@ Size histogram_spacing(Size frame) {
   return {std::max(1, frame.width / 2 / samples.width), std::max(1, frame.height / 2 / samples.height)};
 }
 
-void count_quads(const Image& frame, int exposure, const AlignedLevels& levels, int y, IndexRange quads,
-                 HistogramBins& bins) {
-  const int across = histogram_spacing(frame.size()).width;
-  const bool wide = frame.format().bits > 8;
-  const std::uint8_t* top = frame.plane_row(exposure, y);
-  const std::uint8_t* bottom = frame.plane_row(exposure, y + 1);
+void count_quads(const ImageFormat& format, std::array<const std::uint8_t*, 2> rows, const AlignedLevels& levels,
+                 IndexRange quads, HistogramBins& bins) {
+  const int across = histogram_spacing(format.size).width;
+  const bool wide = format.bits > 8;
+  const auto [top, bottom] = rows;
   const float bins_per_code = Statistics::histogram_bins / levels.range;
   for (int quad = (quads.first + across - 1) / across * across; quad < quads.end; quad += across) {
     const int code =

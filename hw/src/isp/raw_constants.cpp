@@ -43,8 +43,11 @@ RawConstants::RawConstants(const IspParameters& parameters, int bits)
   }
   gain_scale = stretch * std::min(std::ldexp(1.F, 15 - gain_shift), 32760 / largest);
 
+  for (std::size_t entry = 0; entry < 9; ++entry) {
+    wide_matrix = wide_matrix || (entry % 4 != 0 && std::abs(parameters.colour_matrix[entry / 3][entry % 3]) > 2);
+  }
   for (std::size_t row = 0; row < 3; ++row) {
-    const auto half = [](double entry) { return q15(std::clamp(entry / 2, -0.9999, 0.9999)); };
+    const auto half = [&](double entry) { return q15(std::clamp(entry / (wide_matrix ? 8 : 2), -0.9999, 0.9999)); };
     half_matrix[row] = {half(parameters.colour_matrix[row][(row + 1) % 3]),
                         half(-parameters.colour_matrix[row][(row + 2) % 3])};
   }

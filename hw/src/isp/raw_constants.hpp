@@ -30,6 +30,7 @@ struct RawConstants : AlignedLevels {
   /// The colour matrix as weights on differences between channels, halved to fit Q15. For each channel: the weight of
   /// the next channel minus this one, and that of this one minus the previous.
   std::array<std::array<std::int16_t, 2>, 3> half_matrix{};
+  bool wide_matrix = false;  ///< A weight reaches 2, so all are only a quarter of that half.
 
   /// For each segment of the tone curve: where it starts, and how far it rises.
   alignas(64) std::array<std::uint16_t, 32> tone_base{};

@@ -1,10 +1,12 @@
-// The basic pipeline in one pass. Each raw row is read once, measured and gained into a ring of six rows that stays
-// in the first-level cache; each pair of picture rows then goes from that ring to NV12 without leaving the registers.
+// The basic pipeline in one pass. Each raw row is read once, unpacked, measured and gained into a ring of six rows that
+// stays in the first-level cache; each pair of picture rows then goes from that ring to NV12 without leaving the
+// registers.
 
 #include <bit>
 #include <cstring>
 
 #include "chorus/core/stages.hpp"
+#include "core/internal/base/raw_rows.hpp"
 #include "hw/src/isp/gain_rows.hpp"
 #include "hw/src/isp/raw_statistics.hpp"
 
@@ -31,11 +33,12 @@ class RawPass {
       : constants_(stripe.job.parameters, stripe.job.input->format().bits),
         stripe_(stripe),
         input_(*stripe.job.input),
+        input_rows_(input_),
         // Half of a split frame reads one quad of the other half.
         first_quad_(std::max(0, stripe.left() / 2 - 1)),
         quads_(std::min(input_.size().width / 2, stripe.right() / 2 + 1) - first_quad_),
         ring_(2 * ring_rows, row_slack + static_cast<std::size_t>(quads_)),
-        statistics_(stripe, constants_, first_quad_, quads_),
+        statistics_(stripe, constants_, input_rows_, first_quad_, quads_),
         gains_(stripe.job.parameters, input_.size(), {plane(0, 0), plane(1, 0), plane(0, 1), plane(1, 1)},
                constants_.gain_scale) {}
 
@@ -74,7 +77,8 @@ class RawPass {
     constexpr std::size_t quad_bytes = wide ? 4 : 2;
     const int last_row = input_.size().height - 1;
     const int source_y = last_row - std::abs(last_row - std::abs(y));
-    const std::uint8_t* source = stripe_.input_row(source_y) + quad_bytes * static_cast<std::size_t>(first_quad_);
+    const std::uint8_t* source =
+        input_rows_(stripe_.exposure, source_y) + quad_bytes * static_cast<std::size_t>(first_quad_);
     const MosaicRow out = ring_row(y);
     const Levels down = levels(std::min(32767, static_cast<int>(gains_.seek(source_y) * 32768)));
     const std::size_t first_plane = 2 * static_cast<std::size_t>(source_y % 2);
@@ -218,6 +222,7 @@ class RawPass {
   RawConstants constants_;
   const Stripe& stripe_;
   const Image& input_;
+  RawRows input_rows_;
   int first_quad_;
   int quads_;
   RowBuffer<std::int16_t> ring_;

@@ -9,9 +9,11 @@
 
 namespace chorus {
 
-RawStatistics::RawStatistics(const Stripe& stripe, const RawConstants& constants, int first_quad, int quads)
+RawStatistics::RawStatistics(const Stripe& stripe, const RawConstants& constants, RawRows& rows, int first_quad,
+                             int quads)
     : stripe_(stripe),
       constants_(constants),
+      rows_(rows),
       columns_(planes, static_cast<std::size_t>(quads)),
       totals_(static_cast<std::size_t>(stripe.job.end_zone_column - stripe.job.first_zone_column)),
       quads_(static_cast<std::size_t>(quads)),
@@ -40,7 +42,8 @@ void RawStatistics::sample_histogram(int y) {
   const Image& frame = *stripe_.job.input;
   const int down = histogram_spacing(frame.size()).height;
   if (y / 2 % down == down / 2) {
-    count_quads(frame, stripe_.exposure, constants_, y - 1, {stripe_.left() / 2, stripe_.right() / 2}, histogram_);
+    count_quads(frame.format(), {rows_(stripe_.exposure, y - 1), rows_(stripe_.exposure, y)}, constants_,
+                {stripe_.left() / 2, stripe_.right() / 2}, histogram_);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/internal/base/fast_math.hpp"
+#include "core/internal/base/raw_rows.hpp"
 #include "hw/src/isp/histogram.hpp"
 #include "hw/src/isp/row_buffer.hpp"
 #include "hw/src/isp/stripe.hpp"
@@ -14,7 +15,7 @@ class RawStatistics {
   static constexpr int dropped_bits = 4;
 
   /// The sums start at the Bayer quad `first_quad` of a row, and cover `quads`.
-  RawStatistics(const Stripe& stripe, const RawConstants& constants, int first_quad, int quads);
+  RawStatistics(const Stripe& stripe, const RawConstants& constants, RawRows& rows, int first_quad, int quads);
 
   [[nodiscard]] std::uint16_t* sums(int x, int y) { return plane(2 * (y & 1) + (x & 1)); }
   [[nodiscard]] std::uint16_t* clipped() { return plane(4); }
@@ -32,6 +33,7 @@ class RawStatistics {
 
   const Stripe& stripe_;
   const RawConstants& constants_;
+  RawRows& rows_;  ///< The kernel's, which hold the last two rows.
   RowBuffer<std::uint16_t> columns_;
   std::vector<int> edges_;    ///< Of the zones, within the sums.
   std::vector<Quad> totals_;  ///< For each zone: red, both greens, blue and clipped pixels.

@@ -5,6 +5,7 @@
 #include "chorus/core/error.hpp"
 #include "chorus/hw/meter.hpp"
 #include "core/internal/base/image_checks.hpp"
+#include "core/internal/base/raw_rows.hpp"
 #include "hw/src/isp/focus_statistics.hpp"
 #include "hw/src/isp/histogram.hpp"
 #include "hw/src/isp/pipeline.hpp"
@@ -54,11 +55,14 @@ void sample_histogram(const Image& frame, const IspParameters& parameters, Stati
   const ImageFormat& format = frame.format();
   const AlignedLevels levels(parameters, format.bits);
   const Size spacing = histogram_spacing(format.size);
+  const int exposure = format.exposures - 1;
+  RawRows rows(frame);
   int next_row = spacing.height / 2;
   for_each_sample(format, statistics.grid, [&](int y) {
     if (y / 2 >= next_row) {
       next_row += spacing.height;
-      count_quads(frame, format.exposures - 1, levels, y, {0, format.size.width / 2}, statistics.histogram);
+      count_quads(format, {rows(exposure, y), rows(exposure, y + 1)}, levels, {0, format.size.width / 2},
+                  statistics.histogram);
     }
   });
 }
@@ -104,12 +108,13 @@ void SoftwareMeter::measure_companded(const Image& frame, const IspParameters& p
   const bool split = parameters.stages->settings->companded_reach() > 1;
   const ImageFormat format = working_format(frame.format(), *parameters.stages->settings);
   update_decompanding(parameters, bits);
+  RawRows rows(frame);
   Image& linear = *ensure_format(decompanded_, format);
   for (int exposure = 0; exposure < format.exposures; ++exposure) {
     const Short* table = decompanding_.tables[split ? exposure : 0].data();
     for_each_sample(format, statistics.grid, [&](int top) {
       for (const int y : {top, top + 1}) {
-        decompand_row(frame.plane_row(split ? 0 : exposure, y), bits, format.size.width, table,
+        decompand_row(rows(split ? 0 : exposure, y), bits, format.size.width, table,
                       reinterpret_cast<Short*>(linear.plane_row(exposure, y)));
       }
     });

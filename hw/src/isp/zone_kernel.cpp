@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/internal/base/fast_math.hpp"
+#include "core/internal/base/raw_rows.hpp"
 #include "hw/src/isp/zone_sampling.hpp"
 
 // clang-format off
@@ -59,6 +60,7 @@ class PairSampler {
   explicit PairSampler(const ZoneTask& task) : frame_(task.frame), to_levels_(task.frame.format().encoding) {}
 
   [[nodiscard]] PlaneRows<const std::uint8_t> row(int y, int pair) const { return plane_rows(frame_, y, pair); }
+  [[nodiscard]] PlaneRows<const std::uint8_t> read(RawRows& /*rows*/, int y, int pair) const { return row(y, pair); }
   [[nodiscard]] static SampleScale scale() { return {Quad{1, 1, 1, white_light} / white_light, Quad{}}; }
 
   template <PairPart part>
@@ -106,10 +108,16 @@ class QuadSampler {
   explicit QuadSampler(const ZoneTask& task)
       : task_(task), levels_(task.parameters, task.frame.format().bits), order_(task.frame.format().bayer) {}
 
-  /// The row with red comes first.
+  /// As they are stored, which serves only to fetch them ahead.
   [[nodiscard]] PlaneRows<const std::uint8_t> row(int y, int quad) const {
-    const int red_row = order_ == BayerOrder::gbrg || order_ == BayerOrder::bggr ? 1 : 0;
     const auto at = [&](int below) { return task_.frame.plane_row(task_.exposure, y + below) + steps[0] * quad; };
+    return {at(0), at(1), at(0)};
+  }
+
+  /// The row with red comes first.
+  [[nodiscard]] PlaneRows<const std::uint8_t> read(RawRows& rows, int y, int quad) const {
+    const int red_row = order_ == BayerOrder::gbrg || order_ == BayerOrder::bggr ? 1 : 0;
+    const auto at = [&](int below) { return rows(task_.exposure, y + below) + steps[0] * quad; };
     return {at(red_row), at(1 - red_row), at(0)};
   }
 
@@ -293,6 +301,7 @@ auto run_for(PairPart part) {
 template <typename Sampler>
 void sample_with(const ZoneTask& task) {
   const Sampler sampler(task);
+  RawRows plain_rows(task.frame);
   ZoneSums sums(task);
   const int first_pair = sums.pixels().first / 2;
   const int whole_pairs = sums.pixels().length() / 2 / lanes * lanes;
@@ -306,9 +315,9 @@ void sample_with(const ZoneTask& task) {
       const auto coming = sampler.row(sample + 1 < rows.count() ? rows[sample + 1] : below[0], first_pair);
       const ZoneSums::Row to = sums.next_row();
       const auto run = run_for<Sampler>(rows.part(sample));
-      run(sampler, sampler.row(y, first_pair), coming, whole_pairs, to, 0);
+      run(sampler, sampler.read(plain_rows, y, first_pair), coming, whole_pairs, to, 0);
       if (last_pixels > 0) {
-        const auto last = row_end.read(sampler.row(y, first_pair + whole_pairs));
+        const auto last = row_end.read(sampler.read(plain_rows, y, first_pair + whole_pairs));
         run(sampler, last, last, lanes, to, whole_pairs);
       }
     }

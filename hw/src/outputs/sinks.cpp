@@ -40,6 +40,7 @@ std::vector<std::shared_ptr<VideoSink>> make_pipelines(const RigDescription& rig
     if (spec.camera && rig.infos[*spec.camera].format.layout != PixelLayout::bayer) {
       setup.processed = rig.cameras[*spec.camera].picture;
     }
+    setup.developed = spec.camera && !setup.processed;
     try {
       pipelines.push_back(std::make_shared<VideoSink>(setup));
     } catch (const InputError& error) {
@@ -111,7 +112,9 @@ Sinks::Sinks(const std::shared_ptr<const RigDescription>& rig, const SinkOptions
     : body_(std::make_unique<Body>()) {
   body_->rig = rig;
   body_->options = options;
-  body_->loans.resize(rig->cameras.size());
+  for (const RigCamera& camera : rig->cameras) {
+    body_->loans.emplace_back(camera.source->info().lent_pictures);
+  }
   body_->pipelines = make_pipelines(*rig, options.folder);
   for (std::size_t sink = 0; sink < rig->sinks.size(); ++sink) {
     body_->queues.emplace_back(

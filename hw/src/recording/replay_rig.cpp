@@ -6,10 +6,12 @@
 
 #include "core/internal/base/files.hpp"
 #include "core/internal/base/text.hpp"
+#include "core/internal/sensor/window.hpp"
 #include "core/internal/settings/live_keys.hpp"
 #include "core/internal/settings/toml.hpp"
 #include "hw/internal/codecs.hpp"
 #include "hw/internal/output_files.hpp"
+#include "hw/src/pisp/isp_keys.hpp"
 
 namespace chorus {
 namespace {
@@ -36,11 +38,17 @@ SettingValue replaying_rig(const RigDescription& description) {
   rig.set("version", SettingValue::of(1.0));
   rig.table("group").erase("scene");
   rig.table("group").set("name", SettingValue::of(description.name));
+  if (SettingValue* isps = rig.find("isp")) {
+    std::ranges::for_each(isps->items, leave_out_isp_hardware);
+  }
   const bool keep_sets = was_paired_by_players(description);
   auto recorded = description.cameras.begin();
   for (SettingValue& camera : rig.table("camera").items) {
-    if (const std::optional<Seconds> period = recorded++->source->info().period) {
+    if (const std::optional<Seconds> period = recorded->source->info().period) {
       camera.set("fps", SettingValue::of(1 / period->count()));
+    }
+    if (const std::optional<SensorWindow>& window = recorded++->window) {
+      camera.set("window", window_table(*window));
     }
     const SettingValue track = SettingValue::of(track_file_name(camera.text_of("name")));
     camera.erase("source");

@@ -206,6 +206,9 @@ std::shared_ptr<const Source> read_replay_source(Section& section, const CameraS
   }
   SourceInfo info = open->track.source;
   info.native_buffers = true;
+  if (info.mode && camera.sensor) {
+    info.mode->exposure_offset = camera.sensor->mode(camera.period).exposure_offset;
+  }
   if (open->track.bytes_left > 0) {
     info.warnings.push_back(fmt::format("has a recording that breaks off after {} frames", open->track.frames.size()));
   }

@@ -10,6 +10,7 @@
 #include "core/internal/base/bytes.hpp"
 #include "core/internal/base/image_checks.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
+#include "hw/src/formats/packed_rows.hpp"
 
 namespace chorus {
 namespace {
@@ -183,12 +184,8 @@ RecordedFrame read_stored_frame(FieldReader& file, const ImageFormat& format) {
 }
 
 void append_packed_pixels(const Image& image, std::string& bytes) {
-  const ImageFormat& format = image.format();
-  for (int plane = 0; plane < format.plane_count(); ++plane) {
-    const std::size_t row_bytes = format.plane_row_bytes(plane);
-    for (int y = 0; y < format.plane_rows(plane); ++y) {
-      bytes.append(reinterpret_cast<const char*>(image.plane_row(plane, y)), row_bytes);
-    }
+  for (int plane = 0; plane < image.format().plane_count(); ++plane) {
+    append_plane(bytes, image, plane);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "chorus/core/stages.hpp"
+#include "core/internal/base/raw_rows.hpp"
 #include "core/internal/colour/colour.hpp"
 #include "hw/src/isp/gain_rows.hpp"
 #include "hw/src/stages/vectorised.hpp"
@@ -45,8 +46,9 @@ void read_pair(const Image& frame, const IspParameters& parameters, int exposure
   const auto read = [&](const auto* codes, float* out) {
     for_each_column(0, width, [=](int x) { out[x] = std::min(1.F, (static_cast<float>(codes[x]) - black) * scale); });
   };
+  RawRows rows(frame);
   for (const int row : {0, 1}) {
-    const std::uint8_t* bytes = frame.plane_row(exposure, top + row);
+    const std::uint8_t* bytes = rows(exposure, top + row);
     float* out = pair + row * width;
     frame.format().bits > 8 ? read(reinterpret_cast<const std::uint16_t*>(bytes), out) : read(bytes, out);
   }

@@ -7,17 +7,18 @@ namespace chorus {
 MosaicChain::MosaicChain(const Image& frame, int exposure, std::span<const Short> table,
                          std::span<const MosaicStage> stages)
     : frame_(frame),
-      first_row_(exposure * frame.size().height),
+      rows_(frame),
+      exposure_(exposure),
       table_(table),
       stages_(stages),
       stride_(static_cast<std::size_t>(frame.size().width) + 2 * margin),
       row_in_slot_((stages.size() + 1) * ring_rows, -1),
       rings_(row_in_slot_.size() * stride_) {}
 
-void MosaicChain::load_working_codes(int y, Short* out) const {
+void MosaicChain::load_working_codes(int y, Short* out) {
   const int bits = frame_.format().bits;
   const int width = frame_.size().width;
-  const std::uint8_t* bytes = frame_.row(first_row_ + y);
+  const std::uint8_t* bytes = rows_(exposure_, y);
   const auto* words = reinterpret_cast<const std::uint16_t*>(bytes);
   const auto largest = static_cast<std::uint16_t>((1 << bits) - 1);
   if (!table_.empty()) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "chorus/core/image.hpp"
+#include "core/internal/base/raw_rows.hpp"
 #include "hw/src/stages/mosaic_stages.hpp"
 
 namespace chorus {
@@ -22,10 +23,11 @@ class MosaicChain {
 
   /// A row as the first `stage_count` stages leave it.
   const Short* row_after(std::size_t stage_count, int y);
-  void load_working_codes(int y, Short* out) const;
+  void load_working_codes(int y, Short* out);
 
   const Image& frame_;
-  int first_row_;
+  RawRows rows_;
+  int exposure_;
   std::span<const Short> table_;
   std::span<const MosaicStage> stages_;
   std::size_t stride_;

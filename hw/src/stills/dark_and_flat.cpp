@@ -87,10 +87,10 @@ GainMesh measure_flat(const Image& frame, const Tuning& tuning) {
 }
 
 void calibrate_shading(const std::map<double, GainMesh>& flats, Tuning& tuning, TuningWriter& writer) {
-  writer.set_meshes(flats);
-  tuning.shading.clear();
+  writer.add_meshes(flats);
+  tuning.shading.assign(flats.empty() ? 0 : 1, {});
   for (const auto& [kelvin, mesh] : flats) {
-    tuning.shading.push_back({{kelvin}, std::make_shared<const GainMesh>(mesh)});
+    tuning.shading.front().lights.push_back({{kelvin}, std::make_shared<const GainMesh>(mesh)});
   }
 }
 

@@ -1,43 +1,67 @@
 #include "hw/src/v4l2/connection.hpp"
 
+#include <cmath>
+
 #include <fmt/format.h>
 #include <linux/videodev2.h>
 
-#include "hw/src/v4l2/discovery.hpp"
-
 namespace chorus {
 
-Connection::Connection(const V4l2Setup& setup)
-    : video_(open_node(setup.kernel, NodeKind::capture, setup.device)), queue_(*video_) {
-  const auto subdevice = [&](const std::string& name) {
-    return name.empty() ? nullptr : open_node(setup.kernel, NodeKind::subdevice, name);
-  };
-  sensor_ = subdevice(setup.sensor_device);
-  lens_ = subdevice(setup.lens_device);
-  for (const MediaGraph::PadFormat& format : setup.graph.formats) {
-    receivers_.push_back(subdevice(format.pad.entity));
+Connection::Connection(const V4l2Setup& setup, GraphKeeper& graphs, Purpose purpose)
+    : setup_(setup), nodes_(setup.kernel, setup.names) {
+  graphs.set_up(setup, nodes_);
+  set_format(setup, purpose);
+  // The ranges of the controls follow the format.
+  if (find_pixel_format(format_.fourcc)->layout.format.layout == PixelLayout::bayer) {
+    if (const std::optional<Control> blanking = nodes_.control(V4L2_CID_HBLANK); blanking && blanking->writable()) {
+      blanking->ensure(blanking->least);
+    }
+    sensor_controls_.emplace(nodes_, setup.camera, format_.size, setup.line_time);
+  } else {
+    picture_controls_.emplace(nodes_, format_.size, setup.camera.period);
   }
 }
 
-DriverFormat Connection::configure(const V4l2Setup& setup, bool apply) {
+void Connection::set_format(const V4l2Setup& setup, Purpose purpose) {
+  constexpr double rate_tolerance = 0.01;
   const DriverFormat& wanted = setup.format;
-  set_up(setup.kernel, setup.graph, *find_pixel_format(wanted.fourcc), wanted.size);
-  const DriverFormat given = queue_.negotiate(wanted, apply);
-  if (given.fourcc != wanted.fourcc || given.size != wanted.size) {
+  const VideoQueue queue(nodes_.video());
+  std::optional<Seconds> period;
+  try {
+    format_ = queue.set_format(wanted);
+    period = queue.request_period(setup.camera.period);
+  } catch (const DeviceError& error) {
+    if (error.number != EBUSY || purpose == Purpose::stream) {
+      throw;
+    }
+    format_ = queue.try_format(wanted);
+  }
+  if (format_.fourcc != wanted.fourcc || format_.size != wanted.size) {
     throw DeviceError(
-        fmt::format("it offers {} at {}×{} in place of {} at {}×{}", fourcc_text(given.fourcc), given.size.width,
-                    given.size.height, fourcc_text(wanted.fourcc), wanted.size.width, wanted.size.height),
+        fmt::format("it offers {} at {}×{} in place of {} at {}×{}", fourcc_text(format_.fourcc), format_.size.width,
+                    format_.size.height, fourcc_text(wanted.fourcc), wanted.size.width, wanted.size.height),
         EINVAL);
   }
-  controls_ = std::make_unique<SensorControls>(*video_, sensor_.get(), lens_.get(), wanted.size);
-  return given;
+  // Some receivers report the mode's highest rate here, whatever the blanking makes of it.
+  if (period && std::abs(*period / setup.camera.period - 1) > rate_tolerance &&
+      (find_pixel_format(format_.fourcc)->layout.format.is_yuv() || !frame_rates_of(nodes_, format_.size))) {
+    throw DeviceError(
+        fmt::format("it offers {:.4g} fps in place of {:.4g}", 1 / period->count(), 1 / setup.camera.period.count()),
+        ERANGE);
+  }
 }
 
-// Frame-start events usually come from the CSI-2 receiver.
+// They usually come from the CSI-2 receiver. One that carries several streams would tell of other cameras' frames.
 bool Connection::subscribe_to_frame_starts() {
-  std::vector<const Node*> nodes{video_.get(), sensor_.get()};
-  for (const auto& receiver : receivers_) {
-    nodes.push_back(receiver.get());
+  receivers_ = nodes_.open_chain();
+  for (const MediaGraph::PadFormat& pad : setup_.graph.formats) {
+    receivers_.push_back(nodes_.open_subdevice(pad.entity));
+  }
+  std::vector<const Node*> nodes{&nodes_.video(), nodes_.sensor_node()};
+  for (const Subdevice& receiver : receivers_) {
+    if (receiver.routes().value_or(std::vector<StreamRoute>()).size() < 2) {
+      nodes.push_back(&receiver.node());
+    }
   }
   for (const Node* node : nodes) {
     v4l2_event_subscription subscription{V4L2_EVENT_FRAME_SYNC};
@@ -57,8 +81,8 @@ std::optional<std::uint32_t> Connection::take_frame_starts() const {
 }
 
 std::vector<int> Connection::descriptors() const {
-  std::vector<int> all{video_->descriptor()};
-  if (starts_ != nullptr && starts_ != video_.get()) {
+  std::vector<int> all{nodes_.video().descriptor()};
+  if (starts_ != nullptr && starts_ != &nodes_.video()) {
     all.push_back(starts_->descriptor());
   }
   return all;

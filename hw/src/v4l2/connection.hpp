@@ -1,33 +1,27 @@
 #pragma once
 
-#include "hw/src/v4l2/controls.hpp"
-#include "hw/src/v4l2/media_graph.hpp"
-#include "hw/src/v4l2/video_queue.hpp"
+#include "hw/src/v4l2/capture_stream.hpp"
+#include "hw/src/v4l2/graph_keeper.hpp"
+#include "hw/src/v4l2/picture_controls.hpp"
+#include "hw/src/v4l2/sensor_controls.hpp"
 
 namespace chorus {
 
-/// All that it takes to open a V4L2 camera, now or after a replug.
-struct V4l2Setup {
-  std::shared_ptr<Kernel> kernel;
-  CameraSpec camera;
-  std::string device;
-  std::string sensor_device;
-  std::string lens_device;
-  MediaGraph graph;
-  int buffers = 4;
-  DriverFormat format;
-  RawLayout layout;
-  bool controlled = false;       ///< Chorus sets its exposure.
-  bool on_frame_starts = false;  ///< Registers are written when a frame starts.
-};
-
-/// A camera's open nodes. Calls throw `DeviceError`.
+/// A camera that is open and set up. Calls throw `DeviceError`.
 class Connection {
  public:
-  explicit Connection(const V4l2Setup& setup);
+  /// A camera that is only looked at may be streaming for another program.
+  enum class Purpose { look, stream };
 
-  /// Sets up the media graph, and settles on `setup.format`. Returns it with the driver's stride and encoding.
-  DriverFormat configure(const V4l2Setup& setup, bool apply);
+  /// Sets up the media graph, the format and the rate. `setup` outlives this.
+  Connection(const V4l2Setup& setup, GraphKeeper& graphs, Purpose purpose);
+
+  [[nodiscard]] const CameraNodes& nodes() const { return nodes_; }
+  /// With the driver's strides and encoding.
+  [[nodiscard]] const DriverFormat& format() const { return format_; }
+  /// A raw camera has the first, and a processed one the second. The other is null.
+  [[nodiscard]] SensorControls* sensor_controls() { return sensor_controls_ ? &*sensor_controls_ : nullptr; }
+  [[nodiscard]] PictureControls* picture_controls() { return picture_controls_ ? &*picture_controls_ : nullptr; }
 
   /// Returns whether a node tells when frames start.
   bool subscribe_to_frame_starts();
@@ -36,18 +30,21 @@ class Connection {
   /// The descriptors on which something may arrive.
   [[nodiscard]] std::vector<int> descriptors() const;
 
-  [[nodiscard]] VideoQueue& queue() { return queue_; }
-  /// Only after `configure`, since their ranges follow the format.
-  [[nodiscard]] SensorControls& controls() { return *controls_; }
+  void start(int buffers) { stream_.emplace(nodes_.video(), format_, buffers); }
+  /// Nothing if no frame is ready.
+  [[nodiscard]] std::optional<CaptureStream::Buffer> take() { return stream_ ? stream_->take() : std::nullopt; }
 
  private:
-  std::unique_ptr<Node> video_;
-  std::unique_ptr<Node> sensor_;
-  std::unique_ptr<Node> lens_;
-  std::vector<std::unique_ptr<Node>> receivers_;
+  void set_format(const V4l2Setup& setup, Purpose purpose);
+
+  const V4l2Setup& setup_;
+  CameraNodes nodes_;
+  DriverFormat format_;
+  std::vector<Subdevice> receivers_;
   const Node* starts_ = nullptr;
-  VideoQueue queue_;
-  std::unique_ptr<SensorControls> controls_;
+  std::optional<SensorControls> sensor_controls_;
+  std::optional<PictureControls> picture_controls_;
+  std::optional<CaptureStream> stream_;
 };
 
 }  // namespace chorus

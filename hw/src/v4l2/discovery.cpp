@@ -12,10 +12,6 @@
 namespace chorus {
 namespace {
 
-bool answers_to(const NodeEntry& entry, const std::string& name) {
-  return entry.name == name || entry.bus == name || entry.bus + "/" + entry.name == name;
-}
-
 // Returns whether the node is of that kind.
 bool identify(const std::shared_ptr<Kernel>& kernel, NodeKind kind, NodeEntry& entry) {
   if (kind == NodeKind::media) {
@@ -35,11 +31,14 @@ bool identify(const std::shared_ptr<Kernel>& kernel, NodeKind kind, NodeEntry& e
 
 }  // namespace
 
-std::uint32_t capture_type(const Node& node) {
+std::uint32_t capabilities_of(const Node& node) {
   v4l2_capability abilities{};
   node.ioctl_or_throw(VIDIOC_QUERYCAP, abilities, "be used as a V4L2 device");
-  const std::uint32_t own =
-      (abilities.capabilities & V4L2_CAP_DEVICE_CAPS) != 0 ? abilities.device_caps : abilities.capabilities;
+  return (abilities.capabilities & V4L2_CAP_DEVICE_CAPS) != 0 ? abilities.device_caps : abilities.capabilities;
+}
+
+std::uint32_t capture_type(const Node& node) {
+  const std::uint32_t own = capabilities_of(node);
   if ((own & V4L2_CAP_STREAMING) == 0) {
     return 0;
   }
@@ -66,7 +65,7 @@ std::vector<NodeEntry> list_nodes(const std::shared_ptr<Kernel>& kernel, NodeKin
     entry.stable_name = entry.path;
     for (const std::string& name : {entry.bus + "/" + entry.name, entry.name}) {
       if (!name.empty() && name.front() != '/' &&
-          std::ranges::count_if(entries, [&](const NodeEntry& other) { return answers_to(other, name); }) == 1) {
+          std::ranges::count_if(entries, [&](const NodeEntry& other) { return other.answers_to(name); }) == 1) {
         entry.stable_name = name;
       }
     }
@@ -82,7 +81,7 @@ std::unique_ptr<Node> open_node(const std::shared_ptr<Kernel>& kernel, NodeKind 
   std::vector<std::string> paths;
   for (const NodeEntry& entry : list_nodes(kernel, kind)) {
     names.push_back(entry.stable_name);
-    if (answers_to(entry, name)) {
+    if (entry.answers_to(name)) {
       paths.push_back(entry.path);
     }
   }

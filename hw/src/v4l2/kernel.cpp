@@ -6,8 +6,11 @@
 #include <fstream>
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 namespace chorus {
@@ -26,13 +29,23 @@ class RealKernel final : public Kernel {
     return ::ioctl(descriptor, request, argument) < 0 ? errno : 0;
   }
 
-  std::shared_ptr<const std::uint8_t> map(int descriptor, std::size_t length, std::size_t offset) override {
-    void* start = mmap(nullptr, length, PROT_READ, MAP_SHARED, descriptor, static_cast<off_t>(offset));
+  std::shared_ptr<std::uint8_t> map(int descriptor, std::size_t length, std::size_t offset) override {
+    void* start = mmap(nullptr, length, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, static_cast<off_t>(offset));
     if (start == MAP_FAILED) {
       return nullptr;
     }
-    return {static_cast<const std::uint8_t*>(start),
-            [start, length](const std::uint8_t* /*start*/) { munmap(start, length); }};
+    return {static_cast<std::uint8_t*>(start), [length](std::uint8_t* mapped) { munmap(mapped, length); }};
+  }
+
+  bool wait(int descriptor, std::chrono::nanoseconds timeout) override {
+    const auto end = std::chrono::steady_clock::now() + timeout;
+    pollfd watched{descriptor, POLLIN};
+    int ready = -1;
+    do {
+      const auto left = std::chrono::ceil<std::chrono::milliseconds>(end - std::chrono::steady_clock::now());
+      ready = poll(&watched, 1, static_cast<int>(std::max<std::int64_t>(0, left.count())));
+    } while (ready < 0 && errno == EINTR);
+    return ready > 0 && (watched.revents & POLLIN) != 0;
   }
 
   std::vector<std::string> nodes(const std::string& prefix) override {
@@ -53,6 +66,12 @@ class RealKernel final : public Kernel {
     std::ifstream file("/sys/class/video4linux" / std::filesystem::path(path).filename() / "name");
     std::getline(file, name);
     return name;
+  }
+
+  std::pair<std::uint32_t, std::uint32_t> number_of(const std::string& path) override {
+    struct stat status {};
+    return stat(path.c_str(), &status) == 0 ? std::pair(major(status.st_rdev), minor(status.st_rdev))
+                                            : std::pair(0U, 0U);
   }
 };
 

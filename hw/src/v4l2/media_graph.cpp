@@ -1,117 +1,100 @@
 #include "hw/src/v4l2/media_graph.hpp"
 
-#include <algorithm>
-#include <map>
-
 #include <fmt/format.h>
-#include <linux/media.h>
-#include <linux/v4l2-subdev.h>
 
-#include "core/internal/base/text.hpp"
-#include "core/internal/geometry/optics_settings.hpp"
-#include "hw/src/v4l2/discovery.hpp"
+#include "core/internal/settings/toml.hpp"
+#include "hw/src/v4l2/pixel_formats.hpp"
 
 namespace chorus {
 namespace {
 
 constexpr Range pad_index{0, 255};
+constexpr Range stream_index{0, 63};
 
-void read_pad_format(Section& section, MediaGraph::PadFormat& format) {
-  section.text({"entity", "A sub-device's name.", true}, format.pad.entity);
-  section.integer({"pad", "Which of its pads."}, format.pad.index, pad_index);
-  section.size({"size", "By default the frames'."}, format.size, frame_side);
+void read_link(Section& section, MediaGraph::Link& link) {
+  section.text({"from", "An entity's name.", true}, link.from);
+  section.integer({"from_pad", "Its source pad."}, link.from_pad, pad_index);
+  section.text({"to", "An entity's name.", true}, link.to);
+  section.integer({"to_pad", "Its sink pad."}, link.to_pad, pad_index);
+  section.flag({"enabled", "If false, the link is broken."}, link.enabled);
+}
+
+void read_route(Section& section, MediaGraph::Route& route) {
+  section.text({"entity", "A sub-device's name.", true}, route.entity);
+  section.integer({"from_pad", "The sink pad on which the camera's frames come in."}, route.way.from.pad, pad_index);
+  section.integer({"from_stream", "Their stream on that pad."}, route.way.from.stream, stream_index);
+  section.integer({"to_pad", "The source pad on which they leave.", true}, route.way.to.pad, pad_index);
+  section.integer({"to_stream", "Their stream on that pad."}, route.way.to.stream, stream_index);
+}
+
+void read_pad_format(Section& section, MediaGraph::PadFormat& pad) {
+  section.text({"entity", "A sub-device's name.", true}, pad.entity);
+  section.integer({"pad", "Which of its pads."}, pad.at.pad, pad_index);
+  section.integer({"stream", "Which of that pad's streams."}, pad.at.stream, stream_index);
+  // A sensor's embedded data is one long row.
+  section.size({"size", "By default the frames'."}, pad.format.size, {1, 1 << 20});
   std::string code;
-  if (section.text({"code", "A bus format such as `SRGGB10_1X10`. By default the one that goes with `fourcc`."},
+  if (section.text({"code",
+                    "A bus format such as `SRGGB10_1X10` or `SENSOR_DATA`, or its number such as `0x300f`. By default "
+                    "the one that goes with `fourcc`."},
                    code)) {
-    const auto all = pixel_formats();
-    const auto found =
-        std::ranges::find(all, lower_case(code), [](const PixelFormat& each) { return lower_case(each.bus_name); });
-    if (found == all.end()) {
-      section.refuse("code", "must be a Bayer, Y or YUYV bus format, such as SRGGB10_1X10 or UYVY8_2X8");
-    } else {
-      format.code = found->bus_code;
+    pad.format.code = bus_code_named(code);
+    if (pad.format.code == 0) {
+      section.refuse("code",
+                     "must be a Bayer, Y or YUYV bus format, such as SRGGB10_1X10 or UYVY8_2X8, or SENSOR_DATA, "
+                     "or a number such as \"0x300f\"");
     }
   }
 }
 
-void set_links(const Node& media, std::span<const MediaGraph::Link> links) {
-  std::vector<std::string> names;
-  std::map<std::string, std::uint32_t> ids;
-  for (media_entity_desc entity{.id = MEDIA_ENT_ID_FLAG_NEXT}; media.try_ioctl(MEDIA_IOC_ENUM_ENTITIES, entity) == 0;
-       entity.id |= MEDIA_ENT_ID_FLAG_NEXT) {
-    ids[names.emplace_back(text_in(entity.name))] = entity.id;
-  }
-  const auto described = [&](const MediaGraph::Pad& pad) {
-    if (!ids.contains(pad.entity)) {
-      throw DeviceError(
-          fmt::format("the media graph has no entity {}{}", in_quotes(pad.entity), did_you_mean(pad.entity, names)),
-          ENODEV);
-    }
-    return media_pad_desc{ids[pad.entity], static_cast<std::uint16_t>(pad.index)};
-  };
-  for (const MediaGraph::Link& link : links) {
-    media_link_desc wanted{described(link.from), described(link.to),
-                           link.enabled ? std::uint32_t{MEDIA_LNK_FL_ENABLED} : 0};
-    // A link that cannot change is accepted only with its own flags.
-    media_link_desc fixed{wanted.source, wanted.sink, wanted.flags | MEDIA_LNK_FL_IMMUTABLE};
-    if (const int error = media.try_ioctl(MEDIA_IOC_SETUP_LINK, wanted);
-        error != 0 && media.try_ioctl(MEDIA_IOC_SETUP_LINK, fixed) != 0) {
-      throw media.failure(fmt::format("link {}:{} to {}:{}", in_quotes(link.from.entity), link.from.index,
-                                      in_quotes(link.to.entity), link.to.index),
-                          error);
-    }
-  }
+/// Such as `, pad = 1`. Nothing for a key at its default.
+std::string number_key(std::string_view name, int value) {
+  return value != 0 ? fmt::format(", {} = {}", name, value) : "";
 }
 
-void set_pad_format(const Node& subdevice, const MediaGraph::PadFormat& wanted) {
-  v4l2_subdev_format format{V4L2_SUBDEV_FORMAT_ACTIVE, static_cast<std::uint32_t>(wanted.pad.index)};
-  const auto found = [&] {
-    return std::pair(format.format.code,
-                     Size{static_cast<int>(format.format.width), static_cast<int>(format.format.height)});
-  };
-  // A pad that cameras share refuses even its own format while one of them streams.
-  if (subdevice.try_ioctl(VIDIOC_SUBDEV_G_FMT, format) == 0 && found() == std::pair(wanted.code, wanted.size)) {
-    return;
+template <typename Item, typename Keys>
+std::string table_list(std::string_view name, const std::vector<Item>& items, const Keys& keys_of) {
+  std::string text;
+  for (const Item& item : items) {
+    text += fmt::format("  {{ {} }},\n", keys_of(item));
   }
-  format.format = {static_cast<std::uint32_t>(wanted.size.width), static_cast<std::uint32_t>(wanted.size.height),
-                   wanted.code, V4L2_FIELD_NONE};
-  subdevice.ioctl_or_throw(VIDIOC_SUBDEV_S_FMT, format, fmt::format("set the format of pad {}", wanted.pad.index));
-  if (found() != std::pair(wanted.code, wanted.size)) {
-    throw DeviceError(
-        fmt::format("{}:{} gives {}×{} with bus code {:#x}, not {}×{} with {:#x}", in_quotes(wanted.pad.entity),
-                    wanted.pad.index, format.format.width, format.format.height, format.format.code, wanted.size.width,
-                    wanted.size.height, wanted.code),
-        EINVAL);
-  }
+  return items.empty() ? "" : fmt::format("{} = [\n{}]\n", name, text);
 }
 
 }  // namespace
 
 void read_media_graph(Section& source, MediaGraph& graph) {
   constexpr std::size_t most_entries = 256;
-  source.text({"media", "The media controller, named like `device`. Needed for `links`.", source.has("links")},
-              graph.device);
-  source.tables({"links", "Links of the media graph, set in order."}, most_entries, [&](Section& section) {
-    MediaGraph::Link& link = graph.links.emplace_back();
-    section.text({"from", "An entity's name.", true}, link.from.entity);
-    section.integer({"from_pad", "Its source pad."}, link.from.index, pad_index);
-    section.text({"to", "An entity's name.", true}, link.to.entity);
-    section.integer({"to_pad", "Its sink pad."}, link.to.index, pad_index);
-    section.flag({"enabled", "If false, the link is broken."}, link.enabled);
-  });
+  source.tables({"links", "Links of the media graph, set in order."}, most_entries,
+                [&](Section& section) { read_link(section, graph.links.emplace_back()); });
+  source.choice({"other_links", "What becomes of the media controller's links that no camera names."},
+                graph.other_links_off, {{"keep", false}, {"off", true}});
+  source.tables(
+      {"routes", "The camera's way through entities that carry several streams. Those of all cameras add up."},
+      most_entries, [&](Section& section) { read_route(section, graph.routes.emplace_back()); });
   source.tables({"pads", "Formats of sub-devices' pads, set in order."}, most_entries,
                 [&](Section& section) { read_pad_format(section, graph.formats.emplace_back()); });
 }
 
-void set_up(const std::shared_ptr<Kernel>& kernel, const MediaGraph& graph, const PixelFormat& format, Size size) {
-  if (!graph.device.empty()) {
-    set_links(*open_node(kernel, NodeKind::media, graph.device), graph.links);
-  }
-  for (const MediaGraph::PadFormat& wanted : graph.formats) {
-    set_pad_format(
-        *open_node(kernel, NodeKind::subdevice, wanted.pad.entity),
-        {wanted.pad, wanted.code != 0 ? wanted.code : format.bus_code, wanted.size.area() > 0 ? wanted.size : size});
-  }
+std::string media_graph_text(const MediaGraph& graph) {
+  const auto link_keys = [](const MediaGraph::Link& link) {
+    return fmt::format("from = {}{}, to = {}{}{}", toml_text(link.from), number_key("from_pad", link.from_pad),
+                       toml_text(link.to), number_key("to_pad", link.to_pad), link.enabled ? "" : ", enabled = false");
+  };
+  const auto route_keys = [](const MediaGraph::Route& route) {
+    const auto& [from, to] = route.way;
+    return fmt::format("entity = {}{}{}, to_pad = {}{}", toml_text(route.entity), number_key("from_pad", from.pad),
+                       number_key("from_stream", from.stream), to.pad, number_key("to_stream", to.stream));
+  };
+  const auto pad_keys = [](const MediaGraph::PadFormat& pad) {
+    const auto& [code, size] = pad.format;
+    return fmt::format("entity = {}{}{}{}{}", toml_text(pad.entity), number_key("pad", pad.at.pad),
+                       number_key("stream", pad.at.stream),
+                       code != 0 ? ", code = " + toml_text(bus_code_text(code)) : "",
+                       size.area() > 0 ? fmt::format(", size = [{}, {}]", size.width, size.height) : "");
+  };
+  return table_list("links", graph.links, link_keys) + (graph.other_links_off ? "other_links = \"off\"\n" : "") +
+         table_list("routes", graph.routes, route_keys) + table_list("pads", graph.formats, pad_keys);
 }
 
 }  // namespace chorus

@@ -1,36 +1,38 @@
 #pragma once
 
 #include "chorus/core/settings.hpp"
-#include "hw/src/v4l2/node.hpp"
-#include "hw/src/v4l2/pixel_formats.hpp"
+#include "hw/src/v4l2/subdevice.hpp"
 
 namespace chorus {
 
-/// The media-controller links and pad formats that a camera needs.
+/// The media-controller links, routes and pad formats that a camera needs.
 struct MediaGraph {
-  struct Pad {
-    std::string entity;
-    int index = 0;
-  };
   struct Link {
-    Pad from;
-    Pad to;
+    std::string from;
+    int from_pad = 0;
+    std::string to;
+    int to_pad = 0;
     bool enabled = true;
   };
+  struct Route {
+    std::string entity;
+    StreamRoute way;
+  };
   struct PadFormat {
-    Pad pad;
-    std::uint32_t code = 0;  ///< The media bus code; 0 for that of the frames.
-    Size size;               ///< Empty for that of the frames.
+    std::string entity;
+    PadStream at;
+    BusFormat format;  ///< What it leaves at zero is that of the frames.
   };
 
-  std::string device;
   std::vector<Link> links;
+  bool other_links_off = false;
+  std::vector<Route> routes;
   std::vector<PadFormat> formats;
 };
 
 void read_media_graph(Section& source, MediaGraph& graph);
 
-/// Sets the links, and then the formats, in order. Throws `DeviceError`.
-void set_up(const std::shared_ptr<Kernel>& kernel, const MediaGraph& graph, const PixelFormat& format, Size size);
+/// The keys that `read_media_graph` reads, as lines of TOML.
+[[nodiscard]] std::string media_graph_text(const MediaGraph& graph);
 
 }  // namespace chorus

@@ -16,8 +16,9 @@ Node::Node(std::shared_ptr<Kernel> kernel, std::string path)
 }
 
 DeviceError Node::failure(std::string_view purpose, int error) const {
-  const char* hint = error == EACCES                      ? "; is the user in the group \"video\"?"
-                     : error == EBUSY                     ? "; another program or camera may be using it"
+  const char* hint = error == EACCES   ? "; is the user in the group \"video\"?"
+                     : error == EBUSY  ? "; another program or camera may be using it"
+                     : error == ENOSPC ? "; its USB bus is full: take MJPG, a smaller size, or another bus"
                      : error == EPIPE || error == ENOLINK ? "; the links or pad formats on its way do not match"
                                                           : "";
   return {fmt::format("{} cannot {}: {}{}", printable(path_), purpose, std::generic_category().message(error), hint),

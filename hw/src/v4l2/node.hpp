@@ -45,7 +45,8 @@ class Node {
 
   [[nodiscard]] DeviceError failure(std::string_view purpose, int error) const;
   [[nodiscard]] int descriptor() const { return descriptor_; }
-  [[nodiscard]] Kernel& kernel() const { return *kernel_; }
+  [[nodiscard]] const std::shared_ptr<Kernel>& kernel() const { return kernel_; }
+  [[nodiscard]] const std::string& path() const { return path_; }
 
  private:
   std::shared_ptr<Kernel> kernel_;

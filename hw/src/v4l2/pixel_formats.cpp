@@ -2,9 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 
+#include <fmt/core.h>
 #include <linux/media-bus-format.h>
 #include <linux/videodev2.h>
+
+#include "core/internal/base/text.hpp"
+#include "hw/src/formats/mjpeg.hpp"
 
 namespace chorus {
 namespace {
@@ -21,6 +26,13 @@ constexpr PixelFormat packed(std::uint32_t fourcc, BayerOrder order, int bits, s
 constexpr PixelFormat yuv(std::uint32_t fourcc, PixelLayout layout, std::uint32_t code, std::string_view name) {
   return {fourcc, {.format = {layout}}, code, name};
 }
+
+constexpr PixelFormat jpeg(std::uint32_t fourcc) {
+  return {fourcc, {.format = mjpeg_format({})}, MEDIA_BUS_FMT_JPEG_1X8, "JPEG_1X8", true};
+}
+
+/// The embedded data of Raspberry Pi's sensor drivers. Only that kernel's headers name it.
+constexpr std::uint32_t sensor_data_code = 0x7002;
 
 }  // namespace
 
@@ -66,7 +78,12 @@ std::span<const PixelFormat> pixel_formats() {
       yuv(V4L2_PIX_FMT_UYVY, PixelLayout::uyvy, MEDIA_BUS_FMT_UYVY8_1X16, "UYVY8_1X16"),
       yuv(V4L2_PIX_FMT_YUYV, PixelLayout::yuyv, MEDIA_BUS_FMT_YUYV8_2X8, "YUYV8_2X8"),
       yuv(V4L2_PIX_FMT_UYVY, PixelLayout::uyvy, MEDIA_BUS_FMT_UYVY8_2X8, "UYVY8_2X8"),
-      yuv(V4L2_PIX_FMT_NV12, PixelLayout::nv12, MEDIA_BUS_FMT_YUYV8_2X8, {})};
+      yuv(V4L2_PIX_FMT_NV12, PixelLayout::nv12, MEDIA_BUS_FMT_YUYV8_2X8, {}),
+      yuv(V4L2_PIX_FMT_NV12M, PixelLayout::nv12, MEDIA_BUS_FMT_YUYV8_2X8, {}),
+      yuv(V4L2_PIX_FMT_YUV420, PixelLayout::i420, MEDIA_BUS_FMT_YUYV8_2X8, {}),
+      yuv(V4L2_PIX_FMT_YUV420M, PixelLayout::i420, MEDIA_BUS_FMT_YUYV8_2X8, {}),
+      jpeg(V4L2_PIX_FMT_MJPEG),
+      jpeg(V4L2_PIX_FMT_JPEG)};
   return all;
 }
 
@@ -74,6 +91,36 @@ const PixelFormat* find_pixel_format(std::uint32_t fourcc) {
   const auto all = pixel_formats();
   const auto found = std::ranges::find(all, fourcc, &PixelFormat::fourcc);
   return found != all.end() ? &*found : nullptr;
+}
+
+const PixelFormat* with_bayer_order(const PixelFormat& format, BayerOrder order) {
+  ImageFormat wanted = format.layout.format;
+  wanted.bayer = order;
+  const auto all = pixel_formats();
+  const auto found = std::ranges::find_if(all, [&](const PixelFormat& each) {
+    return each.layout.format == wanted && each.layout.packing == format.layout.packing;
+  });
+  return found != all.end() ? &*found : nullptr;
+}
+
+std::uint32_t bus_code_named(std::string_view name) {
+  const std::string lower = lower_case(name);
+  if (lower.starts_with("0x")) {
+    std::uint32_t code = 0;
+    const char* end = lower.data() + lower.size();
+    return std::from_chars(lower.data() + 2, end, code, 16).ptr == end ? code : 0;
+  }
+  const auto all = pixel_formats();
+  const auto found = std::ranges::find(all, lower, [](const PixelFormat& each) { return lower_case(each.bus_name); });
+  return lower == "sensor_data" ? sensor_data_code : found != all.end() ? found->bus_code : 0;
+}
+
+std::string bus_code_text(std::uint32_t code) {
+  const auto all = pixel_formats();
+  const auto found = std::ranges::find(all, code, &PixelFormat::bus_code);
+  return code == sensor_data_code ? "SENSOR_DATA"
+         : found != all.end()     ? std::string(found->bus_name)
+                                  : fmt::format("{:#x}", code);
 }
 
 std::string fourcc_text(std::uint32_t fourcc) {

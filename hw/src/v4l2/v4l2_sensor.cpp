@@ -1,13 +1,19 @@
 #include "hw/src/v4l2/v4l2_sensor.hpp"
 
-#include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
 
+#include "hw/src/formats/mjpeg.hpp"
+
 namespace chorus {
 
 void V4l2Sensor::start(SensorHost& host, const StreamStart& start) {
+  // Beside the frames that the camera keeps, one is being filled and one waits to be.
+  constexpr int buffers_in_driver = 2;
+  constexpr int most_buffers = 32;
+  const int lent = find_pixel_format(setup_->format.fourcc)->compressed ? 0 : start.frames_held;
+  buffers_ = std::clamp(lent + buffers_in_driver, setup_->buffers, most_buffers);
   host_ = &host;
   retry_waits_.reset();
   try {
@@ -27,35 +33,22 @@ void V4l2Sensor::stop() {
   connection_.reset();
   pending_.reset();
   started_sequence_.reset();
+  manual_refused_ = false;
 }
 
 void V4l2Sensor::connect(const std::function<Registers()>& opening) {
   const V4l2Setup& setup = *setup_;
-  auto connection = std::make_unique<Connection>(setup);
-  layout_ = setup.layout;
-  layout_.stride = connection->configure(setup, true).stride;
-  if (layout_.row_bytes() < layout_.used_row_bytes()) {
-    throw DeviceError(
-        fmt::format("its rows have {} bytes, and this packing needs {}", layout_.stride, layout_.used_row_bytes()),
-        EINVAL);
-  }
-  const Seconds period = connection->queue().request_period(setup.camera.period).value_or(setup.camera.period);
-  constexpr double rate_tolerance = 0.01;
-  if (std::abs(period / setup.camera.period - 1) > rate_tolerance) {
-    throw DeviceError(
-        fmt::format("it offers {:.4g} fps in place of {:.4g}", 1 / period.count(), 1 / setup.camera.period.count()),
-        EINVAL);
-  }
+  auto connection = std::make_unique<Connection>(setup, *graphs_, Connection::Purpose::stream);
   if (setup.on_frame_starts) {
     connection->subscribe_to_frame_starts();
   }
   // `opening` reports a restart to the user, so it is called only once the device is known to be back.
   const Registers registers = opening();
   if (setup.controlled) {
-    connection->controls().disable_auto_controls();
-    connection->controls().write(registers);
+    connection->sensor_controls()->take_over();
+    host_->on_written(connection->sensor_controls()->write(registers));
   }
-  connection->queue().start(setup.buffers);
+  connection->start(buffers_);
   connection_ = std::move(connection);
   last_activity_ = host_->now();
   for (const int descriptor : connection_->descriptors()) {
@@ -69,30 +62,53 @@ void V4l2Sensor::handle_events() try {
       started_sequence_ = started;
       write_pending();
     }
-    const auto buffer = connection_->queue().take();
+    auto buffer = connection_->take();
     if (!buffer) {
       return;
     }
-    deliver(*buffer);
+    deliver(std::move(*buffer));
   }
 } catch (const DeviceError& error) {
   fail(error);
 }
 
-void V4l2Sensor::deliver(const VideoQueue::Buffer& buffer) {
+// No pixel of a raw frame is touched here, so the write that follows it comes as early as it can.
+void V4l2Sensor::deliver(CaptureStream::Buffer buffer) {
+  write_pending();
+  if (manual_refused_) {
+    apply_manual_controls();
+  }
   last_activity_ = host_->now();
   last_notice_.clear();
   retry_waits_.reset();
   delivered_sequence_ = buffer.sequence;
-  // The last row need not have its padding.
-  const bool whole = buffer.bytes.size() >= layout_.bytes() - (layout_.row_bytes() - layout_.used_row_bytes());
-  Frame frame{nullptr, buffer.sequence, buffer.timestamp.value_or(last_activity_), buffer.flagged || !whole};
-  if (const std::shared_ptr<Image> image = frame.corrupt ? nullptr : host_->buffer()) {
-    unpack(layout_, buffer.bytes.data(), *image);
-    frame.image = image;
+  Frame frame{nullptr, buffer.sequence, buffer.timestamp.value_or(last_activity_), buffer.flagged};
+  try {
+    frame.image = image_of(std::move(buffer));
+  } catch (const InputError&) {
+    frame.corrupt = true;
   }
-  connection_->queue().give_back(buffer.index);
   host_->on_frame(std::move(frame));
+}
+
+std::shared_ptr<const Image> V4l2Sensor::image_of(CaptureStream::Buffer buffer) const {
+  const bool compressed = find_pixel_format(setup_->format.fourcc)->compressed;
+  if (compressed || buffer.flagged || buffer.last) {
+    const std::shared_ptr<void> giver(nullptr, [&](void* /*nothing*/) { buffer.release(); });
+    const std::shared_ptr<Image> image = compressed && !buffer.flagged ? host_->buffer() : nullptr;
+    if (image) {
+      decode_mjpeg(buffer.planes.front().bytes, *image);
+    }
+    return image;
+  }
+  const ImageFormat& format = setup_->layout.format;
+  for (ImagePlane& plane : buffer.planes) {
+    plane.storage = setup_->layout.storage();
+    plane.stride = plane.stride > 0 ? plane.stride : setup_->layout.used_row_bytes();
+  }
+  return std::make_shared<const Image>(
+      buffer.planes.size() == 1 ? Image::wrap_contiguous(format, buffer.planes.front(), std::move(buffer.release))
+                                : Image::wrap(format, std::move(buffer.planes), std::move(buffer.release)));
 }
 
 // A write at the end of a frame races with the start of the next, which latches the registers. So if the driver reports
@@ -104,18 +120,40 @@ Registers V4l2Sensor::write(const Registers& registers) {
     pending_ = registers;
     return registers;
   }
-  return connection_ ? connection_->controls().write(registers) : registers;
+  return write_now(registers);
+}
+
+Registers V4l2Sensor::write_now(const Registers& registers) {
+  SensorControls* controls = connection_ ? connection_->sensor_controls() : nullptr;
+  if (controls == nullptr) {
+    return registers;
+  }
+  const Registers held = controls->write(registers);
+  if (std::string notice = controls->take_notice(); !notice.empty()) {
+    host_->notify(std::move(notice));
+  }
+  return held;
 }
 
 void V4l2Sensor::write_pending() {
-  if (const auto registers = std::exchange(pending_, std::nullopt); registers && connection_) {
-    connection_->controls().write(*registers);
+  if (const auto registers = std::exchange(pending_, std::nullopt)) {
+    host_->on_written(write_now(*registers));
   }
 }
 
 void V4l2Sensor::actuate(const Actuators& actuators) {
-  if (connection_) {
-    connection_->controls().actuate(actuators, *setup_->camera.motors);
+  manual_ = actuators.manual;
+  if (connection_ && connection_->sensor_controls() != nullptr) {
+    connection_->sensor_controls()->actuate(actuators);
+  } else if (connection_) {
+    apply_manual_controls();
+  }
+}
+
+void V4l2Sensor::apply_manual_controls() {
+  const bool refused = !connection_->picture_controls()->apply(manual_);
+  if (!std::exchange(manual_refused_, refused) && refused) {
+    host_->notify("lost a control write; it is sent again");
   }
 }
 

@@ -62,6 +62,11 @@ Registers DelayedControls::next_write(int extra_lines) const {
   return write;
 }
 
-void DelayedControls::written(const Registers& held) { held_[slot(current_)] = held; }
+void DelayedControls::written(const Registers& held) {
+  if (current_ < 0) {
+    held_.fill(held);
+  }
+  held_[slot(current_)] = held;
+}
 
 }  // namespace chorus

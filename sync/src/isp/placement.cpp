@@ -229,7 +229,7 @@ void number_inputs_and_count_buffers(Plan& plan) {
     };
     // A finished picture waits for the slowest frame of its set.
     placement.frames_in_flight = frames_within(longest_wait) + 1;
-    placement.picture_buffers = placement.frames_in_flight + consumer_buffers - 1 + (demand.lent_to_sink ? 1 : 0);
+    placement.picture_buffers = placement.frames_in_flight + consumer_buffers - 1 + demand.lent_to_sinks;
     const int in_use = demand.keeps_inputs ? placement.picture_buffers : online ? 1 : frames_within(demand.deadline);
     // One more is being filled by the sensor.
     placement.input_buffers = demand.needs_buffers ? in_use + 1 : 0;

@@ -183,10 +183,10 @@ TEST_CASE("GStreamer's errors name the camera, the file or element, and the like
 
 TEST_CASE("a sink that cannot take its pictures says what it got and what it takes") {
   Folder folder;
-  const std::string rig = plain_rig(1) + "[[sink]]\npicture = 'c0'\npipeline = 'video/x-raw,format=GRAY8 ! fakesink'\n";
+  const std::string rig = plain_rig(1) + "[[sink]]\npicture = 'c0'\npipeline = 'video/x-raw,width=32 ! fakesink'\n";
   const Outcome outcome = chorus({"run", folder.write("rig.toml", rig), "--frames", "3"});
   CHECK_EQ(outcome.status, 1);
-  for (const char* part : {"sink of \"c0\"", "not-negotiated", "format=NV12", "format=GRAY8"}) {
+  for (const char* part : {"sink of \"c0\"", "not-negotiated", "format=NV12", "width=32"}) {
     CHECK_HAS(outcome.err, part);
   }
 }

@@ -6,7 +6,7 @@
 #include "hw/src/devices/builtin_devices.hpp"
 #include "tests/hw/framing/tagged_stills.hpp"
 #include "tests/support/checks.hpp"
-#include "tests/support/fake_kernel.hpp"
+#include "tests/support/kernel/boards.hpp"
 
 namespace chorus::test {
 namespace {
@@ -46,7 +46,12 @@ class BenchCamera final : public SensorHost {
     return held;
   }
   [[nodiscard]] std::shared_ptr<Image> buffer() override { return std::make_shared<Image>(source_->info().format); }
-  void on_frame(Frame frame) override { frames.push_back(std::move(frame)); }
+  void on_frame(Frame frame) override {
+    first_pixel = frame.image ? frame.image->row(0) : nullptr;
+    // The driver needs its buffer back.
+    frame.image = frame.image ? std::make_shared<const Image>(*frame.image) : nullptr;
+    frames.push_back(std::move(frame));
+  }
   void notify(std::string text) override { notices += text + "; "; }
   [[nodiscard]] Registers on_restart() override {
     notices += "restarted; ";
@@ -55,6 +60,7 @@ class BenchCamera final : public SensorHost {
 
   std::unique_ptr<Sensor> sensor;
   std::vector<Frame> frames;
+  const std::uint8_t* first_pixel = nullptr;  ///< Where that of the last frame lay.
   std::string notices;
 
  private:
@@ -67,7 +73,7 @@ class BenchCamera final : public SensorHost {
 /// The cameras of a rig on the fake kernel's one device.
 class DeviceBench {
  public:
-  static Rig load(const std::shared_ptr<FakeKernel>& kernel, const std::string& cameras, const Changes& changes = {}) {
+  static Rig load(const std::shared_ptr<FakeBoard>& kernel, const std::string& cameras, const Changes& changes = {}) {
     return Rig::parse(
         "group.fps = 25\ndefaults.sensor = 'imx219'\n"
         "defaults.source = { type = 'v4l2', device = 'csi capture', sensor_device = 'imx219 1-0010' }\ncamera = " +
@@ -87,9 +93,9 @@ class DeviceBench {
 
   void run_frames(int count, const BenchCamera* busy = nullptr) {
     for (; count > 0; --count) {
-      kernel->start_frame();
+      kernel->captures[0]->start_frame();
       clock_ += bench_period;
-      kernel->end_frame(clock_.time_since_epoch().count() / 1000);
+      kernel->captures[0]->end_frame(clock_);
       // What one camera's actor hands to another takes a second round.
       for (int round = 0; round < 2; ++round) {
         for (BenchCamera& camera : cameras) {
@@ -108,7 +114,7 @@ class DeviceBench {
   std::shared_ptr<const void> identity_ = std::make_shared<int>();
 
  public:
-  std::shared_ptr<FakeKernel> kernel = std::make_shared<FakeKernel>();
+  std::shared_ptr<FakeBoard> kernel = small_board();
   Rig rig;
   std::list<BenchCamera> cameras;
 };
@@ -117,16 +123,16 @@ constexpr const char* device_halves =
     "[{name = 'a', source.crop = [0, 0, 32, 48]}, {name = 'b', source.crop = [31, 0, 32, 48]}]";
 
 TEST_CASE("a device is opened once for its cameras, by whichever name, and stays open until the last has left") {
-  DeviceBench bench(device_halves, {"camera.b.source.device=/dev/video3"});
+  DeviceBench bench(device_halves, {"camera.b.source.device=/dev/video0", "defaults.source.fourcc=RG10"});
   BenchCamera& a = bench.cameras.front();
   BenchCamera& b = bench.cameras.back();
   bench.start(a);
-  const int nodes = bench.kernel->open_nodes;
+  const int nodes = bench.kernel->open_nodes();
   bench.start(b);
-  CHECK_EQ(bench.kernel->open_nodes, nodes);
+  CHECK_EQ(bench.kernel->open_nodes(), nodes);
   bench.run_frames(3);
   REQUIRE((a.frames.size() == 3 && b.frames.size() == 3));
-  CHECK((b.frames[2].image->row(0) == a.frames[2].image->row(0) + 2 * 31));
+  CHECK((b.first_pixel == a.first_pixel + 2 * 31));
   CHECK(b.frames[2].image->format().bayer == BayerOrder::grbg);
 
   a.stop();
@@ -141,7 +147,7 @@ TEST_CASE("a device is opened once for its cameras, by whichever name, and stays
   // The driver's counter shows that the stream was never restarted.
   CHECK_EQ(a.frames.back().sequence, 8);
   a.stop();
-  CHECK_EQ(bench.kernel->open_nodes, 0);
+  CHECK_EQ(bench.kernel->open_nodes(), 0);
 }
 
 TEST_CASE("every camera of a device hears that it was unplugged and is back, also after the first has left") {
@@ -184,12 +190,12 @@ TEST_CASE("no camera sets the exposure of a shared sensor, and the user is told"
   CHECK_FALSE((bench.rig.cameras()[0].controls_exposure || bench.rig.cameras()[1].controls_exposure));
   bench.start(bench.cameras.front());
   bench.run_frames(2);
-  CHECK_EQ(bench.kernel->controls[V4L2_CID_EXPOSURE].value, 100);
+  CHECK_EQ(bench.kernel->sensors[0]->controls[V4L2_CID_EXPOSURE].value, 100);
 }
 
 TEST_CASE("cameras that ask different things of one device are refused") {
   const auto refusal = [](const std::string& change) {
-    return thrown_by([&] { return DeviceBench::load(std::make_shared<FakeKernel>(), device_halves, {change}); });
+    return thrown_by([&] { return DeviceBench::load(small_board(), device_halves, {change}); });
   };
   CHECK_HAS(refusal("camera.b.fps=20"),
             "camera \"b\": source is live, so it is opened once for all cameras that crop it; but this camera differs "
@@ -201,19 +207,19 @@ TEST_CASE("a camera that crops and turns a sensor of its own still sets its expo
   DeviceBench bench("[{name = 'a', motors.focus = {}, source = {crop = [0, 0, 32, 24], rotate = 90}}]");
   BenchCamera& camera = bench.cameras.front();
   bench.start(camera);
-  CHECK_EQ(bench.kernel->controls[V4L2_CID_EXPOSURE].value, 200);
+  CHECK_EQ(bench.kernel->sensors[0]->controls[V4L2_CID_EXPOSURE].value, 200);
   bench.run_frames(1);
   static_cast<void>(camera.sensor->write({300, 0, 2000}));
   camera.sensor->actuate({.focus = 321});
   bench.run_frames(3);
-  CHECK_EQ(bench.kernel->controls[V4L2_CID_FOCUS_ABSOLUTE].value, 321);
+  CHECK_EQ(bench.kernel->sensors[0]->controls[V4L2_CID_FOCUS_ABSOLUTE].value, 321);
   const Image& last = *camera.frames.back().image;
   CHECK(last.format() == ImageFormat{PixelLayout::bayer, {24, 32}, 10, BayerOrder::grbg});
   CHECK_EQ(last.row(31)[46] + 256 * last.row(31)[47], 300);
 }
 
 TEST_CASE("the mains frequency is found from the bands of a sensor that is upside down") {
-  const auto kernel = std::make_shared<FakeKernel>();
+  const auto kernel = small_board();
   const auto readout_at = [&](const std::string& keys) {
     const Rig rig = DeviceBench::load(kernel, "[{name = 'a', source = {" + keys + "}}]");
     return rig.spec().cameras[0].source->info().mode.value().readout;

@@ -57,10 +57,6 @@ class TaggedStill final : public DeviceFactory {
   return engine.next_set().value();
 }
 
-[[nodiscard]] inline std::string warning_lines(const Rig& rig) {
-  return fmt::format("{}", fmt::join(rig.warnings(), "\n"));
-}
-
 [[nodiscard]] inline std::string crop_text(const PixelRectangle& crop) {
   return fmt::format("[{}, {}, {}, {}]", crop.left, crop.top, crop.size.width, crop.size.height);
 }

@@ -4,14 +4,14 @@
 #include "chorus/hw/raw_frames.hpp"
 #include "hw/src/devices/builtin_devices.hpp"
 #include "tests/support/checks.hpp"
-#include "tests/support/fake_kernel.hpp"
+#include "tests/support/kernel/boards.hpp"
 
 namespace chorus::test {
 namespace {
 
 /// The keys that a rig's warnings call idle, in order and with a space after each.
 std::string idle_keys(const Folder& folder, const std::string& text) {
-  const Rig rig = Rig::parse(text, folder / "rig.toml", builtin_devices(1, std::make_shared<FakeKernel>()));
+  const Rig rig = Rig::parse(text, folder / "rig.toml", builtin_devices(1, small_board()));
   std::string keys;
   for (const std::string& warning : rig.warnings()) {
     if (const std::size_t end = warning.rfind(" does nothing"); end != std::string::npos) {

@@ -4,6 +4,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <gst/allocators/gstdmabuf.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -12,6 +13,8 @@
 #include "hw/src/gstreamer/video_formats.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/colour_bars.hpp"
+#include "tests/support/kernel/boards.hpp"
+#include "tests/support/kernel/paced_devices.hpp"
 #include "tests/support/padded_images.hpp"
 #include "tests/support/program.hpp"
 #include "tests/support/rigs.hpp"
@@ -109,6 +112,44 @@ TEST_CASE("the view of YUV cameras stays YUV on its way to H.264, and is RGB whe
 TEST_CASE("an encoder that holds back many frames costs the camera no picture") {
   Folder folder;
   run_into_sinks(bars_into(folder, {"x264enc rc-lookahead=30 ! fakesink"}), folder, 40);
+}
+
+TEST_CASE("an encoder that takes only a Raspberry Pi codec's colorimetries gets a raw camera's pictures") {
+  const std::string encoder =
+      R"(capsfilter caps="video/x-raw,format=NV12,colorimetry={bt709,bt601,smpte240m,1:3:5:1,2:4:5:2,2:4:5:3,1:4:7:1,)"
+      R"(2:4:7:1,2:4:12:8,bt2020}" ! filesink location={out}/)";
+  for (const char* range : {"full", "limited"}) {
+    Folder folder;
+    const Rig rig =
+        rig_of(plain_rig(1) + fmt::format("[[sink]]\npicture = 'c0'\npipeline = '{}encoded'\n"
+                                          "[[sink]]\npicture = 'c0'\npipeline = 'filesink location={{out}}/own'",
+                                          encoder),
+               {"isp=[{name = 'a', pipeline = 'full'}]", fmt::format("defaults.stages.yuv_range={}", range)});
+    run_into_sinks(rig, folder, 1);
+    CHECK_EQ(contents(folder / "own").size(), sunk_format.bytes());
+    CHECK(contents(folder / "encoded") == contents(folder / "own"));
+  }
+}
+
+TEST_CASE("a V4L2 camera's pictures reach a sink in dmabufs") {
+  Folder folder;
+  const Rig rig = rig_on(small_board(), R"(
+camera = [{ name = 'a', source = { type = 'v4l2', device = 'csi capture' } }]
+sink = [{ picture = 'a', pipeline = 'filesink location={out}/own' }]
+)");
+  Engine engine({rig}, {.native_buffers = true});
+  Sinks sinks(rig.description(), {.folder = folder / ""});
+  start_all(engine, 1);
+  const FrameSet set = engine.next_set().value();
+  const std::shared_ptr<const Image> picture = set.cameras[0].picture;
+  REQUIRE(picture);
+  CHECK(sinks.add(set).empty());
+  CHECK(sinks.finish().empty());
+  CHECK(dumped_picture(folder / "own", picture->format()) == *picture);
+
+  const auto buffer = wrap_in_buffer(picture, video_info_of(picture->format()));
+  REQUIRE_EQ(gst_buffer_n_memory(buffer.get()), 1);
+  CHECK_EQ(gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(buffer.get(), 0)), picture->planes()[0].dmabuf);
 }
 
 TEST_CASE("a sink reads the picture's own memory, and a blocked one keeps a single picture") {

@@ -26,10 +26,11 @@ struct SensorDescription {
   Rgb daylight_white{0.5F, 1, 0.62F};  ///< The raw colour of a grey card at 6500 K, with green at 1.
   /// From white-balanced raw to linear sRGB at 6500 K. Each row sums to 1.
   Matrix3 colour_matrix{{{1.6, -0.45, -0.15}, {-0.3, 1.55, -0.25}, {0, -0.55, 1.55}}};
-  double full_well = 10000;     ///< Electrons at full scale and a gain of 1.
-  double read_noise = 3;        ///< In electrons, root mean square.
-  double conversion_gain = 1;   ///< What its high conversion gain multiplies by; 1 if it has none.
-  bool global_shutter = false;  ///< All rows are exposed at once.
+  double full_well = 10000;       ///< Electrons at full scale and a gain of 1.
+  double read_noise = 3;          ///< In electrons, root mean square.
+  double conversion_gain = 1;     ///< What its high conversion gain multiplies by; 1 if it has none.
+  bool global_shutter = false;    ///< All rows are exposed at once.
+  double exposure_offset_us = 0;  ///< What an exposure lasts beyond its lines, in microseconds.
 
   /// The mode whose frames last exactly `period`, as if the pixel clock had been chosen for it.
   [[nodiscard]] SensorMode mode(Seconds period) const;

@@ -28,6 +28,7 @@ struct CameraSpec {
   /// The rig names places in its frames, such as by a mask or an overlap's rectangles. Turning the frames would move
   /// those.
   bool has_frame_regions = false;
+  std::string isp;  ///< Empty if it may be placed on any.
 };
 
 /// What raw frames say of themselves, as a DNG file does. The rig's tuning overrules it.
@@ -51,7 +52,17 @@ struct SourceInfo {
   /// The sensor honours planes and strides, so `SensorHost::buffer` may give it padded buffers that its ISP allocated.
   /// Set it in every source that delivers YUV or wraps buffers.
   bool native_buffers = false;
-  std::optional<Seconds> period;  ///< Of a source that has a rate of its own. It replaces the camera's `fps`.
+  std::optional<Seconds> period;       ///< Of a source that has a rate of its own. It replaces the camera's `fps`.
+  std::optional<SensorWindow> window;  ///< If it is known. Lens shading and a lens's calibration then follow it.
+  /// Of a processed camera whose exposure a group can take over, through `Actuators::manual`.
+  std::optional<ManualRange> manual_range;
+  int lent_pictures = 1;  ///< How many of its pictures sinks may hold at once. Beyond that they get copies.
+};
+
+/// What stands behind one `[[isp]]` of a rig.
+struct IspDevice {
+  std::string hardware;       ///< Its name for users. Empty for the software ISP, or if nothing is known.
+  bool full_pipeline = true;  ///< Its jobs may have `IspParameters::stages`.
 };
 
 /// One camera's devices, described but not yet opened. Immutable, so callable from any thread.
@@ -78,6 +89,9 @@ class DeviceFactory {
 
   /// Reads the factory's own top-level tables of one rig, and returns the reader for that rig's sources.
   [[nodiscard]] virtual SourceReader read_rig(Section& rig, std::span<const std::string> camera_names) const = 0;
+
+  /// Reads the factory's own keys of one `[[isp]]` table.
+  [[nodiscard]] virtual IspDevice read_isp(Section& /*isp*/) const { return {}; }
 
   /// Reads a picture that a rig names, such as a mask, as RGB. Throws `InputError`.
   [[nodiscard]] virtual Image read_picture(const std::filesystem::path& path) const = 0;

@@ -61,6 +61,14 @@ struct ImageFormat {
 /// A format as messages name it, such as "1920×1080 NV12 (BT.709, full range)".
 [[nodiscard]] std::string to_string(const ImageFormat& format);
 
+/// How a Bayer plane stores codes of more than 8 bits.
+enum class RawStorage {
+  plain,     ///< As `PixelLayout::bayer` says.
+  high,      ///< In words, aligned high.
+  mipi,      ///< As on CSI-2: the high byte of each pixel in a group, and then their low bits. For 10, 12 or 14 bits.
+  rockchip,  ///< As one stream of bits, the lowest first.
+};
+
 /// Where one plane of an image lies.
 struct ImagePlane {
   /// Its memory, from the first pixel on. The last row needs no padding. Empty for a dmabuf that is not mapped.
@@ -68,6 +76,8 @@ struct ImagePlane {
   std::size_t stride = 0;  ///< Bytes from the start of one row to the start of the next.
   int dmabuf = -1;         ///< Its descriptor, if it has one. Chorus never maps, syncs or closes it.
   std::size_t offset = 0;  ///< Of the first pixel within the dmabuf.
+  /// A V4L2 camera's frames stay as their driver stores them. A copy of the image is always plain.
+  RawStorage storage = RawStorage::plain;
 };
 
 /// Pixels: in packed memory of the image's own, or in a buffer that it only wraps.
@@ -106,7 +116,9 @@ class Image {
   [[nodiscard]] std::span<const ImagePlane> planes() const { return planes_; }
   /// Whether the CPU can reach all pixels. If not, the image has no rows to ask for.
   [[nodiscard]] bool mapped() const;
-  /// Whether the `format().bytes()` bytes from `row(0)` on are all the pixels, without any padding.
+  /// That of all its planes. Unless it is plain, the rows below are the stored bytes.
+  [[nodiscard]] RawStorage storage() const { return planes_.empty() ? RawStorage::plain : planes_.front().storage; }
+  /// Whether the `format().bytes()` bytes from `row(0)` on are all the pixels, plain and without any padding.
   [[nodiscard]] bool packed() const;
 
   [[nodiscard]] std::uint8_t* plane_row(int plane, int y) { return address(plane, y); }
@@ -137,7 +149,8 @@ class Image {
 
 /// Writes the pixels of `from` into the memory of `to`, whatever the strides of either. It converts between RGB and
 /// all YUV layouts and encodings. Chroma is taken to lie in the middle of the pixels that share it.
-/// Throws `Error` if the sizes differ, if a Bayer frame would change its format, or unless both are mapped.
+/// Throws `Error` if the sizes differ, if a Bayer frame would change its format, or unless both are mapped and `to`
+/// is plain.
 void convert_pixels(const Image& from, Image& to);
 
 /// A packed copy of any image in another layout, or in its own. YUV keeps its encoding, and RGB becomes full-range

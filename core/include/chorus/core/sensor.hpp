@@ -67,10 +67,42 @@ struct SensorMode {
   double conversion_gain = 1;         ///< What high conversion gain multiplies by; 1 if the sensor has none.
   std::vector<double> iris_steps{1};  ///< The share of light at each step of a P-iris, falling.
   int least_lines = 1;                ///< The shortest exposure.
+  Seconds exposure_offset{};          ///< What an exposure lasts beyond its lines.
+  int line_step = 1;                  ///< The driver rounds the exposure's lines to steps of this many.
 
   [[nodiscard]] Exposure exposure(const Registers& registers) const;
   /// The registers that come closest to `wanted` without exceeding it, where the sensor's range allows.
   [[nodiscard]] Registers registers(const Exposure& wanted, const RegisterLimits& limits = {}) const;
+};
+
+/// The part of a sensor's pixel array that frames show. All is as in the upright picture of the whole array.
+struct SensorWindow {
+  Size array;
+  int left = 0;
+  int top = 0;
+  Size size;  ///< In the array's pixels. Frames that are smaller are binned from it.
+  bool hflip = false;
+  bool vflip = false;
+
+  friend bool operator==(const SensorWindow&, const SensorWindow&) = default;
+};
+
+/// Values for a processed camera, in place of its own exposure and white-balance control.
+struct ManualControls {
+  Seconds time{};
+  int gain_code = 0;  ///< In the camera's own unit.
+  int kelvin = 0;
+
+  friend bool operator==(const ManualControls&, const ManualControls&) = default;
+};
+
+/// The `ManualControls` that a processed camera takes. It lacks a control whose least and most are equal.
+struct ManualRange {
+  ManualControls least;
+  ManualControls most;
+  ManualControls step;
+  ManualControls present;  ///< What the camera holds before it is taken over.
+  int mains_hz = 0;        ///< The mains frequency whose flicker its own control avoids; 0 for none.
 };
 
 /// What the motors and lights around a sensor are told.
@@ -80,6 +112,8 @@ struct Actuators {
   double iris_drive = 0;  ///< Of a DC-iris: from -1, closing at full speed, to 1, opening.
   bool ir_cut = true;     ///< Whether the filter is in.
   double fill_light = 0;  ///< From 0 to 1.
+  /// For a camera with `SourceInfo::manual_range`. Without it, and after a stop, the camera controls itself.
+  std::optional<ManualControls> manual;
 
   friend bool operator==(const Actuators&, const Actuators&) = default;
 };
@@ -122,6 +156,9 @@ class SensorHost {
   virtual void on_frame(Frame frame) = 0;
   /// No frame will come for a slot, so its set need not wait. `reason` is one of frame_set.hpp.
   virtual void on_empty_slot(const FrameSlot& /*slot*/, Loss /*reason*/) {}
+  /// What the registers really hold, if `start` could not set them all, or once a write that was put off is made.
+  /// Call it before the next frame.
+  virtual void on_written(const Registers& /*held*/) {}
   /// Tells the user something, such as "was unplugged".
   virtual void notify(std::string text) = 0;
   /// The stream begins anew, after a reset or a replug. Returns the registers to begin with.
@@ -138,6 +175,7 @@ struct StreamStart {
   /// The same for all cameras of one run, and for no other. Sensors that share a device find each other by it.
   std::shared_ptr<const void> run;
   Duration deadline{};  ///< How long a set waits for this camera's frame. The buffers are sized by it.
+  int frames_held = 0;  ///< The most frames that the camera keeps at once. A driver needs some buffers beyond them.
 };
 
 /// A source of frames. All calls come from the camera's actor.
@@ -150,6 +188,7 @@ class Sensor {
   virtual void stop() = 0;
 
   /// Writes the registers and returns what they then hold. Called once after each frame, on sensors with a mode.
+  /// A sensor that puts the write off returns its argument, and later calls `SensorHost::on_written`.
   virtual Registers write(const Registers& registers) { return registers; }
   /// Called after the first frame, and then whenever something is to move.
   virtual void actuate(const Actuators& /*actuators*/) {}
