@@ -23,6 +23,8 @@ class Kernel {
   virtual int ioctl(int descriptor, unsigned long request, void* argument) = 0;
   /// Null if it fails. The memory is unmapped with its last user.
   virtual std::shared_ptr<std::uint8_t> map(int descriptor, std::size_t length, std::size_t offset) = 0;
+  /// Puts a copy of mapped memory in its place, so that it no longer keeps its file open. Readers notice nothing.
+  virtual void detach(std::uint8_t* /*mapped*/, std::size_t /*length*/) {}
   /// Waits until a descriptor has input. Returns false if it has none by then, or an error.
   virtual bool wait(int descriptor, std::chrono::nanoseconds timeout) = 0;
   /// The nodes in /dev whose names are a prefix and a number, such as `video`.

@@ -42,7 +42,8 @@ TEST_CASE("the ISP gets YUV and Bayer frames in the driver's own buffers, as dma
                                        {"vivid-001-vid-cap", "NM12"},
                                        {"vivid-001-vid-cap", "YM12"},
                                        {"vivid-001-vid-cap", "BA81"}}) {
-    CAPTURE(fourcc);
+    const std::string format = fourcc;
+    CAPTURE(format);
     std::atomic<int> jobs = 0;
     std::atomic<int> copies = 0;
     const auto devices = tapped_devices({}, [&](const IspJob& job) {

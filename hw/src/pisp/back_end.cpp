@@ -7,6 +7,14 @@
 namespace chorus {
 namespace {
 
+/// Keeps something alive until the process ends.
+void abandon(std::shared_ptr<void> owned) {
+  static auto* const abandoned = new std::vector<std::shared_ptr<void>>;
+  static std::mutex guard;
+  const std::scoped_lock lock(guard);
+  abandoned->push_back(std::move(owned));
+}
+
 /// One job runs while another waits.
 constexpr std::size_t most_jobs_in_hardware = 2;
 
@@ -72,10 +80,7 @@ PispBackEnd::~PispBackEnd() {
     in_hardware_.clear();
   }
   if (!in_hardware_.empty()) {
-    static auto* const abandoned = new std::vector<std::unique_ptr<Nodes>>;
-    static std::mutex guard;
-    const std::scoped_lock lock(guard);
-    abandoned->push_back(std::move(nodes_));
+    abandon(std::move(nodes_));
   }
 }
 

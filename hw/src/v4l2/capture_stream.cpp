@@ -62,13 +62,21 @@ void CaptureStream::start(int buffers) {
 }
 
 // A frame that is still mapped keeps its file open. So the queue is freed by name, or it could not be opened again.
+// An unplugged device refuses that, and keeps its node's number until the last mapping is gone.
 void CaptureStream::end() {
   const std::scoped_lock lock(lender_->mutex);
   lender_->node = nullptr;
   node_.try_ioctl(VIDIOC_STREAMOFF, type_);
-  buffers_.clear();
+  std::erase_if(buffers_, [](const auto& buffer) { return buffer.use_count() == 1; });
   v4l2_requestbuffers none{0, type_, V4L2_MEMORY_MMAP};
-  node_.try_ioctl(VIDIOC_REQBUFS, none);
+  if (node_.try_ioctl(VIDIOC_REQBUFS, none) != 0) {
+    for (const std::shared_ptr<const MappedBuffer>& lent : buffers_) {
+      for (const MappedPlane& plane : *lent) {
+        node_.kernel()->detach(plane.memory.get(), plane.length);
+      }
+    }
+  }
+  buffers_.clear();
 }
 
 CaptureStream::MappedBuffer CaptureStream::map(std::uint32_t index) const {

@@ -13,7 +13,7 @@
 namespace chorus {
 namespace {
 
-using Neighbours = std::vector<std::shared_ptr<const V4l2Setup>>;
+using NeighbourSetups = std::vector<std::shared_ptr<const V4l2Setup>>;
 
 std::size_t required_entity(const Topology& graph, const std::string& name) {
   if (const std::optional<std::size_t> entity = graph.entity_named(name)) {
@@ -49,7 +49,7 @@ bool names_link(const MediaGraph& wanted, const Topology& graph, const Topology:
   });
 }
 
-void set_links(const V4l2Setup& setup, const Topology& graph, const Neighbours& neighbours) {
+void set_links(const V4l2Setup& setup, const Topology& graph, const NeighbourSetups& neighbours) {
   const Node media(setup.kernel, graph.media.path);
   for (Topology::Link link : setup.graph.other_links_off ? graph.links : std::vector<Topology::Link>()) {
     const auto names_it = [&](const auto& other) { return names_link(other->graph, graph, link); };
@@ -65,7 +65,7 @@ void set_links(const V4l2Setup& setup, const Topology& graph, const Neighbours& 
   }
 }
 
-void set_routes(const V4l2Setup& setup, const CameraNodes& nodes, const Neighbours& neighbours) {
+void set_routes(const V4l2Setup& setup, const CameraNodes& nodes, const NeighbourSetups& neighbours) {
   std::map<std::string, std::set<StreamRoute>> tables;
   for (const MediaGraph::Route& route : setup.graph.routes) {
     tables[route.entity].insert(route.way);
@@ -137,7 +137,7 @@ void GraphKeeper::add(const std::shared_ptr<const V4l2Setup>& setup, const Camer
 void GraphKeeper::set_up(const V4l2Setup& setup, const CameraNodes& nodes) {
   const std::scoped_lock lock(mutex_);
   const Member own = member_for(nodes);
-  Neighbours neighbours;
+  NeighbourSetups neighbours;
   for (const Member& member : members_) {
     if (auto other = member.setup.lock(); other && member.media == own.media && member.video != own.video) {
       neighbours.push_back(std::move(other));
@@ -151,7 +151,7 @@ void GraphKeeper::set_up(const V4l2Setup& setup, const CameraNodes& nodes) {
   }
   set_routes(setup, nodes, neighbours);
   set_sensor_and_pads(setup, nodes);
-  for (const auto& neighbour : setup.graph.routes.empty() ? Neighbours{} : neighbours) {
+  for (const auto& neighbour : setup.graph.routes.empty() ? NeighbourSetups{} : neighbours) {
     try {
       set_sensor_and_pads(*neighbour, CameraNodes(setup.kernel, neighbour->names));
     } catch (const DeviceError&) {

@@ -37,6 +37,17 @@ class RealKernel final : public Kernel {
     return {static_cast<std::uint8_t*>(start), [length](std::uint8_t* mapped) { munmap(mapped, length); }};
   }
 
+  void detach(std::uint8_t* mapped, std::size_t length) override {
+    void* copy = mmap(nullptr, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (copy == MAP_FAILED) {
+      return;
+    }
+    std::copy_n(mapped, length, static_cast<std::uint8_t*>(copy));
+    if (mremap(copy, length, length, MREMAP_MAYMOVE | MREMAP_FIXED, mapped) == MAP_FAILED) {
+      munmap(copy, length);
+    }
+  }
+
   bool wait(int descriptor, std::chrono::nanoseconds timeout) override {
     const auto end = std::chrono::steady_clock::now() + timeout;
     pollfd watched{descriptor, POLLIN};

@@ -21,7 +21,7 @@ struct PadStream {
   int pad = 0;
   int stream = 0;
 
-  friend auto operator<=>(const PadStream&, const PadStream&) = default;
+  friend auto operator<=>(const PadStream&, const PadStream&) = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// The way of a stream through an entity, from a sink pad to a source pad.
@@ -29,7 +29,7 @@ struct StreamRoute {
   PadStream from;
   PadStream to;
 
-  friend auto operator<=>(const StreamRoute&, const StreamRoute&) = default;
+  friend auto operator<=>(const StreamRoute&, const StreamRoute&) = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// An open sub-device. What its driver does not tell is absent. The setters throw `DeviceError`.

@@ -154,8 +154,7 @@ std::shared_ptr<FakeMemory> FakeQueue::memory_at(std::size_t offset) const {
 bool FakeQueue::holds(const void* address) const {
   return std::ranges::any_of(buffers_, [&](const Buffer& buffer) {
     return std::ranges::any_of(buffer.planes, [&](const std::shared_ptr<FakeMemory>& plane) {
-      return plane && !std::less<const void*>()(address, plane->bytes.data()) &&
-             !std::less<const void*>()(&plane->bytes.back(), address);
+      return plane && !std::less<>()(address, plane->bytes.data()) && !std::less<>()(&plane->bytes.back(), address);
     });
   });
 }

@@ -94,7 +94,7 @@ int FakeWebcam::ioctl(int file, unsigned long request, void* argument) {
 }
 
 FakeCapture::Format FakeWebcam::settle(std::uint32_t fourcc, Size size, bool /*active*/) {
-  size = std::ranges::min({Size{160, 120}, Size{320, 240}, Size{640, 480}, Size{1280, 720}, Size{1920, 1080}}, {},
+  size = std::ranges::min(std::array<Size, 5>{{{160, 120}, {320, 240}, {640, 480}, {1280, 720}, {1920, 1080}}}, {},
                           [&](Size own) { return std::abs(own.width - size.width); });
   const bool compressed = fourcc == V4L2_PIX_FMT_MJPEG;
   return {compressed ? fourcc : V4L2_PIX_FMT_YUYV,
