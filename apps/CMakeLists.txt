@@ -2,7 +2,7 @@
 chorus_library(apps STATIC)
 target_link_libraries(chorus_apps PUBLIC chorus::group chorus::hw
   PRIVATE Threads::Threads Boost::program_options nlohmann_json::nlohmann_json spdlog::spdlog)
-file(GLOB dashboard ${CMAKE_CURRENT_SOURCE_DIR}/dashboard/dashboard.*)
+file(GLOB dashboard ${CMAKE_CURRENT_SOURCE_DIR}/dashboard/[a-z]*)
 chorus_embed(chorus_apps app_files ${PROJECT_SOURCE_DIR}/configs/rigs/demo.toml ${PROJECT_SOURCE_DIR}/configs/rigs/starter.toml
   ${CMAKE_CURRENT_SOURCE_DIR}/src/report/report.css ${dashboard})
 target_compile_definitions(chorus_apps PRIVATE CHORUS_VERSION="${PROJECT_VERSION}")

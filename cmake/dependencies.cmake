@@ -7,6 +7,7 @@ find_package(hwy 1.0 REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(PNG REQUIRED)
+find_package(pugixml 1.11 REQUIRED)
 find_package(spdlog 1.10 REQUIRED)
 find_package(TBB 2021 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
@@ -15,6 +16,7 @@ find_package(yaml-cpp 0.7 REQUIRED)
 find_library(YUV_LIBRARY yuv REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(exif REQUIRED IMPORTED_TARGET libexif)
+pkg_check_modules(minizip REQUIRED IMPORTED_TARGET minizip)
 pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
 
 # An optional library is used if it is there, unless -DCHORUS_WITH_<NAME>=OFF.
@@ -35,6 +37,19 @@ chorus_find_optional(LIBTIFF "Read TIFF files" libtiff-4>=4.5)
 chorus_find_optional(LCMS "Honour ICC profiles" lcms2)
 chorus_find_optional(GSTREAMER "Take and give video through GStreamer" gstreamer-app-1.0 gstreamer-video-1.0
   gstreamer-allocators-1.0)
+chorus_find_optional(APRILTAG "Find poses from AprilTags" apriltag)
+
+option(CHORUS_WITH_CERES "Find and mend poses, if Ceres is found" ON)
+if(CHORUS_WITH_CERES)
+  find_package(Ceres 2 QUIET)
+endif()
+
+function(chorus_use_ceres target)
+  if(CHORUS_WITH_CERES AND Ceres_FOUND)
+    target_link_libraries(${target} PRIVATE Ceres::ceres)
+    target_compile_definitions(${target} PRIVATE CHORUS_WITH_CERES=1)
+  endif()
+endfunction()
 
 # The PiSP back end needs only its driver's header, which came with Linux 6.11. Where the C library's headers are older,
 # a package of kernel headers may have it.

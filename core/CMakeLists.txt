@@ -1,5 +1,6 @@
 chorus_library(core)
-target_link_libraries(chorus_core PRIVATE Boost::headers Threads::Threads nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus yaml-cpp ${CMAKE_DL_LIBS})
+target_link_libraries(chorus_core PRIVATE Boost::headers Threads::Threads nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus yaml-cpp
+  pugixml::pugixml PkgConfig::minizip ${CMAKE_DL_LIBS})
 
 file(GLOB sensors CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/sensors/*.toml)
 chorus_embed(chorus_core sensor_files ${sensors})

@@ -1,6 +1,6 @@
 chorus_library(hw)
 target_link_libraries(chorus_hw PUBLIC chorus::core PRIVATE hwy::hwy TBB::tbb PNG::PNG JPEG::JPEG PkgConfig::exif PkgConfig::stb
-  ${YUV_LIBRARY})
+  Eigen3::Eigen ${YUV_LIBRARY})
 # The kernels keep vectors in structs, which vectors of no fixed size do not allow.
 set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
 if(CHORUS_SANITIZE)
@@ -21,6 +21,8 @@ chorus_use_optional(chorus_hw LIBRAW)
 chorus_use_optional(chorus_hw LIBTIFF)
 chorus_use_optional(chorus_hw LCMS)
 chorus_use_optional(chorus_hw GSTREAMER)
+chorus_use_optional(chorus_hw APRILTAG)
+chorus_use_ceres(chorus_hw)
 chorus_use_pisp(chorus_hw)
 # Clang warns of each loop that it was asked to vectorise and did not, as under a sanitizer.
 target_compile_options(chorus_hw PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)

@@ -2,8 +2,8 @@
 // Names and messages are users' text, so they only ever become text nodes.
 
 /**
- * @typedef {{state: string, reason?: string, dissents?: boolean, exposure_us: number, analog_gain: number,
- *            wb_gains: number[], kelvin?: number}} Frame
+ * @typedef {{state: string, reason?: string, dissents?: boolean, moved?: boolean, covered?: boolean,
+ *            exposure_us: number, analog_gain: number, wb_gains: number[], kelvin?: number}} Frame
  * @typedef {{set: number, time: number, seam: ?number, cameras: Record<string, Frame>}} FrameSet
  * @typedef {{delivered: number, dropped: Record<string, number>}} Counts
  * @typedef {{group: string, all_groups: string[], camera_names: string[], mode: string, last: ?FrameSet,
@@ -190,6 +190,7 @@ async function showGroup(status) {
   const button = (/** @type {string} */ route, /** @type {string} */ camera) => makeElement('button', {onclick: () => attempt(() => request(route, {}, {camera}))}, route);
   byId('health').replaceChildren(row('th', ['Camera', 'State', 'Delivered', 'Dropped', '']),
     ...cameraNames.map((name) => row('td', [name, '', '', '', makeElement('span', {}, button('leave', name), ' ', button('join', name))])));
+  dispatchEvent(new Event('group'));
   await showSettings();
 }
 
@@ -199,7 +200,8 @@ function showHealth(status, set) {
     const frame = set.cameras[name];
     const dropped = Object.entries(status.cameras[name].dropped).map(([reason, count]) => `${count} ${reason}`);
     const cells = byId('health').children[camera + 1].children;
-    [frame.reason || (frame.dissents ? 'dissents' : 'ok'), String(status.cameras[name].delivered), dropped.join(', ') || '0']
+    const trouble = /** @type {const} */ (['covered', 'moved', 'dissents']).find((finding) => frame[finding]);
+    [frame.reason || trouble || 'ok', String(status.cameras[name].delivered), dropped.join(', ') || '0']
       .forEach((text, column) => { cells[column + 1].textContent = text; });
     byId('cameras').children[camera].className = frame.reason && frame.reason !== 'not_due' ? 'missing' : '';
     byId(`caption-${camera}`).textContent = frame.reason ||
@@ -217,7 +219,7 @@ async function refresh() {
   for (const button of Array.from(byId('modes').children)) {
     button.setAttribute('aria-pressed', String(button.textContent === status.mode));
   }
-  if (!status.last) {
+  if (!status.last || byId('dashboard').hidden) {
     return;
   }
   const {seam, set} = status.last;

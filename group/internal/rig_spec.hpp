@@ -4,6 +4,7 @@
 #include <map>
 
 #include "chorus/group/rig.hpp"
+#include "core/internal/calibration/lens_files.hpp"
 #include "core/internal/context/control_settings.hpp"
 #include "core/internal/settings/rig_description.hpp"
 #include "group/internal/overlap_map.hpp"
@@ -43,6 +44,7 @@ struct RigOrigin {
   std::map<std::string, SettingValue> overrides;
   std::shared_ptr<const std::vector<ScheduledChange>> schedule;  ///< By rising set.
   std::map<std::filesystem::path, SettingValue> tunings;         ///< Each tuning file, as it was first read.
+  LensFiles lens_files;
   std::vector<Replacement> replacements;
   std::shared_ptr<const DeviceFactory> devices;
   bool may_load_plugins = true;
@@ -74,7 +76,8 @@ struct RigSpec : RigDescription {
   std::vector<std::string> warnings;
 
   RigOrigin origin;
-  std::map<std::string, std::string> tuning_errors;  ///< By camera.
+  std::map<std::string, std::string> tuning_errors;      ///< By camera.
+  std::map<std::string, LensFileOutcome> lens_outcomes;  ///< By camera.
 };
 
 [[nodiscard]] inline bool is_raw(const RigCamera& camera) {

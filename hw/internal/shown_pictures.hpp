@@ -22,5 +22,8 @@ class ShownPictures {
   Pictures pictures_;
 };
 
+/// In memory of their own, so that the group gets its buffers back.
+[[nodiscard]] Pictures copies_of(const Pictures& pictures);
+
 }  // namespace chorus
 #pragma GCC visibility pop

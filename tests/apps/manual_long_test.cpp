@@ -8,7 +8,8 @@
 namespace chorus::test {
 namespace {
 
-#if defined(CHORUS_WITH_GSTREAMER) && defined(CHORUS_WITH_LIBRAW)
+#if defined(CHORUS_WITH_GSTREAMER) && defined(CHORUS_WITH_LIBRAW) && defined(CHORUS_WITH_APRILTAG) && \
+    defined(CHORUS_WITH_CERES)
 constexpr bool lacks_optional_library = false;
 #else
 constexpr bool lacks_optional_library = true;

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include "group/internal/rig_spec.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/live_run.hpp"
 #include "tests/support/rigs.hpp"
@@ -42,8 +43,20 @@ class Browser {
 
   void open(int port) { call("POST", session_ + "/url", {{"url", fmt::format("http://127.0.0.1:{}/", port)}}); }
   void click(const std::string& selector) { call("POST", element(selector) + "/click", json::object()); }
+  /// Clicks at so many CSS pixels from an element's middle.
+  void click_at(const std::string& selector, int x, int y) {
+    const json origin = call("POST", session_ + "/element", {{"using", "css selector"}, {"value", selector}});
+    const json steps{{{"type", "pointerMove"}, {"origin", origin}, {"x", x}, {"y", y}},
+                     {{"type", "pointerDown"}, {"button", 0}},
+                     {{"type", "pointerUp"}, {"button", 0}}};
+    call("POST", session_ + "/actions", {{"actions", {{{"type", "pointer"}, {"id", "mouse"}, {"actions", steps}}}}});
+  }
   void type(const std::string& selector, const std::string& text) {
     call("POST", element(selector) + "/value", {{"text", text}});
+  }
+
+  json value_of(const std::string& expression) {
+    return call("POST", session_ + "/execute/sync", {{"script", "return " + expression}, {"args", json::array()}});
   }
 
   /// Whether an expression comes true within half a minute.
@@ -116,6 +129,41 @@ TEST_CASE("the dashboard asks for the token, shows the cameras, switches the mod
   browser.type("[name='camera.awb.speed']", "7\t");
   CHECK(browser.comes_true("message.textContent.includes('must be between')"));
   browser.keep_screenshot("dashboard-stitch");
+}
+
+TEST_CASE("points that are clicked in the dashboard show the ground, and give align the camera's pose") {
+  // It looks straight down from 4 m above (1, 0), and so sees 8 m from its left edge to its right one.
+  const std::string rig = "group.fps = 5\n" + plain_rig(1, {640, 480}) +
+                          "lens = { model = 'pinhole', size = [640, 480], fx = 320, fy = 320 }\n"
+                          "source.truth.pose = { position = [1, 0, 4], ypr_deg = [0, 90, 0] }\n";
+  LiveRun run(rig);
+  run.after_sets(5);
+  Browser browser;
+  browser.open(run.port);
+  browser.click("[href='#points']");
+  const std::string view_green =
+      "document.getElementById('points-view').getContext('2d').getImageData(400, 370, 1, 1).data[1]";
+  REQUIRE(browser.comes_true("document.getElementById('points-findings').textContent.includes('has 0 points')"));
+  CHECK(browser.comes_true(view_green + " < 5"));
+
+  const double metres_per_pixel =
+      8 / browser.value_of("document.getElementById('points-picture').clientWidth").get<double>();
+  for (const std::array<int, 2> offset : {std::array{-250, -180}, {260, -150}, {240, 190}, {-200, 160}}) {
+    browser.click_at("#points-picture", offset[0], offset[1]);
+    browser.type("#points-list li:last-child [name=x]",
+                 fmt::format("{:.3f}\t{:.3f}\t", 1 - offset[1] * metres_per_pixel, -offset[0] * metres_per_pixel));
+  }
+  CHECK(browser.comes_true("document.getElementById('points-findings').textContent.includes('c0 is at')"));
+  CHECK(browser.comes_true(view_green + " > 20"));
+  browser.keep_screenshot("dashboard-points");
+
+  const auto points = run.folder.write(
+      "points.toml", browser.value_of("document.getElementById('points-file').value").get<std::string>());
+  const Outcome outcome = chorus({"align", run.folder.write("unposed.toml", rig), "--points", points, "--frames", "1",
+                                  "--set", "group.mode=independent", "--out", run.folder / "new.toml"});
+  REQUIRE_MESSAGE(outcome.status == 0, outcome.err);
+  const Rig aligned = rig_of(contents(run.folder / "new.toml"));
+  CHECK_LT(length(aligned.spec().cameras[0].spec.pose->position - Vector3{1, 0, 4}), 0.05);
 }
 
 }  // namespace

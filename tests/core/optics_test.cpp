@@ -1,6 +1,6 @@
 #include <rapidcheck.h>
 
-#include "core/src/geometry/lens_file.hpp"
+#include "core/internal/calibration/calibration_file.hpp"
 #include "tests/support/checks.hpp"
 
 namespace chorus::test {
@@ -10,19 +10,19 @@ Lens lens_of(Lens::Model model, std::vector<double> k, std::array<double, 4> sca
   return {.model = model, .size = {1000, 800}, .fov_deg = 170, .k = std::move(k), .scale = scale, .cx = 500, .cy = 400};
 }
 
-std::array<double, 2> pixel_of(const Lens& lens, Vector3 ray) {
+std::array<double, 2> seen_pixel(const Lens& lens, Vector3 ray) {
   const FramePoint point = lens.project(ray).value();
   return {point.u * lens.size.width - 0.5, point.v * lens.size.height - 0.5};
 }
 
 TEST_CASE("each lens model puts a ray at 45 degrees where its formula says") {
   constexpr double angle = std::numbers::pi / 4;
-  CHECK_NEAR(pixel_of(lens_of(Lens::Model::pinhole, {}, {300, 0, 0, 200}), {1, 0, 1})[0], 800, 1e-3);
-  CHECK_NEAR(pixel_of(lens_of(Lens::Model::fisheye, {0.1}, {300, 0, 0, 200}), {0, 1, 1})[1],
+  CHECK_NEAR(seen_pixel(lens_of(Lens::Model::pinhole, {}, {300, 0, 0, 200}), {1, 0, 1})[0], 800, 1e-3);
+  CHECK_NEAR(seen_pixel(lens_of(Lens::Model::fisheye, {0.1}, {300, 0, 0, 200}), {0, 1, 1})[1],
              400 + 200 * angle * (1 + 0.1 * angle * angle), 1e-3);
-  CHECK_NEAR(pixel_of(lens_of(Lens::Model::polynomial, {300, 20}, {1, 0, 0, 1}), {-1, 0, 1})[0],
+  CHECK_NEAR(seen_pixel(lens_of(Lens::Model::polynomial, {300, 20}, {1, 0, 0, 1}), {-1, 0, 1})[0],
              500 - 300 * angle - 20 * angle * angle, 1e-3);
-  CHECK_NEAR(pixel_of(lens_of(Lens::Model::ocam, {400, 200}, {1, 0, 0.1, 1}), {1, 0, 1})[1],
+  CHECK_NEAR(seen_pixel(lens_of(Lens::Model::ocam, {400, 200}, {1, 0, 0.1, 1}), {1, 0, 1})[1],
              400 + 0.1 * (400 - 200 * angle), 1e-3);
   CHECK_FALSE(lens_of(Lens::Model::fisheye, {}, {100, 0, 0, 100}).project({1, 0, 0}));
 }
@@ -37,6 +37,16 @@ TEST_CASE("unprojecting undoes projecting") {
       RC_ASSERT(length(lens.unproject(lens.project(ray).value()).value() - ray * (1 / length(ray))) < 1e-5);
     }
   }));
+}
+
+TEST_CASE("a ray beyond where a model turns back lands nowhere") {
+  Lens folding = lens_of(Lens::Model::fisheye, {-0.2}, {300, 0, 0, 300});
+  Lens unified = lens_of(Lens::Model::unified, {2}, {300, 0, 0, 300});
+  folding.fov_deg = unified.fov_deg = 360;
+  CHECK(folding.project({1, 0, 0.4}));
+  CHECK_FALSE(folding.project({1, 0, 0.1}));
+  CHECK(unified.project({1, 0, -0.5}));
+  CHECK_FALSE(unified.project({1, 0, -0.7}));
 }
 
 TEST_CASE("yaw turns a camera to the left, and pitch downwards") {
@@ -59,26 +69,25 @@ TEST_CASE("a ground homography gives back the camera's position") {
 
 TEST_CASE("a lens is read from ROS camera_info") {
   Folder folder;
-  Lens lens;
-  read_lens_file(folder.write("left.yaml", R"(image_width: 640
+  const Lens lens = read_calibration_file(folder.write("left.yaml", R"(image_width: 640
 image_height: 480
 camera_matrix: {rows: 3, cols: 3, data: [430.5, 0, 306.5, 0, 431.5, 227.25, 0, 0, 1]}
 distortion_model: plumb_bob
 distortion_coefficients: {rows: 1, cols: 5, data: [-0.33, 0.11, 0.001, -0.002, 0]}
-)"),
-                 false, lens);
+)"))
+                        .at(0)
+                        .lens;
   CHECK(lens.model == Lens::Model::pinhole);
   CHECK(lens.size == Size{640, 480});
   CHECK_EQ(lens.scale[3], 431.5);
   CHECK_EQ(lens.cy, 227.25);
   CHECK_EQ(lens.distortion[1], 0.11);
-  CHECK_HAS(thrown_by([&] { read_lens_file(folder.write("bad.yaml", "image_width: 640"), false, lens); }), "bad.yaml");
+  CHECK_HAS(thrown_by([&] { return read_calibration_file(folder.write("bad.yaml", "image_width: 640")); }), "bad.yaml");
 }
 
 TEST_CASE("a lens is read from a real OpenCV FileStorage file") {
   NEEDS_DATA();
-  Lens lens;
-  read_lens_file(data_path("data/rig-cloth/front.yaml"), false, lens);
+  const Lens lens = read_calibration_file(data_path("data/rig-cloth/front.yaml")).at(0).lens;
   CHECK(lens.model == Lens::Model::fisheye);
   CHECK(lens.size == Size{960, 640});
   CHECK_NEAR(lens.scale[0], 302.45306, 1e-4);

@@ -13,9 +13,9 @@
 #include "core/internal/tuning/tuning_file.hpp"
 #include "core/internal/tuning/writer.hpp"
 #include "core/src/colour/cube.hpp"
-#include "core/src/geometry/lens_file.hpp"
 #include "group/internal/rig_spec.hpp"
 #include "hw/internal/codecs.hpp"
+#include "hw/internal/mat.hpp"
 #include "hw/src/files/name_stamps.hpp"
 #include "hw/src/files/sequence.hpp"
 #include "hw/src/formats/mjpeg.hpp"
@@ -176,10 +176,35 @@ void feed_cube(std::string_view bytes) {
 }
 
 void feed_lens(std::string_view bytes) {
-  Lens lens;
-  read_lens_file(as_file("lens.yaml", bytes), false, lens);
-  static_cast<void>(lens.project({0.2, 0.1, 1}));
+  as_file("lens", bytes);
+  const Rig rig =
+      Rig::parse("camera = [{ name = 'a', source.type = 'external', lens = { file = 'lens', camera = 0 } }]",
+                 as_file("rig.toml", ""), external_devices());
+  const Lens& lens = *rig.spec().cameras[0].spec.lens;
+  static_cast<void>(lens.unproject(lens.project({0.2, 0.1, 1}).value_or(FramePoint{})));
 }
+
+Seeds lens_seeds() {
+  Seeds seeds{fixture("v1/lens.yaml"), "2 -300 0\n2 400 200\n240 320\n1 0 0\n480 640",
+              R"([{"sensor_token": "a", "translation": [1, 0, 1], "rotation": [1, 0, 0, 0],
+                   "camera_intrinsic": [[9, 0, 4], [0, 9, 4], [0, 0, 1]]}])"};
+  for (const std::string name : {"opencv.xml", "stereo.yaml", "packed.npz", "camera_0_K.npy", "camchain.yaml",
+                                 "basalt.json", "woodscape.json", "image_02.yaml"}) {
+    seeds.push_back(fixture("calibrations/" + name));
+  }
+  return seeds;
+}
+
+#ifdef CHORUS_WITH_APRILTAG
+void feed_tags(std::string_view bytes) {
+  static_cast<void>(read_tag_layout(as_file(bytes.starts_with("version") ? "tags.toml" : "tags.yaml", bytes)).bounds());
+}
+
+Seeds tag_seeds() {
+  return {fixture("v2/mat.toml"),
+          "tag_bundles: [{name: a, layout: [{id: 3, size: 0.2, x: 1, qw: 0.7071, qz: 0.7071}]}]"};
+}
+#endif
 
 void feed_tuning(std::string_view bytes) {
   static const RawFrame frame{small_mosaic()};
@@ -270,7 +295,10 @@ std::span<const Parser> parsers() {
                    "TITLE \"a\"\nLUT_3D_SIZE 2\nDOMAIN_MIN 0 0 0\nDOMAIN_MAX 1 1 1\n0 0 0\n1 0 0\n0 1 0\n1 1 0\n0 0 "
                    "1\n1 0 1\n0 1 1\n1 1 1\n"};
              }},
-      Parser{"lens", feed_lens, [] { return Seeds{fixture("v1/lens.yaml")}; }},
+      Parser{"lens", feed_lens, lens_seeds},
+#ifdef CHORUS_WITH_APRILTAG
+      Parser{"tags", feed_tags, tag_seeds},
+#endif
       Parser{"tuning", feed_tuning,
              [] {
                return Seeds{fixture("v1/tuning.toml"), fixture("raspberry_pi.json")};

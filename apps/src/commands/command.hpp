@@ -47,6 +47,7 @@ struct Command {
 [[nodiscard]] Command run_command();
 [[nodiscard]] Command check_command();
 [[nodiscard]] Command demo_command();
+[[nodiscard]] Command align_command();
 [[nodiscard]] Command overlap_command();
 [[nodiscard]] Command reference_command();
 [[nodiscard]] Command probe_command();

@@ -20,6 +20,7 @@ std::optional<StitchedView> view_if_shown(const Rig& rig, const GroupConsumer::S
 GroupConsumer::GroupConsumer(Group& group, const Setup& setup)
     : group_(group),
       seam_meter_(group.rig().description()),
+      alignment_watch_(group.rig().description()),
       view_(view_if_shown(group.rig(), setup)),
       sinks_(group.rig().description(),
              {.folder = setup.folder, .when_behind = setup.output.when_behind, .view = view_}) {
@@ -55,6 +56,7 @@ std::optional<Seam> GroupConsumer::last_seam() const {
 
 void GroupConsumer::take(FrameSet set) {
   const std::optional<Seam> seam = measure_seam_if_read(set);
+  alignment_watch_.inspect(set);
   log_set(set, seam);
   std::ranges::move(output_notices_, std::back_inserter(set.notices));
   output_notices_.clear();

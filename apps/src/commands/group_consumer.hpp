@@ -3,6 +3,7 @@
 #include "apps/src/control/group_monitor.hpp"
 #include "apps/src/output/console.hpp"
 #include "apps/src/output/group_output.hpp"
+#include "chorus/hw/alignment_watch.hpp"
 #include "chorus/hw/recorder.hpp"
 #include "chorus/hw/sinks.hpp"
 
@@ -41,6 +42,7 @@ class GroupConsumer {
 
   Group& group_;
   SeamMeter seam_meter_;
+  AlignmentWatch alignment_watch_;
   std::optional<StitchedView> view_;
   Sinks sinks_;
   std::unique_ptr<Recorder> recorder_;

@@ -53,9 +53,9 @@ void dispatch(const std::vector<std::string>& words) {
 }  // namespace
 
 std::vector<Command> all_commands() {
-  return {demo_command(),    init_command(),      check_command(),    run_command(),   ctl_command(),
-          devices_command(), doctor_command(),    overlap_command(),  probe_command(), develop_command(),
-          import_command(),  calibrate_command(), reference_command()};
+  return {demo_command(),    init_command(),   check_command(),     run_command(),      ctl_command(),
+          devices_command(), doctor_command(), align_command(),     overlap_command(),  probe_command(),
+          develop_command(), import_command(), calibrate_command(), reference_command()};
 }
 
 int run_program(const std::vector<std::string>& words) {

@@ -59,26 +59,24 @@ Image GroupMonitor::preview(std::size_t camera) {
   return preview->render(shown_.pictures()[camera]);
 }
 
+GroupMonitor::Copies GroupMonitor::copies() const {
+  const std::scoped_lock lock(mutex_);
+  return {state_.set.number, copies_of(shown_.pictures())};
+}
+
 std::filesystem::path GroupMonitor::snapshot() const {
   if (folder_.empty()) {
     throw InputError("a snapshot goes into the output folder, and this run has no --out");
   }
-  Pictures copies;
-  std::filesystem::path folder;
-  {
-    const std::scoped_lock lock(mutex_);
-    folder = folder_ / "snapshots" / fmt::format("{:06}", state_.set.number);
-    for (const auto& picture : shown_.pictures()) {
-      copies.push_back(picture ? std::make_shared<const Image>(*picture) : nullptr);
-    }
-  }
+  const auto [set, pictures] = copies();
+  const std::filesystem::path folder = folder_ / "snapshots" / fmt::format("{:06}", set);
   make_folder(folder);
-  for (std::size_t camera = 0; camera < copies.size(); ++camera) {
-    if (copies[camera]) {
-      write_png(folder / (group_.rig().cameras()[camera].name + ".png"), *copies[camera]);
+  for (std::size_t camera = 0; camera < pictures.size(); ++camera) {
+    if (pictures[camera]) {
+      write_png(folder / (group_.rig().cameras()[camera].name + ".png"), *pictures[camera]);
     }
   }
-  write_png(folder / "view.png", view_.render(copies));
+  write_png(folder / "view.png", view_.render(pictures));
   return std::filesystem::absolute(folder);
 }
 

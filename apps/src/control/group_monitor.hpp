@@ -21,6 +21,11 @@ class GroupMonitor {
     std::vector<std::string> failed_outputs;         ///< A message for each.
   };
 
+  struct Copies {
+    std::int64_t set = 0;
+    Pictures pictures;  ///< Null where a camera has none.
+  };
+
   /// `folder` is the group's output folder, or empty.
   GroupMonitor(Group& group, StitchedView view, std::filesystem::path folder);
 
@@ -32,6 +37,8 @@ class GroupMonitor {
   [[nodiscard]] Image view() const;
   /// A small picture of one camera; black while it has none.
   [[nodiscard]] Image preview(std::size_t camera);
+  /// The pictures that are shown, in memory of their own.
+  [[nodiscard]] Copies copies() const;
   /// Writes every picture and the view, and returns their folder. Throws `InputError` without an output folder.
   std::filesystem::path snapshot() const;
 

@@ -69,6 +69,8 @@ void add_group(const GroupMonitor& monitor, Families& families) {
       families.add("camera_up", "1 unless the last set lost this camera's frame.", camera,
                    frame.loss.value_or(Loss::not_due) == Loss::not_due ? 1 : 0);
       families.add("camera_dissents", "1 while it disagrees with all its neighbours.", camera, frame.dissents ? 1 : 0);
+      families.add("camera_moved", "1 while its overlaps no longer line up.", camera, frame.moved ? 1 : 0);
+      families.add("camera_covered", "1 while its picture has lost its detail.", camera, frame.covered ? 1 : 0);
       if (!frame.loss) {
         families.add("exposure_seconds", "Shutter time.", camera, frame.exposure.time.count());
         families.add("analog_gain", "Gain in the sensor.", camera, frame.exposure.analog_gain);

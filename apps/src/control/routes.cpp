@@ -8,8 +8,10 @@
 
 #include "apps/src/control/documents.hpp"
 #include "apps/src/control/metrics.hpp"
+#include "apps/src/control/point_routes.hpp"
 #include "apps/src/output/app_files.hpp"
 #include "apps/src/output/console.hpp"
+#include "chorus/hw/pictures.hpp"
 #include "core/internal/base/text.hpp"
 #include "core/internal/settings/toml.hpp"
 #include "group/internal/revise.hpp"
@@ -38,6 +40,12 @@ Response as_json(const Json& json) { return {200, text_of(json)}; }
 Response as_jpeg(const Image& picture) {
   constexpr int quality = 85;
   return {200, encode_jpeg(picture, quality), "image/jpeg"};
+}
+
+Image full_picture(const GroupMonitor& monitor, std::size_t camera) {
+  const std::shared_ptr<const Image> picture = monitor.copies().pictures[camera];
+  return picture ? to_rgb(*picture)
+                 : Image({PixelLayout::rgb, monitor.group().rig().spec().cameras[camera].picture.size});
 }
 
 }  // namespace
@@ -112,13 +120,17 @@ std::optional<Response> Routes::get(const Call& call) const {
       {"/v1/overlays", [&] { return as_json(overlays_json(monitor)); }},
       {"/v1/timeline", [&] { return as_json(timeline_json(engine_)); }},
       {"/v1/view", [&] { return as_jpeg(monitor.view()); }},
-      {"/v1/picture", [&] { return as_jpeg(monitor.preview(camera())); }}};
+      {"/v1/picture",
+       [&] { return as_jpeg(call.has("full") ? full_picture(monitor, camera()) : monitor.preview(camera())); }}};
   const auto route = routes.find(call.path);
   return route != routes.end() ? std::optional(route->second()) : std::nullopt;
 }
 
 std::optional<Response> Routes::post(const Call& call) {
   GroupMonitor& monitor = monitor_for(call);
+  if (call.path == "/v1/points_view") {
+    return as_jpeg(points_view(monitor, call.get<std::string>("points")));
+  }
   Group& group = monitor.group();
   const bool waits = !call.has("wait") || call.get<bool>("wait", "true or false");
   const auto apply_revision = [&](const std::function<RigOrigin(const RigOrigin&)>& change) {
@@ -143,6 +155,7 @@ std::optional<Response> Routes::post(const Call& call) {
        [&] {
          return Json{{"folder", monitor.snapshot().string()}};
        }},
+      {"/v1/points", [&] { return points_json(monitor, call.get<std::string>("points")); }},
       {"/v1/join", [&] { return join_or_leave(&Group::join); }},
       {"/v1/leave", [&] { return join_or_leave(&Group::leave); }}};
   const auto route = routes.find(call.path);

@@ -15,11 +15,12 @@ std::span<const EmbeddedFile> app_files();
   return std::ranges::find(files, name, &EmbeddedFile::name)->text;
 }
 
-/// The dashboard, with its style and script inside.
+/// The dashboard, with its style and scripts inside.
 [[nodiscard]] inline std::string dashboard_page() {
   std::string page(app_file("dashboard.html"));
   page.insert(page.find("</style>"), app_file("dashboard.css"));
-  return page.insert(page.find("</script>"), app_file("dashboard.js"));
+  page.insert(page.find("</script>"), app_file("dashboard.js"));
+  return page.insert(page.rfind("</script>"), app_file("points.js"));
 }
 
 }  // namespace chorus

@@ -51,8 +51,11 @@ Json frame_json(const CameraFrame& frame) {
   if (frame.loss) {
     json["reason"] = to_string(*frame.loss);
   }
-  if (frame.dissents) {
-    json["dissents"] = true;
+  for (const auto& [name, holds] :
+       {std::pair{"dissents", frame.dissents}, {"moved", frame.moved}, {"covered", frame.covered}}) {
+    if (holds) {
+      json[name] = true;
+    }
   }
   return json;
 }

@@ -39,6 +39,10 @@ namespace chorus {
 [[nodiscard]] Matrix3 transposed(const Matrix3& m);
 [[nodiscard]] Matrix3 inverted(const Matrix3& m);
 [[nodiscard]] double determinant(const Matrix3& m);
+/// The rotation about a vector, by its length in radians.
+[[nodiscard]] Matrix3 rotation_about(Vector3 turn);
+/// The inverse of that, for less than half a turn.
+[[nodiscard]] Vector3 turn_of(const Matrix3& rotation);
 /// `a` at a share of 0, `b` at 1.
 [[nodiscard]] Matrix3 blend(const Matrix3& a, const Matrix3& b, double share);
 

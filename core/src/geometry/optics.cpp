@@ -19,6 +19,26 @@ double polynomial(const std::vector<double>& k, double x) {
   return std::accumulate(k.rbegin(), k.rend(), 0.0, [x](double sum, double term) { return sum * x + term; });
 }
 
+/// A parameter that the lens lacks counts as zero.
+double parameter(const Lens& lens, std::size_t index) { return index < lens.k.size() ? lens.k[index] : 0; }
+
+/// The extended unified model, for a point at `r` from the axis and `z` along it.
+double ellipsoid_radius(double alpha, double beta, double r, double z) {
+  return r / (alpha * std::sqrt(beta * r * r + z * z) + (1 - alpha) * z);
+}
+
+/// Its inverse: the z of the point at that radius. NaN beyond the image circle.
+double ellipsoid_depth(double alpha, double beta, double radius) {
+  const double squared = beta * radius * radius;
+  return (1 - alpha * alpha * squared) / (alpha * std::sqrt(1 - (2 * alpha - 1) * squared) + 1 - alpha);
+}
+
+/// The angle of the point of the unit sphere that lies in the direction (r, z) from a point `xi` behind its centre.
+double angle_on_sphere(double xi, double r, double z) {
+  const double distance = (z * xi + std::sqrt(z * z + (1 - xi * xi) * r * r)) / (z * z + r * r);
+  return std::atan2(distance * r, distance * z - xi);
+}
+
 /// How far from the axis a ray of that angle lands, before the focal length and any distortion.
 double radius(const Lens& lens, double angle) {
   switch (lens.model) {
@@ -28,17 +48,20 @@ double radius(const Lens& lens, double angle) {
       return std::tan(angle);
     case Lens::Model::polynomial:
       return angle * polynomial(lens.k, angle);
+    case Lens::Model::unified:
+      return std::sin(angle) / (std::cos(angle) + parameter(lens, 0));
+    case Lens::Model::extended_unified:
+      return ellipsoid_radius(parameter(lens, 0), parameter(lens, 1), std::sin(angle), std::cos(angle));
+    case Lens::Model::double_sphere:
+      return ellipsoid_radius(parameter(lens, 1), 1, std::sin(angle), std::cos(angle) + parameter(lens, 0));
     case Lens::Model::ocam:
       break;
   }
   return polynomial(lens.k, angle - quarter_turn);
 }
 
-/// The inverse of `radius`, by Newton's method from the axis outwards. Nothing where the model stops rising.
-std::optional<double> angle_at(const Lens& lens, double wanted) {
-  if (lens.model == Lens::Model::pinhole) {
-    return std::atan(wanted);
-  }
+/// The inverse of a polynomial `radius`, by Newton's method from the axis outwards. Nothing where it stops rising.
+std::optional<double> polynomial_angle_at(const Lens& lens, double wanted) {
   constexpr int most_steps = 30;
   constexpr double slope_interval = 1e-6;
   // Radians. A longer step could jump past the point where a polynomial turns back.
@@ -59,6 +82,22 @@ std::optional<double> angle_at(const Lens& lens, double wanted) {
     }
   }
   return std::nullopt;
+}
+
+/// The inverse of `radius`. Nothing or NaN beyond the image circle.
+std::optional<double> angle_at(const Lens& lens, double wanted) {
+  switch (lens.model) {
+    case Lens::Model::pinhole:
+      return std::atan(wanted);
+    case Lens::Model::unified:
+      return angle_on_sphere(parameter(lens, 0), wanted, 1);
+    case Lens::Model::extended_unified:
+      return std::atan2(wanted, ellipsoid_depth(parameter(lens, 0), parameter(lens, 1), wanted));
+    case Lens::Model::double_sphere:
+      return angle_on_sphere(parameter(lens, 0), wanted, ellipsoid_depth(parameter(lens, 1), 1, wanted));
+    default:
+      return polynomial_angle_at(lens, wanted);
+  }
 }
 
 /// OpenCV's rational model, with its coefficients in the order k1, k2, p1, p2, k3, k4, k5, k6.
@@ -97,28 +136,53 @@ bool folds_back(const std::vector<double>& coefficients, PlanePoint p) {
   return !coefficients.empty() && (reach(1.01) < reach(1) || reach(1) < reach(0.75) || reach(0.75) < reach(0.5));
 }
 
+// Far from the axis, most models turn back or pass a pole, and would put unseen rays inside the frame too.
+bool is_past_image_circle(const Lens& lens, double angle, double radius_there) {
+  // No lens's model ends within a radian of its axis.
+  constexpr double always_sound = 1;
+  constexpr double small_step = 1e-3;
+  if (lens.model == Lens::Model::pinhole) {
+    return angle >= quarter_turn;
+  }
+  return angle > always_sound && !(radius_there > 0 && radius(lens, angle + small_step) > radius_there);
+}
+
+Pixel pixel_at(const Lens& lens, PlanePoint ideal) {
+  const PlanePoint p = distort(lens.distortion, ideal);
+  return {lens.scale[0] * p.a + lens.scale[1] * p.b + lens.cx, lens.scale[2] * p.a + lens.scale[3] * p.b + lens.cy};
+}
+
+double off_axis_of(Vector3 ray) { return std::max(std::sqrt(ray.x * ray.x + ray.y * ray.y), least_off_axis); }
+
 }  // namespace
 
+Pixel pixel_of(const Lens& lens, Vector3 ray) {
+  const double off_axis = off_axis_of(ray);
+  const double stretch = radius(lens, std::atan2(off_axis, ray.z)) / off_axis;
+  return pixel_at(lens, {ray.x * stretch, ray.y * stretch});
+}
+
 std::optional<FramePoint> Lens::project(Vector3 ray) const {
-  const double off_axis = std::max(std::sqrt(ray.x * ray.x + ray.y * ray.y), least_off_axis);
+  const double off_axis = off_axis_of(ray);
   const double angle = std::atan2(off_axis, ray.z);
-  if (angle >= radians(fov_deg / 2) || (model == Model::pinhole && angle >= quarter_turn)) {
+  if (angle >= radians(fov_deg / 2)) {
     return std::nullopt;
   }
-  const double stretch = radius(*this, angle) / off_axis;
+  const double distance = radius(*this, angle);
+  const double stretch = distance / off_axis;
   const PlanePoint ideal{ray.x * stretch, ray.y * stretch};
-  const PlanePoint p = distort(distortion, ideal);
-  const double x = scale[0] * p.a + scale[1] * p.b + cx;
-  const double y = scale[2] * p.a + scale[3] * p.b + cy;
-  if (!(x >= 0 && y >= 0 && x <= size.width - 1 && y <= size.height - 1) || folds_back(distortion, ideal)) {
+  const Pixel pixel = pixel_at(*this, ideal);
+  if (!(pixel.x >= 0 && pixel.y >= 0 && pixel.x <= size.width - 1 && pixel.y <= size.height - 1) ||
+      is_past_image_circle(*this, angle, distance) || folds_back(distortion, ideal)) {
     return std::nullopt;
   }
-  return FramePoint{static_cast<float>((x + 0.5) / size.width), static_cast<float>((y + 0.5) / size.height)};
+  return frame_point_of(pixel, size);
 }
 
 std::optional<Vector3> Lens::unproject(FramePoint point) const {
-  const double x = static_cast<double>(point.u) * size.width - 0.5 - cx;
-  const double y = static_cast<double>(point.v) * size.height - 0.5 - cy;
+  const Pixel pixel = pixel_of(point, size);
+  const double x = pixel.x - cx;
+  const double y = pixel.y - cy;
   const double determinant = scale[0] * scale[3] - scale[1] * scale[2];
   const PlanePoint p =
       undistort(distortion, {(scale[3] * x - scale[1] * y) / determinant, (scale[0] * y - scale[2] * x) / determinant});

@@ -1,8 +1,9 @@
 #include "core/internal/geometry/optics_settings.hpp"
 
+#include "chorus/core/error.hpp"
 #include "core/internal/settings/section_values.hpp"
 #include "core/internal/settings/value.hpp"
-#include "core/src/geometry/lens_file.hpp"
+#include "core/src/geometry/lens_models.hpp"
 
 namespace chorus {
 namespace {
@@ -21,8 +22,12 @@ void read_focal_length(Section& section, const Key& key, double& value, const st
   }
 }
 
-void read_intrinsics(Section& section, Lens& lens) {
-  section.size({"size", "The size of the frames that the lens was calibrated on.", true}, lens.size, frame_side);
+void read_frame_and_centre(Section& section, Lens& lens) {
+  section.size({"size", "The size of the frames that the lens was calibrated on. By default the camera's."}, lens.size,
+               frame_side);
+  if (!section.has("size") && !(section.has("cx") && section.has("cy"))) {
+    section.refuse("size", "is required, unless cx and cy are given");
+  }
   std::optional<double> cx;
   std::optional<double> cy;
   section.number({"cx", "The principal point; pixel centres are whole numbers. By default the middle."}, cx,
@@ -30,20 +35,43 @@ void read_intrinsics(Section& section, Lens& lens) {
   section.number({"cy", "The same, downwards."}, cy, pixel_range);
   lens.cx = cx.value_or((lens.size.width - 1) / 2.0);
   lens.cy = cy.value_or((lens.size.height - 1) / 2.0);
+}
 
-  const bool has_focal_length = lens.model == Lens::Model::fisheye || lens.model == Lens::Model::pinhole;
-  section.when(has_focal_length, "fisheye, pinhole", [&](Section& s) {
+void read_named_parameters(Section& section, Lens& lens) {
+  const std::vector<const char*> names = parameter_names(lens.model);
+  const auto read = [&](std::string_view models, const Key& key, Range range) {
+    const auto place = std::ranges::find(names, key.name);
+    section.when(place != names.end(), models, [&](Section& s) {
+      if (double value = 0; s.number(key, value, range)) {
+        lens.k.resize(names.size());
+        lens.k[place - names.begin()] = value;
+      }
+    });
+  };
+  read("unified, double_sphere", {"xi", "How far the centre of projection lies behind that of the sphere.", true},
+       {-0.999, 100});
+  read("extended_unified, double_sphere", {"alpha", "From 0 for a pinhole to 1.", true}, {0, 1});
+  read("extended_unified", {"beta", "The shape of the ellipsoid; 1 for a sphere.", true}, {1e-3, 100});
+}
+
+void read_intrinsics(Section& section, Lens& lens) {
+  using Model = Lens::Model;
+  read_frame_and_centre(section, lens);
+  const bool focal = has_focal_length(lens.model);
+  section.when(focal, "all but polynomial and ocam", [&](Section& s) {
     read_focal_length(s, {"fx", "The focal length in pixels.", true}, lens.scale[0], "source.mirror = true");
     read_focal_length(s, {"fy", "The same, downwards.", true}, lens.scale[3],
                       "source.mirror = true and source.rotate = 180");
+    s.number({"skew", "The second entry of the camera matrix, in pixels."}, lens.scale[1], pixel_range);
   });
-  section.when(lens.model != Lens::Model::pinhole, "all but pinhole", [&](Section& s) {
-    s.numbers({"k", "The model's coefficients; optional for a fisheye.", !has_focal_length}, lens.k,
-              {has_focal_length ? 0. : 1., 32}, coefficient);
+  section.when(lens.model == Model::fisheye || !focal, "fisheye, polynomial, ocam", [&](Section& s) {
+    s.numbers({"k", "The model's coefficients; optional for a fisheye.", !focal}, lens.k, {focal ? 0. : 1., 32},
+              coefficient);
   });
-  section.when(lens.model == Lens::Model::pinhole, "pinhole", [&](Section& s) {
+  section.when(lens.model == Model::pinhole || lens.model == Model::unified, "pinhole, unified", [&](Section& s) {
     s.numbers({"distortion", "OpenCV's k1, k2, p1, p2, k3, k4, k5, k6."}, lens.distortion, {0, 8}, coefficient);
   });
+  read_named_parameters(section, lens);
   section.when(lens.model == Lens::Model::polynomial, "polynomial", [&](Section& s) {
     s.number({"aspect", "The vertical scale."}, lens.scale[3], {0.1, 10});
   });
@@ -52,6 +80,29 @@ void read_intrinsics(Section& section, Lens& lens) {
     s.numbers({"affine", "Scaramuzza's c, d and e."}, affine, {3, 3}, {-10, 10});
     lens.scale = {affine[0], affine[1], affine[2], 1};
   });
+}
+
+// The file's numbers are in the table already, so its keys are only checked.
+void read_file_keys(Section& section) {
+  std::filesystem::path path;
+  section.path({"file", "Another tool's calibration, which gives the keys below and the `pose` unless the rig does."},
+               path);
+  const Key camera{"camera",
+                   "Which of the file's cameras, by its name or index there. By default the one of this name."};
+  const SettingValue* choice = values_of(section).find(camera.name);
+  if (int index = 0; choice != nullptr && choice->kind == SettingValue::Kind::number) {
+    section.integer(camera, index, {0, 1e6});
+  } else {
+    std::string name;
+    section.text(camera, name);
+  }
+  section.path({"distortion_file", "The `.npy` file with D, if `file` is one with K. By default it is found by name."},
+               path);
+  for (const char* key : {"camera", "distortion_file"}) {
+    if (section.has(key) && !section.has("file")) {
+      section.refuse(key, "needs lens.file");
+    }
+  }
 }
 
 bool is_rotation(const Matrix3& m) {
@@ -67,31 +118,29 @@ bool is_rotation(const Matrix3& m) {
 
 }  // namespace
 
-void read_lens(Section& section, Lens& lens) {
-  const bool from_file = section.has("file");
-  std::filesystem::path file;
-  section.path({"file", "An OpenCV FileStorage or ROS camera_info YAML file, in place of the numbers below."}, file);
-  const bool has_model = section.choice(
-      {"model", "How rays become pixels. A `file` implies it, unless it has just four coefficients for a pinhole."},
-      lens.model,
-      {{"fisheye", Lens::Model::fisheye},
-       {"pinhole", Lens::Model::pinhole},
-       {"polynomial", Lens::Model::polynomial},
-       {"ocam", Lens::Model::ocam}});
-  section.number({"fov_deg", "Rays beyond half this angle from the axis are not matched."}, lens.fov_deg, {1, 360});
-  if (from_file) {
-    section.size({"size", "Needed only if the file has none."}, lens.size, frame_side);
-    if (section.sound()) {
-      load_or_refuse(section, "file", [&] { read_lens_file(file, has_model, lens); });
-    }
-  } else if (has_model || section.describing()) {
-    read_intrinsics(section, lens);
-  } else {
-    if (!section.has("model")) {
-      section.refuse("model", "is required: fisheye, pinhole, polynomial or ocam");
-    }
-    section.skip_rest();
+void read_lens(Section& section, Lens& lens, const std::string& file_mistake) {
+  read_file_keys(section);
+  if (!file_mistake.empty()) {
+    load_or_refuse(section, "file", [&] { throw InputError(file_mistake); });
   }
+  const bool has_model = section.choice({"model", "How rays become pixels."}, lens.model, lens_models);
+  section.number({"fov_deg", "Rays beyond half this angle from the axis are not matched."}, lens.fov_deg, {1, 360});
+  if ((has_model && file_mistake.empty()) || section.describing()) {
+    read_intrinsics(section, lens);
+    return;
+  }
+  if (!section.has("model") && !section.has("file")) {
+    section.refuse("model",
+                   "is required: fisheye, pinhole, polynomial, ocam, unified, extended_unified or double_sphere");
+  }
+  section.skip_rest();
+}
+
+Size likely_frame_size(const Lens& lens) {
+  const auto side = [](double centre) {
+    return 2 * static_cast<int>(std::clamp(std::round(centre + 0.5), frame_side.low / 2, frame_side.high / 2));
+  };
+  return lens.size.area() > 0 ? lens.size : Size{side(lens.cx), side(lens.cy)};
 }
 
 void read_pose(Section& section, Pose& pose) {

@@ -38,6 +38,25 @@ double determinant(const Matrix3& m) {
   return m[0][0] * cofactor(m, 0, 0) + m[0][1] * cofactor(m, 0, 1) + m[0][2] * cofactor(m, 0, 2);
 }
 
+Matrix3 rotation_about(Vector3 turn) {
+  const double angle = length(turn);
+  const Vector3 unit = angle > 0 ? turn * (1 / angle) : Vector3{};
+  const std::array axis{unit.x, unit.y, unit.z};
+  const Matrix3 cross_product{{{0, -unit.z, unit.y}, {unit.z, 0, -unit.x}, {-unit.y, unit.x, 0}}};
+  const double cosine = std::cos(angle);
+  const double sine = std::sin(angle);
+  return make_matrix([&](auto i, auto j) {
+    return cosine * identity_matrix[i][j] + sine * cross_product[i][j] + (1 - cosine) * axis[i] * axis[j];
+  });
+}
+
+Vector3 turn_of(const Matrix3& rotation) {
+  const Matrix3& m = rotation;
+  const Vector3 twice_sine{m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]};
+  const double size = length(twice_sine);
+  return size > 0 ? twice_sine * (std::atan2(size, m[0][0] + m[1][1] + m[2][2] - 1) / size) : Vector3{};
+}
+
 Matrix3 blend(const Matrix3& a, const Matrix3& b, double share) {
   return make_matrix([&](auto i, auto j) { return std::lerp(a[i][j], b[i][j], share); });
 }

@@ -49,7 +49,7 @@ SensorMode mode_of(const CameraSpec& camera) {
 
 std::shared_ptr<const Source> read_external_source(Section& section, const CameraSpec& camera) {
   ImageFormat format{.layout = PixelLayout::bayer,
-                     .size = camera.lens ? camera.lens->size : Size{1920, 1080},
+                     .size = camera.lens ? likely_frame_size(*camera.lens) : Size{1920, 1080},
                      .bits = 12,
                      .exposures = camera.exposures};
   section.size({"size", "Of its frames. By default that of the lens."}, format.size, frame_side);

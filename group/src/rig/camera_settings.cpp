@@ -56,17 +56,20 @@ void read_timing(Section& section, const RigSpec& rig, RigCamera& camera) {
 Size described_array(const CameraSpec& spec) { return spec.sensor ? spec.sensor->size : Size{}; }
 
 /// `lens_window` is where in the sensor's array the lens was calibrated, if the rig says so.
-void read_optics(Section& section, const RigSpec& rig, CameraSpec& spec, std::optional<SensorWindow>& lens_window) {
+void read_optics(Section& section, RigSpec& rig, CameraSpec& spec, std::optional<SensorWindow>& lens_window) {
   Motors motors;
   section.table({"motors", "The moving parts of the lens."}, [&](Section& s) { read_motors(s, motors); });
   spec.motors = std::make_shared<const Motors>(std::move(motors));
   Lens lens;
   const auto read_lens_table = [&](Section& s) {
-    read_lens(s, lens);
+    read_lens(s, lens, rig.lens_outcomes[spec.name].mistake);
     s.table({"window",
              "The sensor's mode in which the lens was calibrated. By default the whole array if `size` is the array's, "
              "and otherwise the camera's own."},
             [&](Section& window) { read_window(window, lens_window.emplace(SensorWindow{described_array(spec)})); });
+    if (s.has("window") && !s.has("size") && s.sound()) {
+      s.refuse("size", "is required beside lens.window");
+    }
   };
   if (section.table({"lens", "How rays become pixels."}, read_lens_table)) {
     spec.lens = std::make_shared<const Lens>(std::move(lens));
@@ -78,11 +81,31 @@ void read_optics(Section& section, const RigSpec& rig, CameraSpec& spec, std::op
       section.refuse("pose", "gives ground_to_ray, which serves only a surface of type \"ground\"");
     }
   }
-  for (const char* key : {"lens", "pose"}) {
-    if (rig.surface && !section.has(key)) {
-      section.refuse(key, "is required, since the group has a surface");
-    }
+  if (rig.surface && !section.has("lens")) {
+    section.refuse("lens", "is required, since the group has a surface");
   }
+  // A file that could not be read may have had a pose.
+  if (rig.surface && !section.has("pose") && rig.lens_outcomes[spec.name].mistake.empty()) {
+    section.refuse("pose", "is required, since the group has a surface; `chorus align` finds it from a mat");
+  }
+}
+
+// Frames that were scaled since the calibration show in a principal point far from their middle.
+void take_lens_size_from_frames(RigSpec& rig, RigCamera& camera) {
+  constexpr double furthest_off_middle = 0.12;
+  if (!camera.spec.lens || camera.spec.lens->size.area() > 0 || !camera.source) {
+    return;
+  }
+  Lens lens = *camera.spec.lens;
+  lens.size = camera.source->info().format.size;
+  if (std::max(std::abs(lens.cx / lens.size.width - 0.5), std::abs(lens.cy / lens.size.height - 0.5)) >
+      furthest_off_middle) {
+    rig.lens_outcomes[camera.spec.name].warnings.push_back(fmt::format(
+        "{}: camera {} has a lens without a size, whose centre ({:.0f}, {:.0f}) is far from that of its {}×{} frames; "
+        "if it was calibrated at another size, give lens.size",
+        rig.label, in_quotes(camera.spec.name), lens.cx, lens.cy, lens.size.width, lens.size.height));
+  }
+  camera.spec.lens = std::make_shared<const Lens>(std::move(lens));
 }
 
 void take_source_rate(RigCamera& camera) {
@@ -196,6 +219,7 @@ void read_camera(Section& section, const DeviceFactory& devices, const DeviceFac
   section.table({"source", "Where its frames come from.", true},
                 [&](Section& s) { camera.source = read_source(s, camera.spec); });
   take_source_rate(camera);
+  take_lens_size_from_frames(rig, camera);
   read_camera_window(section, camera);
   fit_lens_to_window(section, camera, lens_window);
   rig.fields_of_view.push_back(read_field_of_view(section, devices, camera));

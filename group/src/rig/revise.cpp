@@ -83,6 +83,7 @@ RigSpec resolve(RigOrigin origin) {
   if (SettingValue* cameras = rig.resolved.find("camera")) {
     for (SettingValue& camera : cameras->items) {
       fill_in_tuning(camera, rig);
+      rig.lens_outcomes[camera.text_of("name")] = rig.origin.lens_files.fill_in(camera);
       if (const auto own = rig.origin.overrides.find(camera.text_of("name")); own != rig.origin.overrides.end()) {
         camera.overwrite_with(own->second);
       }

@@ -116,6 +116,9 @@ std::vector<std::string> find_warnings(const RigSpec& rig) {
         warnings.push_back(fmt::format("{}: {} {}", rig.label, subject, text));
       }
     }
+    // Cameras that share a calibration file share most of what is said of it.
+    std::ranges::copy_if(rig.lens_outcomes.at(rig.names[camera]).warnings, std::back_inserter(warnings),
+                         [&](const std::string& text) { return std::ranges::count(warnings, text) == 0; });
     InactiveKeys keys(rig, camera_table(rig, camera), subject);
     find_inactive_scheduling_keys(rig, camera, keys);
     find_inactive_camera_keys(rig, camera, keys);

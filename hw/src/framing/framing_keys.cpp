@@ -55,6 +55,10 @@ std::string describe_tag(Orientation tag) {
 // The tolerance is that with which a rig checks its lenses.
 bool lens_fits_shape(const Lens& lens, Size frame) {
   constexpr double tolerance = 0.02;
+  if (lens.size.area() == 0) {
+    // All that is known is whether the principal point lies further across than down.
+    return (lens.cx > lens.cy) == (frame.width > frame.height);
+  }
   return std::abs(static_cast<double>(lens.size.width) * frame.height / lens.size.height / frame.width - 1) < tolerance;
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/internal/base/files.hpp"
 #include "core/internal/base/text.hpp"
+#include "core/internal/calibration/lens_files.hpp"
 #include "core/internal/sensor/window.hpp"
 #include "core/internal/settings/live_keys.hpp"
 #include "core/internal/settings/toml.hpp"
@@ -29,7 +30,7 @@ bool was_paired_by_players(const RigDescription& description) {
 }
 
 /// The rig as it is in force, with the tracks as its sources and without its sinks.
-/// Its defaults, scene, changes and tuning files are filled in, so the keys that bring those are left out.
+/// Its defaults, scene, changes, and tuning and lens files are filled in, so the keys that bring those are left out.
 SettingValue replaying_rig(const RigDescription& description) {
   SettingValue rig = description.resolved;
   for (const char* key : {"defaults", "scenes", "change", "scene", "event", "sink"}) {
@@ -59,6 +60,9 @@ SettingValue replaying_rig(const RigDescription& description) {
     }
     if (SettingValue* tuning = camera.find("tuning")) {
       tuning->erase("file");
+    }
+    if (SettingValue* lens = camera.find("lens")) {
+      std::ranges::for_each(lens_file_keys, [&](const char* key) { lens->erase(key); });
     }
   }
   return rig;

@@ -3,11 +3,30 @@
 #include "core/internal/settings/value.hpp"
 #include "hw/src/scenes/panorama.hpp"
 #include "hw/src/scenes/street.hpp"
+#include "hw/src/scenes/tag_mat.hpp"
 
 namespace chorus {
 namespace {
 
 constexpr Range scene_kelvin_range{2000, 15000};
+
+void read_scene_tags(Section& section, SceneSettings& settings) {
+  // Paper is far brighter than a road.
+  constexpr double paper_over_scene = 2;
+  std::filesystem::path path;
+  if (!section.path({"tags", "AprilTags that lie on the ground, as `chorus align --tags` takes them."}, path) ||
+      !section.sound()) {
+    return;
+  }
+  if (settings.scene->moves()) {
+    section.refuse("tags", "needs a vehicle that stands: set scene.drive = false");
+    return;
+  }
+  load_or_refuse(section, "tags", [&] {
+    settings.scene =
+        std::make_shared<const TagMat>(settings.scene, read_tag_layout(path), paper_over_scene * settings.luminance);
+  });
+}
 
 }  // namespace
 
@@ -70,6 +89,7 @@ void read_scene_settings(Section& section, SceneSettings& settings) {
              {0, Street::drive_seconds});
     settings.scene = std::make_shared<const Street>(drive, luminance);
   });
+  read_scene_tags(section, settings);
 }
 
 }  // namespace chorus

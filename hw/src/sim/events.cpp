@@ -41,9 +41,14 @@ Event read_event(Section& section, std::span<const std::string> camera_names) {
                   {"cover", Fault::cover},
                   {"freeze_clock", Fault::freeze_clock},
                   {"jump_clock", Fault::jump_clock},
-                  {"repeat_sequence", Fault::repeat_sequence}});
+                  {"repeat_sequence", Fault::repeat_sequence},
+                  {"knock", Fault::knock}});
+  section.when(event.fault == Fault::knock, "knock", [&](Section& s) {
+    s.numbers({"turn_deg", "How far the camera turns about the vehicle's x, y and z."}, event.turn_deg, {3, 3},
+              {-90, 90});
+  });
   std::optional<double> duration;
-  if (section.number({"duration", "In seconds. By default one frame."}, duration, seconds)) {
+  if (section.number({"duration", "In seconds. By default one frame, and for a knock for good."}, duration, seconds)) {
     event.duration = Seconds{duration.value_or(0)};
   }
   const auto count_of = [&](std::initializer_list<const char*> keys) {
@@ -59,6 +64,10 @@ Event read_event(Section& section, std::span<const std::string> camera_names) {
                    "only the last two take a duration");
   }
   return event;
+}
+
+bool is_active(const Event& event, Fault fault, Seconds time) {
+  return event.fault == fault && time + time_slack >= event.at && time + time_slack - event.at < event.duration;
 }
 
 const Event* latest(const std::vector<Event>& events, Seconds time) {
@@ -89,7 +98,8 @@ EventSchedule::EventSchedule(std::span<const Event> events, const std::string& c
       subjects_.push_back(event);
     }
     if ((event.headlight || event.fault != Fault::none) && (event.camera == camera || event.camera.empty())) {
-      (event.headlight ? headlights_ : faults_).emplace_back(event).duration = event.duration.value_or(period);
+      (event.headlight ? headlights_ : faults_).emplace_back(event).duration =
+          event.duration.value_or(event.fault == Fault::knock ? Seconds::max() : period);
     }
   }
 }
@@ -118,9 +128,17 @@ std::optional<EventSchedule::Headlight> EventSchedule::headlight(Seconds time) c
 }
 
 bool EventSchedule::has_fault(Fault fault, Seconds time) const {
-  return std::ranges::any_of(faults_, [&](const Event& event) {
-    return event.fault == fault && time + time_slack >= event.at && time + time_slack - event.at < event.duration;
-  });
+  return std::ranges::any_of(faults_, [&](const Event& event) { return is_active(event, fault, time); });
+}
+
+std::array<double, 3> EventSchedule::turn_deg(Seconds time) const {
+  std::array<double, 3> turn{};
+  for (const Event& event : faults_) {
+    if (is_active(event, Fault::knock, time)) {
+      std::ranges::transform(turn, event.turn_deg, turn.begin(), std::plus{});
+    }
+  }
+  return turn;
 }
 
 }  // namespace chorus

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <string>
@@ -22,7 +23,8 @@ enum class Fault {
   cover,
   freeze_clock,
   jump_clock,
-  repeat_sequence
+  repeat_sequence,
+  knock
 };
 
 /// Something that happens in a simulation. Times count from the group's first set.
@@ -35,6 +37,7 @@ struct Event {
   std::string camera;
   Fault fault = Fault::none;
   std::optional<Seconds> duration;
+  std::vector<double> turn_deg{1, 1, 1};  ///< Of a knock.
 };
 
 /// Reads the `[[event]]` tables.
@@ -57,6 +60,8 @@ class EventSchedule {
   };
   [[nodiscard]] std::optional<Headlight> headlight(Seconds time) const;
   [[nodiscard]] bool has_fault(Fault fault, Seconds time) const;
+  /// How knocks have turned the camera about the vehicle's axes, in degrees.
+  [[nodiscard]] std::array<double, 3> turn_deg(Seconds time) const;
   [[nodiscard]] bool has_faults() const { return !faults_.empty(); }
 
  private:

@@ -32,6 +32,7 @@ const std::vector<float>& Imager::light_at(Seconds time) {
   const double daylight = unit_.schedule.light(time);
   IrradianceMap::Conditions conditions{scene_settings.scene->progress(time), mechanics_.magnification()};
   conditions.light = unit_.schedule.colour(time).value_or(scene_settings.light);
+  conditions.turn_deg = unit_.schedule.turn_deg(time);
   if (unit_.motors.focus) {
     conditions.blur_px =
         unit_.truth.defocus_px *

@@ -41,13 +41,13 @@ IrradianceMap::IrradianceMap(const SimulatedUnit& unit)
       traced_(rays_.area()),
       light_(size_.area()) {}
 
-void IrradianceMap::aim_row(int y, double zoom) {
+void IrradianceMap::aim_row(int y, double zoom, const Matrix3& rotation) {
   const auto zoomed = [&](int cell, int cells) {
     return static_cast<float>(0.5 + (cell_position(cell, cells) - 0.5) / zoom);
   };
   for (int x = 0; x < rays_.width; ++x) {
     if (const auto ray = unit_.optics.lens.unproject({zoomed(x, rays_.width), zoomed(y, rays_.height)})) {
-      const Vector3 turned = transform(pose_.rotation, *ray);
+      const Vector3 turned = transform(rotation, *ray);
       const Vector3 unit = turned * (1 / length(turned));
       directions_[rays_.index(x, y)] = {static_cast<float>(unit.x), static_cast<float>(unit.y),
                                         static_cast<float>(unit.z)};
@@ -150,15 +150,17 @@ const std::vector<float>& IrradianceMap::light(const Conditions& conditions) {
       }
     });
   };
-  const bool zoomed = !last || last->zoom != conditions.zoom;
-  if (zoomed) {
-    in_stripes(rays_.height, [&](int y) { aim_row(y, conditions.zoom); });
+  const bool aimed = !last || last->zoom != conditions.zoom || last->turn_deg != conditions.turn_deg;
+  if (aimed) {
+    const auto [about_x, about_y, about_z] = conditions.turn_deg;
+    const Matrix3 rotation = multiply(rotation_about(Vector3{about_x, about_y, about_z} * radians(1)), pose_.rotation);
+    in_stripes(rays_.height, [&](int y) { aim_row(y, conditions.zoom, rotation); });
   }
   const bool relit = !last || last->light != conditions.light;
   if (relit) {
     relight(conditions.light);
   }
-  if (zoomed || relit || last->progress != conditions.progress) {
+  if (aimed || relit || last->progress != conditions.progress) {
     // Nothing is traced outside the image circle, so the last frame's glare would stay there.
     std::ranges::fill(traced_, Rgb{});
     in_stripes((rays_.height + tile_side - 1) / tile_side, [&](int row) {

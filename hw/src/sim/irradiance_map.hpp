@@ -19,6 +19,7 @@ class IrradianceMap {
     double blur_px = 0;   ///< The radius of the defocus blur.
     double infrared = 0;  ///< Relative to the visible light.
     Illuminant light;
+    std::array<double, 3> turn_deg{};  ///< From `EventSchedule::turn_deg`.
 
     friend bool operator==(const Conditions&, const Conditions&) = default;
   };
@@ -27,7 +28,7 @@ class IrradianceMap {
   [[nodiscard]] const std::vector<float>& light(const Conditions& conditions);
 
  private:
-  void aim_row(int y, double zoom);
+  void aim_row(int y, double zoom, const Matrix3& rotation);
   void relight(const Illuminant& light);
   void trace_tile(int left, int top, double progress);
   void add_veiling_glare();

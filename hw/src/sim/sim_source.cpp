@@ -1,6 +1,7 @@
 #include "hw/src/sim/sim_source.hpp"
 
 #include "core/internal/base/hash.hpp"
+#include "core/internal/geometry/optics_settings.hpp"
 #include "core/internal/sensor/external.hpp"
 #include "hw/internal/raw.hpp"
 #include "hw/src/devices/unused_keys.hpp"
@@ -75,18 +76,22 @@ void read_truth(Section& section, Truth& truth) {
   section.number({"gain_error", "The share by which gain above 1 exceeds its table."}, truth.gain_error, {-0.5, 0.5});
   section.number({"defocus_px", "The radius of the blur when focus is off by its whole range."}, truth.defocus_px,
                  {0, 200});
+  section.table({"pose", "Where it really sits. By default where the rig says."},
+                [&](Section& s) { read_pose(s, truth.pose.emplace()); });
 }
 
 // Without a lens or a pose: 90° wide, looking ahead from behind a windscreen.
-Optics optics_of(const CameraSpec& camera, Size size) {
+Optics optics_of(const CameraSpec& camera, Size size, const std::optional<Pose>& true_pose) {
   const double focal_length = size.width / 2.0;
   const Lens plain{.model = Lens::Model::pinhole,
                    .size = size,
                    .scale = {focal_length, 0, 0, focal_length},
                    .cx = (size.width - 1) / 2.0,
                    .cy = (size.height - 1) / 2.0};
-  return {camera.lens ? *camera.lens : plain,
-          camera.pose ? *camera.pose : Pose{{1, 0, 1.4}, Pose::from_yaw_pitch_roll(0, 10, 0)}};
+  Lens lens = camera.lens ? *camera.lens : plain;
+  lens.size = lens.size.area() > 0 ? lens.size : size;
+  return {lens,
+          true_pose.value_or(camera.pose ? *camera.pose : Pose{{1, 0, 1.4}, Pose::from_yaw_pitch_roll(0, 10, 0)})};
 }
 
 /// Reads what a camera with an ISP of its own delivers. Nothing for a raw camera.
@@ -136,7 +141,7 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
                                               const SceneSettings& scene_settings, EventSchedule schedule,
                                               std::shared_ptr<const Workers> workers) {
   const SensorDescription& sensor = camera.sensor ? *camera.sensor : generic_sensor();
-  const Size calibrated = camera.lens ? camera.lens->size : Size{640, 480};
+  const Size calibrated = camera.lens ? likely_frame_size(*camera.lens) : Size{640, 480};
   ImageFormat format{PixelLayout::bayer, {calibrated.width & ~1, calibrated.height & ~1}, sensor.bits};
   format.exposures = camera.exposures;
   read_mosaic(section, format, false);
@@ -157,7 +162,7 @@ std::shared_ptr<const Source> read_sim_source(Section& section, const CameraSpec
                      .sensor = sensor,
                      .mode = mode_of(camera),
                      .motors = *camera.motors,
-                     .optics = optics_of(camera, format.size),
+                     .optics = optics_of(camera, format.size, truth.pose),
                      .truth = truth,
                      .scene_settings = scene_settings,
                      .schedule = std::move(schedule),

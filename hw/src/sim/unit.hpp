@@ -24,6 +24,7 @@ struct Truth {
   ControlDelays delays;
   double gain_error = 0;
   double defocus_px = 8;
+  std::optional<Pose> pose;
 };
 
 /// All that makes up one simulated camera.

@@ -5,6 +5,7 @@
 #include "chorus/hw/pictures.hpp"
 #include "core/internal/base/files.hpp"
 #include "core/internal/base/text.hpp"
+#include "core/internal/calibration/lens_files.hpp"
 #include "core/internal/context/context.hpp"
 #include "core/internal/geometry/optics_settings.hpp"
 #include "core/internal/sensor/description.hpp"
@@ -62,6 +63,7 @@ ControlSettings still_settings(const RawFrame& frame, const std::vector<std::str
   if (const std::string file = table.table("tuning").text_of("file"); !file.empty()) {
     table.fill_from(parse_tuning(read_text(file), file).settings);
   }
+  const LensFileOutcome lens_file = LensFiles().fill_in(table);
   ControlSettings control;
   read_settings(table, [&](Section& camera) {
     control.tuning = default_tuning(read_sensor_choice(camera).get());
@@ -70,7 +72,8 @@ ControlSettings still_settings(const RawFrame& frame, const std::vector<std::str
     }
     control.stages.full = true;
     Lens lens;
-    if (camera.table({"lens"}, [&](Section& s) { read_lens(s, lens); })) {
+    if (camera.table({"lens"}, [&](Section& s) { read_lens(s, lens, lens_file.mistake); })) {
+      lens.size = lens.size.area() > 0 ? lens.size : format.size;
       control.stages.lens = std::make_shared<const Lens>(lens);
     }
     read_control_tables(camera, control, {format.size});

@@ -47,6 +47,16 @@ std::string shipped_sensor_in(const std::string& entity) {
   return found != names.end() ? *found : "";
 }
 
+/// The sensor's present code, unless Chorus cannot read that and can read another that it offers.
+std::uint32_t readable_code(const Subdevice& sensor, int pad, std::uint32_t present) {
+  const auto is_readable = [](std::uint32_t code) {
+    return std::ranges::count(pixel_formats(), code, &PixelFormat::bus_code) > 0;
+  };
+  const std::vector<std::uint32_t> offered = is_readable(present) ? std::vector{present} : sensor.codes(pad);
+  const auto found = std::ranges::find_if(offered, is_readable);
+  return found != offered.end() ? *found : present;
+}
+
 /// The bus code that a sensor will send with other flips.
 std::uint32_t code_with_flips(const CameraNodes& nodes, std::uint32_t code, Flips wanted) {
   const auto all = pixel_formats();
@@ -142,6 +152,7 @@ FoundCamera found_on_path(const std::shared_ptr<Kernel>& kernel, const Topology&
   const bool upside_down = is_mounted_upside_down(nodes) && nodes.control(V4L2_CID_HFLIP);
   found.flips = upside_down ? std::optional(Flips{true, true}) : std::nullopt;
   BusFormat sent = sensor.format({path.links.front().from_pad}).value_or(BusFormat{});
+  sent.code = readable_code(sensor, path.links.front().from_pad, sent.code);
   sent.code = code_with_flips(nodes, sent.code, found.flips.value_or(Flips{}));
   found.format = {format_for_code(found.fourccs, sent.code, for_pisp && graph.media.name == "rp1-cfe").fourcc,
                   sent.size};

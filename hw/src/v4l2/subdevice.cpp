@@ -54,6 +54,16 @@ std::optional<BusFormat> Subdevice::format(PadStream at) const {
                                                              : std::nullopt;
 }
 
+std::vector<std::uint32_t> Subdevice::codes(int pad) const {
+  constexpr std::uint32_t most_codes = 256;
+  std::vector<std::uint32_t> offered;
+  v4l2_subdev_mbus_code_enum entry{.pad = static_cast<std::uint32_t>(pad), .which = V4L2_SUBDEV_FORMAT_ACTIVE};
+  for (; entry.index < most_codes && node_->try_ioctl(VIDIOC_SUBDEV_ENUM_MBUS_CODE, entry) == 0; ++entry.index) {
+    offered.push_back(entry.code);
+  }
+  return offered;
+}
+
 BusFormat Subdevice::set_format(PadStream at, const BusFormat& wanted) const {
   streams_abi::Format request = format_request(at);
   request.format = {static_cast<std::uint32_t>(wanted.size.width), static_cast<std::uint32_t>(wanted.size.height),

@@ -42,6 +42,8 @@ class Subdevice {
   [[nodiscard]] bool read_only() const;
 
   [[nodiscard]] std::optional<BusFormat> format(PadStream at) const;
+  /// The bus codes that a pad offers.
+  [[nodiscard]] std::vector<std::uint32_t> codes(int pad) const;
   /// Returns the format as the driver adjusts it.
   BusFormat set_format(PadStream at, const BusFormat& wanted) const;
 

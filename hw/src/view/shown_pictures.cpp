@@ -21,4 +21,12 @@ void ShownPictures::update(const FrameSet& set) {
   }
 }
 
+Pictures copies_of(const Pictures& pictures) {
+  Pictures copies;
+  for (const auto& picture : pictures) {
+    copies.push_back(picture ? std::make_shared<const Image>(*picture) : nullptr);
+  }
+  return copies;
+}
+
 }  // namespace chorus

@@ -64,6 +64,10 @@ struct CameraFrame {
   IspParameters parameters_alone;  ///< With `input` and a picture: how the camera would have rendered it alone.
 
   bool joined = true;  ///< False while the camera has left the group.
+
+  // An `AlignmentWatch` sets these two.
+  bool moved = false;    ///< Its overlaps no longer line up, though its picture has its detail.
+  bool covered = false;  ///< Its picture has lost its detail, and its neighbours' have not.
 };
 
 /// Something that the user should know.

@@ -36,15 +36,21 @@ struct Lens {
     pinhole,     ///< ρ = tan θ.
     polynomial,  ///< ρ = k₀θ + k₁θ² + …, in pixels.
     ocam,        ///< Scaramuzza's: ρ = Σ kᵢ(θ − π/2)ⁱ, in pixels.
+    unified,     ///< Mei's, with k = {ξ}: ρ = sin θ / (cos θ + ξ).
+    /// With k = {α, β}: ρ = sin θ / (α√(β sin²θ + cos²θ) + (1 − α) cos θ).
+    extended_unified,
+    /// With k = {ξ, α} and z = cos θ + ξ: ρ = sin θ / (α√(sin²θ + z²) + (1 − α)z).
+    double_sphere,
   };
 
   Model model = Model::fisheye;
   Size size;  ///< Of the frames that it was calibrated on, in pixels. The camera's frames may be scaled from it.
-  double fov_deg = 180;            ///< The full angle of the usable cone of rays, in degrees.
-  std::vector<double> k;           ///< The model's coefficients. A pinhole has none.
-  std::vector<double> distortion;  ///< Of a pinhole: up to eight of OpenCV's k1, k2, p1, p2, k3, k4, k5, k6.
-  /// The 2×2 matrix from the image plane to pixels, by rows: {fx, 0, 0, fy} for a fisheye or a pinhole,
-  /// {1, 0, 0, aspect} for a polynomial, and {c, d, e, 1} for ocam.
+  double fov_deg = 180;   ///< The full angle of the usable cone of rays, in degrees.
+  std::vector<double> k;  ///< The model's coefficients. A pinhole has none.
+  std::vector<double>
+      distortion;  ///< Of a pinhole or a unified lens: up to eight of OpenCV's k1, k2, p1, p2, k3, k4, k5, k6.
+  /// The 2×2 matrix from the image plane to pixels, by rows: {1, 0, 0, aspect} for a polynomial, {c, d, e, 1} for
+  /// ocam, and {fx, skew, 0, fy} for all others.
   std::array<double, 4> scale{1, 0, 0, 1};
   double cx = 0;  ///< The column of the principal point, in pixels of `size`. Pixel centres are whole numbers.
   double cy = 0;  ///< Its row.
