@@ -70,12 +70,12 @@ class AlignmentWatch::Body {
   }
 
   /// How much better a camera's overlaps would agree after the best small turn of it. Zero unless they have fallen by
-  /// more than they do anyway, and the turn makes up for most of that.
+  /// more than they do anyway, and the turn makes up for a good part of that.
   [[nodiscard]] double gain_of_turning(std::size_t camera, std::span<const std::size_t> compared, Seconds time) const {
     constexpr double least_change = 0.003;
     constexpr double least_fall = 0.04;
     constexpr double least_times_the_unrest = 2.5;
-    constexpr double least_share_made_up = 0.5;
+    constexpr double least_share_made_up = 0.35;
     constexpr std::size_t samples = 700;
     std::vector<CameraPair> own;
     double fall = 0;

@@ -11,6 +11,26 @@ namespace {
 auto part_of(Eigen::VectorXd& all, std::size_t camera) { return all.segment<6>(6 * static_cast<Eigen::Index>(camera)); }
 auto as_vector(const Move& move) { return Eigen::Matrix<double, 6, 1>(move.data()); }
 
+void add_information(CameraPair cameras, const std::array<Move, 2>& slides, const Move& usual, double weight,
+                     Eigen::MatrixXd& information) {
+  const std::array slopes{as_vector(slides[0]).cwiseProduct(as_vector(usual)).eval(),
+                          (-as_vector(slides[1]).cwiseProduct(as_vector(usual))).eval()};
+  const auto start = [&](std::size_t side) { return 6 * static_cast<Eigen::Index>(cameras[side]); };
+  for (std::size_t block = 0; block < 4; ++block) {
+    information.block<6, 6>(start(block / 2), start(block % 2)) +=
+        weight * slopes[block / 2] * slopes[block % 2].transpose();
+  }
+}
+
+// The outline of the surface and of the vehicle marks both cameras' detail alike, and says nothing about either.
+bool is_near_outline(const SurfaceGrid& grid, Pixel centre) {
+  constexpr double reach = 20;
+  return std::ranges::any_of(std::array<Pixel, 4>{{{-1, -1}, {1, -1}, {-1, 1}, {1, 1}}}, [&](Pixel corner) {
+    const Pixel cell{centre.x + reach * corner.x, centre.y + reach * corner.y};
+    return cell.x < 0 || cell.y < 0 || cell.x >= grid.size().width || cell.y >= grid.size().height || !grid.at(cell);
+  });
+}
+
 }  // namespace
 
 std::vector<double> undo_undetermined(std::span<const PatchOffset> offsets,
@@ -20,15 +40,21 @@ std::vector<double> undo_undetermined(std::span<const PatchOffset> offsets,
   const bool ground = views.grid.is_ground();
   const auto count = 6 * static_cast<Eigen::Index>(moves.size());
   Eigen::MatrixXd information = Eigen::MatrixXd::Zero(count, count);
+  // An edge's direction is known only so well, and that error alone seems to tell something along the edge.
+  constexpr double edge_error = radians(4);
+  Eigen::MatrixXd spurious = information;
   for (const PatchOffset& offset : offsets) {
-    const std::array slopes{as_vector(offset.slides[0]).cwiseProduct(as_vector(usual)).eval(),
-                            (-as_vector(offset.slides[1]).cwiseProduct(as_vector(usual))).eval()};
-    const double weight = 1 / (patch_redundancy * std::pow(robust_sigma(offset), 2));
-    for (std::size_t block = 0; block < 4; ++block) {
-      const auto start = [&](std::size_t side) { return 6 * static_cast<Eigen::Index>(offset.cameras[side]); };
-      information.block<6, 6>(start(block / 2), start(block % 2)) +=
-          weight * slopes[block / 2] * slopes[block % 2].transpose();
+    if (is_near_outline(views.grid, offset.centre)) {
+      continue;
     }
+    const double weight = 1 / (patch_redundancy * std::pow(robust_sigma(offset), 2));
+    add_information(offset.cameras, offset.slides, usual, weight, information);
+    const auto slide_along_edge = [&](std::size_t side) {
+      return views.grid.slide(views.mounts[offset.cameras[side]].position,
+                              views.grid.at(offset.centre).value_or(ScenePoint{}), {-offset.along.y, offset.along.x});
+    };
+    add_information(offset.cameras, {slide_along_edge(0), slide_along_edge(1)}, usual, edge_error * edge_error * weight,
+                    spurious);
   }
   // The place of a piece as a whole is settled apart, and positions mean nothing on the sphere.
   for (const std::vector<std::size_t>& piece : pieces) {
@@ -50,10 +76,12 @@ std::vector<double> undo_undetermined(std::span<const PatchOffset> offsets,
 
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> directions(information);
   Eigen::VectorXd undetermined = Eigen::VectorXd::Zero(count);
-  for (Eigen::Index i = 0; i < count && directions.eigenvalues()[i] < 1; ++i) {
+  for (Eigen::Index i = 0; i < count; ++i) {
     const Eigen::VectorXd direction = directions.eigenvectors().col(i);
-    all -= direction * direction.dot(all);
-    undetermined += direction.cwiseAbs2();
+    if (directions.eigenvalues()[i] < 1 + direction.dot(spurious * direction)) {
+      all -= direction * direction.dot(all);
+      undetermined += direction.cwiseAbs2();
+    }
   }
   std::vector<double> freedoms;
   for (std::size_t camera = 0; camera < moves.size(); ++camera) {

@@ -9,7 +9,7 @@ double offsets_per_measurement(std::span<const PatchOffset> offsets, double alig
   constexpr double block_cells = 64;
   // The fit has absorbed most of the shared error, and the worse it is, the more. With this factor, real rigs keep
   // their straight lines, and simulated ones are found as exactly as without it.
-  constexpr double absorbed = 600;
+  constexpr double absorbed = 2500;
   struct Block {
     Pixel pull;
     double weight = 0;
@@ -30,7 +30,7 @@ double offsets_per_measurement(std::span<const PatchOffset> offsets, double alig
     pulls += block.pull.x * block.pull.x + block.pull.y * block.pull.y;
     weights += block.weight;
   }
-  return weights > 0 ? absorbed * std::pow(1 - alignment, 2) * pulls / weights : 0;
+  return weights > 0 ? absorbed * std::pow(1 - alignment, 3) * pulls / weights : 0;
 }
 
 }  // namespace chorus

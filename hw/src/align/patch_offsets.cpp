@@ -7,6 +7,22 @@ namespace {
 
 constexpr int offset_patch_side = 16;
 
+/// The sums of one step of Lucas and Kanade's method.
+struct Gradients {
+  void add(const std::array<Eigen::Vector2d, 2>& both, double difference, int x, int y) {
+    shared += (both[0] * both[1].transpose() + both[1] * both[0].transpose()) / 2;
+    own += (both[0] * both[0].transpose() + both[1] * both[1].transpose()) / 2;
+    pull += (both[0] + both[1]) * difference / 2;
+    weighted_place += Eigen::Vector3d(x, y, 1) * (both[0] + both[1]).squaredNorm();
+  }
+
+  /// One camera's gradient times the other's. Noise, and what only one of them shows, add nothing to it on average.
+  Eigen::Matrix2d shared = Eigen::Matrix2d::Zero();
+  Eigen::Matrix2d own = Eigen::Matrix2d::Zero();
+  Eigen::Vector2d pull = Eigen::Vector2d::Zero();
+  Eigen::Vector3d weighted_place = Eigen::Vector3d::Zero();
+};
+
 class PatchMatcher {
  public:
   PatchMatcher(const SurfaceViews& views, CameraPair pair, std::size_t set)
@@ -78,8 +94,6 @@ class PatchMatcher {
     return sums;
   }
 
-  // One step of Lucas and Kanade's method. Its matrix multiplies one camera's gradient by the other's, so that noise
-  // and what only one of them shows add nothing to it.
   void interpolate(Place place, const Correlation& sums, std::vector<PatchOffset>& offsets) const {
     const double first_scale = std::sqrt(sums.count / sums.first_energy);
     const double second_scale = std::sqrt(sums.count / sums.second_energy);
@@ -90,42 +104,42 @@ class PatchMatcher {
     const auto gradient = [&](const std::vector<float>& detail, std::size_t cell, double scale) -> Eigen::Vector2d {
       return Eigen::Vector2d(detail[cell + 1] - detail[cell - 1], detail[cell + row] - detail[cell - row]) * scale / 2;
     };
-    Eigen::Matrix2d structure = Eigen::Matrix2d::Zero();
-    Eigen::Vector2d pull = Eigen::Vector2d::Zero();
-    Eigen::Vector3d weighted_place = Eigen::Vector3d::Zero();
+    Gradients gradients;
     for_cells(place, [&](int x, int y, std::size_t a, std::size_t b) {
       if (is_inner(first_sound_, a) && is_inner(second_sound_, b)) {
-        const Eigen::Vector2d from_first = gradient(first_, a, first_scale);
-        const Eigen::Vector2d from_second = gradient(second_, b, second_scale);
-        structure += (from_first * from_second.transpose() + from_second * from_first.transpose()) / 2;
-        pull += (from_first + from_second) * (first_[a] * first_scale - second_[b] * second_scale) / 2;
-        weighted_place += Eigen::Vector3d(x, y, 1) * (from_first + from_second).squaredNorm();
+        gradients.add({gradient(first_, a, first_scale), gradient(second_, b, second_scale)},
+                      first_[a] * first_scale - second_[b] * second_scale, x, y);
       }
     });
-    if (weighted_place.z() > 0) {
-      const Pixel centre{weighted_place.x() / weighted_place.z(), weighted_place.y() / weighted_place.z()};
-      add_directions(place, centre, structure, pull, sums.value(), offsets);
+    if (gradients.weighted_place.z() > 0) {
+      add_directions(place, gradients, sums.value(), offsets);
     }
   }
 
-  void add_directions(Place place, Pixel centre, const Eigen::Matrix2d& structure, const Eigen::Vector2d& pull,
-                      double correlation, std::vector<PatchOffset>& offsets) const {
+  void add_directions(Place place, const Gradients& gradients, double correlation,
+                      std::vector<PatchOffset>& offsets) const {
     // The filter makes this many neighbouring cells share their errors.
     constexpr double cells_per_sample = 14;
     constexpr double least_sigma = 0.1;
     // Along an edge, what little structure there is comes from its ends and from noise.
     constexpr double least_share_of_strongest = 0.08;
+    // Gradients that agree less than this may do so by chance.
+    constexpr double least_shared = 0.5;
+    const Eigen::Vector3d& weighted = gradients.weighted_place;
+    const Pixel centre{weighted.x() / weighted.z(), weighted.y() / weighted.z()};
     const std::optional<ScenePoint> point = views_.grid.at(centre);
     Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> directions;
-    directions.computeDirect(structure);
+    directions.computeDirect(gradients.shared);
     for (int i = 0; i < 2 && point; ++i) {
       const double strength = directions.eigenvalues()[i];
-      if (strength <= least_share_of_strongest * std::abs(directions.eigenvalues()[1])) {
+      const Eigen::Vector2d unit = directions.eigenvectors().col(i);
+      if (strength <= least_share_of_strongest * std::abs(directions.eigenvalues()[1]) ||
+          strength < least_shared * unit.dot(gradients.own * unit)) {
         continue;
       }
-      const Eigen::Vector2d unit = directions.eigenvectors().col(i);
       PatchOffset offset{pair_, centre, {unit.x(), unit.y()}};
-      offset.cells = unit.dot(Eigen::Vector2d(place.dx, place.dy)) + std::clamp(unit.dot(pull) / strength, -1.5, 1.5);
+      offset.cells =
+          unit.dot(Eigen::Vector2d(place.dx, place.dy)) + std::clamp(unit.dot(gradients.pull) / strength, -1.5, 1.5);
       const double unexplained = std::max(0.0, 2 * (1 - correlation) / correlation);
       offset.sigma = std::sqrt(unexplained * cells_per_sample / strength + least_sigma * least_sigma);
       for (std::size_t side = 0; side < 2; ++side) {

@@ -123,7 +123,7 @@ class Refinement {
 
   // The best fit bends the view, to make up for what is wrong with lenses and ground. Most of that is given back.
   Mounts retreat(const SurfaceViews& best, std::span<const PatchOffset> offsets) const {
-    constexpr double share_to_keep = 0.8;
+    constexpr double share_to_keep = 0.86;
     const double at_first = at_first_.alignment().value_or(0);
     const double at_best = best.alignment().value_or(0);
     const double least = std::max(share_to_keep * at_best, (at_first + at_best) / 2);

@@ -57,21 +57,31 @@ class TagFinder {
  private:
   using RayAt = std::function<Vector3(Pixel)>;
 
-  double inlier_px() const { return 0.7 * lens_.size.width / 1280; }
+  double inlier_px() const { return 1.5 * lens_.size.width / 1280; }
 
-  /// The listed tags in a picture whose pixels show these rays, in camera axes.
-  std::map<int, TagCorners> look(Size size, const RayAt& ray_at, float pyramid_level, const GroundTag* only = nullptr) {
-    constexpr std::uint8_t unseen = 128;
-    std::vector<std::uint8_t> grey(size.area());
+  /// A picture whose pixels show these rays, in camera axes. One of a single tag is in linear light, where a blurred
+  /// edge stays in its place. That of a whole scene has too wide a range for it.
+  std::vector<std::uint8_t> render(Size size, const RayAt& ray_at, float pyramid_level, bool linear) const {
+    std::vector<float> lumas(size.area());
     for (int y = 0; y < size.height; ++y) {
       for (int x = 0; x < size.width; ++x) {
         const auto point = lens_.project(ray_at({static_cast<double>(x), static_cast<double>(y)}));
-        grey[size.index(x, y)] = point ? srgb_code(pyramid_.at(*point, pyramid_level)) : unseen;
+        lumas[size.index(x, y)] = point ? pyramid_.at(*point, pyramid_level) : 0;
       }
     }
+    const float codes_per_luma = 255 / std::max(std::ranges::max(lumas), 1e-4F);
+    std::vector<std::uint8_t> grey(size.area());
+    std::ranges::transform(lumas, grey.begin(), [&](float luma) {
+      return linear ? static_cast<std::uint8_t>(std::lround(luma * codes_per_luma)) : srgb_code(luma);
+    });
+    return grey;
+  }
+
+  /// The listed tags in such a picture, or only one.
+  std::map<int, TagCorners> look(Size size, const RayAt& ray_at, float pyramid_level, const GroundTag* only = nullptr) {
     constexpr std::array<Pixel, 4> corners{{{-1, -1}, {1, -1}, {1, 1}, {-1, 1}}};
     std::map<int, TagCorners> found;
-    for (const TagSighting& sighting : family_.detect(std::move(grey), size)) {
+    for (const TagSighting& sighting : family_.detect(render(size, ray_at, pyramid_level, only != nullptr), size)) {
       const auto tag = std::ranges::find(layout_.tags, sighting.id, &GroundTag::id);
       const bool whole =
           std::ranges::all_of(sighting.corners, [&](Pixel at) { return lens_.project(ray_at(at)).has_value(); });
