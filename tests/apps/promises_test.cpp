@@ -12,9 +12,9 @@
 namespace chorus::test {
 namespace {
 
-using Surface = std::set<std::string>;
+using PromisedLines = std::set<std::string>;
 
-void add_commands(Surface& surface) {
+void add_commands(PromisedLines& surface) {
   for (const Command& command : all_commands()) {
     surface.insert("command " + command.name);
     for (const Option& option : command.options) {
@@ -24,7 +24,7 @@ void add_commands(Surface& surface) {
 }
 
 // From the reference, whose rows are `| key | takes | ...`: each key, and each keyword that it takes.
-void add_keys(Surface& surface) {
+void add_keys(PromisedLines& surface) {
   std::istringstream lines(chorus({"reference"}).out);
   std::string file;
   std::string table;
@@ -46,7 +46,7 @@ void add_keys(Surface& surface) {
   }
 }
 
-void add_headers(Surface& surface) {
+void add_headers(PromisedLines& surface) {
   for (const std::string folder : {"core", "sync", "hw", "group"}) {
     for (const auto& file : std::filesystem::directory_iterator(source_path(folder) / "include/chorus" / folder)) {
       surface.insert(fmt::format("header chorus/{}/{}", folder, file.path().filename().string()));
@@ -54,7 +54,7 @@ void add_headers(Surface& surface) {
   }
 }
 
-void add_fields(Surface& surface, const std::string& path, const nlohmann::json& json) {
+void add_fields(PromisedLines& surface, const std::string& path, const nlohmann::json& json) {
   for (const auto& item : json.items()) {
     surface.insert(path + item.key());
     if (item.value().is_object() && item.key() != "dropped") {
@@ -63,7 +63,7 @@ void add_fields(Surface& surface, const std::string& path, const nlohmann::json&
   }
 }
 
-void add_outputs(Surface& surface) {
+void add_outputs(PromisedLines& surface) {
   Folder folder;
   const auto rig = folder.write(
       "rig.toml", plain_rig(1) +
@@ -83,7 +83,7 @@ void add_outputs(Surface& surface) {
   }
 }
 
-void add_routes(Surface& surface, const Surface& pinned) {
+void add_routes(PromisedLines& surface, const PromisedLines& pinned) {
   const LiveRun live("group.fps = 10\n" + plain_rig(1), {"--set", "defaults.deadline_ms=3000"});
   for (const nlohmann::json status = live.after_sets(2); const auto& item : status.items()) {
     surface.insert("status " + item.key());
@@ -98,12 +98,12 @@ void add_routes(Surface& surface, const Surface& pinned) {
 }
 
 TEST_CASE("commands, keys, headers, output fields and routes are those that are pinned") {
-  Surface pinned;
+  PromisedLines pinned;
   std::istringstream lines(contents(source_path("tests/fixtures/surface.txt")));
   for (std::string line; std::getline(lines, line);) {
     pinned.insert(line);
   }
-  Surface surface;
+  PromisedLines surface;
   add_commands(surface);
   add_keys(surface);
   add_headers(surface);

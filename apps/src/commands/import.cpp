@@ -17,8 +17,9 @@ std::optional<ImportedTuning> tuning_in(const std::filesystem::path& path) {
     return parse_tuning(text, path);
   } catch (const InputError&) {
     const auto mentions = [&](const char* key) { return text.find(key) != std::string::npos; };
-    if (path.extension() == ".toml" || text.find_first_not_of(" \t\n") == std::string::npos || mentions("algorithms") ||
-        mentions("rpi.") || mentions("main_scene")) {
+    if (path.extension() == ".toml" ||
+        (path.extension() == ".json" && text.find_first_not_of(" \t\n") == std::string::npos) ||
+        mentions("algorithms") || mentions("rpi.") || mentions("main_scene")) {
       throw;
     }
     return std::nullopt;

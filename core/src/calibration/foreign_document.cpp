@@ -98,8 +98,14 @@ class DocumentBuilder {
   int values_ = 0;
 };
 
-InputError syntax_error(const std::filesystem::path& path, std::ptrdiff_t line, std::string_view what) {
-  return InputError(fmt::format("{}:{}: {}", printable(path.string()), line, printable(what)));
+// The parsers' own messages do not name what cannot be seen.
+[[noreturn]] void refuse_syntax(const std::filesystem::path& path, std::string_view text, std::ptrdiff_t line,
+                                std::string_view what) {
+  const char* hint = text.find("\u00A0") != std::string_view::npos ? "; the file has no-break spaces"
+                     : text.find("\n\t") != std::string_view::npos && !text.starts_with('<')
+                         ? "; YAML is not indented with tabs"
+                         : "";
+  throw InputError(fmt::format("{}:{}: {}{}", printable(path.string()), line, printable(what), hint));
 }
 
 }  // namespace
@@ -121,7 +127,7 @@ SettingValue parse_foreign_document(std::string text, const std::filesystem::pat
     if (const auto result = xml.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
         !result) {
       const auto before = std::string_view(text).substr(0, static_cast<std::size_t>(result.offset));
-      throw syntax_error(path, std::ranges::count(before, '\n') + 1, result.description());
+      refuse_syntax(path, text, std::ranges::count(before, '\n') + 1, result.description());
     }
     return builder.from(xml.document_element());
   }
@@ -135,7 +141,7 @@ SettingValue parse_foreign_document(std::string text, const std::filesystem::pat
   try {
     return builder.from(YAML::Load(text));
   } catch (const YAML::Exception& error) {
-    throw syntax_error(path, error.mark.line + 1, error.msg);
+    refuse_syntax(path, text, error.mark.line + 1, error.msg);
   }
 }
 

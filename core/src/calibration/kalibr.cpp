@@ -58,9 +58,16 @@ void read_kalibr_pose(ForeignTable& table, const CalibratedCamera* previous, Cal
 }  // namespace
 
 CalibratedCameras read_kalibr(ForeignTable& file) {
+  const auto keys_of = [](const SettingValue& item) {
+    return std::ranges::count_if(std::array{"camera_model", "intrinsics"},
+                                 [&](const char* key) { return item.find(key) != nullptr; });
+  };
+  if (std::ranges::count(file.value().items, 2, keys_of) == 0) {
+    return {};
+  }
   std::vector<ForeignTable> tables;
   for (const SettingValue& item : file.value().items) {
-    if (item.find("camera_model") != nullptr && item.find("intrinsics") != nullptr) {
+    if (keys_of(item) > 0) {
       tables.emplace_back(item);
     }
   }

@@ -10,7 +10,7 @@ namespace {
 constexpr float fine_sigma = 1.5;
 constexpr float broad_sigma = 6;
 /// Keeps the noise of black from counting as detail.
-constexpr float black_floor = 0.004F;
+constexpr float darkest_luma = 0.004F;
 
 /// A Gaussian blur, with zeros beyond the edges.
 std::vector<float> gaussian_blur(const std::vector<float>& values, Size size, float sigma) {
@@ -50,7 +50,7 @@ std::vector<float> gaussian_blur(const std::vector<float>& values, Size size, fl
 
 }  // namespace
 
-float log_luma(float luma) { return std::log2(luma + black_floor); }
+float log_luma(float luma) { return std::log2(luma + darkest_luma); }
 
 DetailFilter::DetailFilter(Size size, std::vector<float> seen)
     : size_(size),
@@ -68,7 +68,7 @@ DetailFilter::DetailFilter(Size size, std::vector<float> seen)
 std::vector<float> DetailFilter::detail_of(std::vector<float> lumas, DetailScale scale) const {
   for (std::size_t cell = 0; cell < lumas.size(); ++cell) {
     if (seen_[cell] > 0) {
-      lumas[cell] = scale == DetailScale::logarithmic ? log_luma(lumas[cell]) : lumas[cell] + black_floor;
+      lumas[cell] = scale == DetailScale::logarithmic ? log_luma(lumas[cell]) : lumas[cell] + darkest_luma;
     }
   }
   std::vector<float> detail = gaussian_blur(lumas, size_, fine_sigma);

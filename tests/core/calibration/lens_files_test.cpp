@@ -104,6 +104,9 @@ TEST_CASE("a wrong calibration file is refused with its place and the rule") {
            {"<opencv_storage>\n<K></opencv_storage>", "lens:2: "},
            {"2 -300 0\n0\n240 320\n1 0 0\n480 640", "lens:2: the inverse polynomial must have"},
            {R"([{"token": "a", "modality": "camera"}])", "the calibrations are in calibrated_sensor.json"},
+           {"K:\n\trows: 3\n\tcols: 3", "YAML is not indented with tabs"},
+           {"cam0: {intrinsics: [1, 1, 1, 1]}\ncam1: {camera_model: pinhole, intrinsics: [1, 1, 1, 1]}",
+            "has several cameras"},
            {aliases, "holds more than"}}) {
     CHECK_HAS(refusal_of(rig_with_lens_file(folder.write("lens", text))), rule);
   }
