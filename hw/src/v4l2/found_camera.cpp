@@ -47,12 +47,27 @@ std::string shipped_sensor_in(const std::string& entity) {
   return found != names.end() ? *found : "";
 }
 
-/// The sensor's present code, unless Chorus cannot read that and can read another that it offers.
-std::uint32_t readable_code(const Subdevice& sensor, int pad, std::uint32_t present) {
+/// The sensor's present code, unless Chorus cannot read that and can read another that the whole way offers.
+std::uint32_t readable_code(const CameraNodes& nodes, const Topology& graph, const CameraPath& path,
+                            std::uint32_t present) {
   const auto is_readable = [](std::uint32_t code) {
     return std::ranges::count(pixel_formats(), code, &PixelFormat::bus_code) > 0;
   };
-  const std::vector<std::uint32_t> offered = is_readable(present) ? std::vector{present} : sensor.codes(pad);
+  if (is_readable(present)) {
+    return present;
+  }
+  const auto codes_at = [&](std::size_t index, int pad) {
+    const Topology::Entity& entity = graph.entities[index];
+    return entity.is_video || entity.path.empty() ? std::vector<std::uint32_t>()
+                                                  : nodes.open_subdevice(entity.name).codes(pad);
+  };
+  std::vector<std::uint32_t> offered = codes_at(path.sensor, path.links.front().from_pad);
+  for (const Topology::Link& link : path.links) {
+    // An entity that lists no codes passes on whatever it is given.
+    if (const std::vector<std::uint32_t> taken = codes_at(link.to, link.to_pad); !taken.empty()) {
+      std::erase_if(offered, [&](std::uint32_t code) { return std::ranges::count(taken, code) == 0; });
+    }
+  }
   const auto found = std::ranges::find_if(offered, is_readable);
   return found != offered.end() ? *found : present;
 }
@@ -152,7 +167,7 @@ FoundCamera found_on_path(const std::shared_ptr<Kernel>& kernel, const Topology&
   const bool upside_down = is_mounted_upside_down(nodes) && nodes.control(V4L2_CID_HFLIP);
   found.flips = upside_down ? std::optional(Flips{true, true}) : std::nullopt;
   BusFormat sent = sensor.format({path.links.front().from_pad}).value_or(BusFormat{});
-  sent.code = readable_code(sensor, path.links.front().from_pad, sent.code);
+  sent.code = readable_code(nodes, graph, path, sent.code);
   sent.code = code_with_flips(nodes, sent.code, found.flips.value_or(Flips{}));
   found.format = {format_for_code(found.fourccs, sent.code, for_pisp && graph.media.name == "rp1-cfe").fourcc,
                   sent.size};
