@@ -12,6 +12,14 @@ if(CHORUS_SANITIZE)
   target_compile_options(chorus_apps PRIVATE -O0)
 endif()
 
+if(CHORUS_WITH_GSTREAMER AND TARGET PkgConfig::GSTREAMER)
+  add_subdirectory(gstreamer)
+endif()
+
 add_executable(chorus main.cpp)
 chorus_configure(chorus)
 target_link_libraries(chorus PRIVATE chorus::apps)
+if(TARGET gstchorus)
+  # Whoever builds the program gets the plug-in too.
+  add_dependencies(chorus gstchorus)
+endif()

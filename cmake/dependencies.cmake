@@ -38,6 +38,7 @@ chorus_find_optional(LCMS "Honour ICC profiles" lcms2)
 chorus_find_optional(GSTREAMER "Take and give video through GStreamer" gstreamer-app-1.0 gstreamer-video-1.0
   gstreamer-allocators-1.0)
 chorus_find_optional(APRILTAG "Find poses from AprilTags" apriltag)
+chorus_find_optional(GLES "Draw views on a GPU" egl glesv2)
 
 option(CHORUS_WITH_CERES "Find and mend poses, if Ceres is found" ON)
 if(CHORUS_WITH_CERES)

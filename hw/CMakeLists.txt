@@ -14,7 +14,7 @@ target_compile_options(chorus_hw PRIVATE -freciprocal-math)
 # By default GCC copies structs of vectors through memory, and leaves long chains of vector operations in source order.
 # The linter, which reads the commands of a whole-unit build, does not know these options.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT CHORUS_UNITY_WHOLE)
-  set_source_files_properties(src/isp/processed_kernel.cpp PROPERTIES COMPILE_OPTIONS
+  set_source_files_properties(src/isp/processed_kernel.cpp src/view_cpu/cell_kernel.cpp PROPERTIES COMPILE_OPTIONS
     "--param=sra-max-scalarization-size-Ospeed=4096;-fschedule-insns;-fsched-pressure")
 endif()
 chorus_use_optional(chorus_hw LIBRAW)
@@ -22,6 +22,9 @@ chorus_use_optional(chorus_hw LIBTIFF)
 chorus_use_optional(chorus_hw LCMS)
 chorus_use_optional(chorus_hw GSTREAMER)
 chorus_use_optional(chorus_hw APRILTAG)
+chorus_use_optional(chorus_hw GLES)
+file(GLOB shaders CONFIGURE_DEPENDS src/view_gpu/shaders/*)
+chorus_embed(chorus_hw shader_files ${shaders})
 chorus_use_ceres(chorus_hw)
 chorus_use_pisp(chorus_hw)
 # Clang warns of each loop that it was asked to vectorise and did not, as under a sanitizer.

@@ -1,12 +1,14 @@
 'use strict';
 // Names and messages are users' text, so they only ever become text nodes.
+/* global drawView, showViews */
 
 /**
  * @typedef {{state: string, reason?: string, dissents?: boolean, moved?: boolean, covered?: boolean,
  *            exposure_us: number, analog_gain: number, wb_gains: number[], kelvin?: number}} Frame
  * @typedef {{set: number, time: number, seam: ?number, cameras: Record<string, Frame>}} FrameSet
  * @typedef {{delivered: number, dropped: Record<string, number>}} Counts
- * @typedef {{group: string, all_groups: string[], camera_names: string[], mode: string, last: ?FrameSet,
+ * @typedef {{name: string, type: string, eye?: number[], target?: number[]}} View
+ * @typedef {{group: string, all_groups: string[], camera_names: string[], mode: string, last: ?FrameSet, views: View[],
  *            cameras: Record<string, Counts>, isps: Record<string, {utilisation: number, deadline_misses: number}>,
  *            notices: {time: number, camera: ?string, text: string}[]}} Status
  * @typedef {{patches: number[][], mesh: ?{columns: number, rows: number, gains: number[]}}} Overlay
@@ -19,6 +21,7 @@ const messageMs = 6000;
 const refreshMs = 150;
 // Without the token every request is refused, so there is no hurry.
 const refreshWithoutTokenMs = 1000;
+const staleMs = 3000;
 // 45 seconds of refreshes.
 const mostPlottedSets = 300;
 
@@ -29,6 +32,7 @@ const contextOf = (/** @type {HTMLCanvasElement} */ canvas) => /** @type {Canvas
 
 /** @type {string[]} */ let cameraNames = [];
 /** @type {FrameSet[]} */ let plottedSets = [];
+/** @type {WeakMap<HTMLCanvasElement, number>} */ const drawnAt = new WeakMap();
 let shownGroup = '';
 let messageTimer = 0;
 
@@ -78,6 +82,21 @@ async function drawPicture(canvas, route, query) {
   Object.assign(canvas, {width: picture.width, height: picture.height});
   contextOf(canvas).drawImage(picture, 0, 0);
   picture.close();
+  drawnAt.set(canvas, performance.now());
+}
+
+// A picture that no longer changes must not pass for the present.
+function markStalePictures() {
+  for (const canvas of Array.from(byId('dashboard').querySelectorAll('canvas'))) {
+    const age = performance.now() - (drawnAt.get(canvas) || Infinity);
+    if (age > staleMs) {
+      const context = Object.assign(contextOf(canvas), {fillStyle: '#242424', font: `${canvas.width / 20}px system-ui`, textAlign: 'center'});
+      context.fillRect(0, 0, canvas.width, canvas.height);
+      context.fillStyle = '#e0a030';
+      context.fillText('No new picture', canvas.width / 2, canvas.height / 2);
+      drawnAt.delete(canvas);
+    }
+  }
 }
 
 /** @param {HTMLCanvasElement} canvas @param {Overlay} overlay */
@@ -225,6 +244,7 @@ async function refresh() {
   const {seam, set} = status.last;
   byId('headline').textContent = `set ${set}${seam === null ? '' : `, seam ${seam.toFixed(2)}`}`;
   showHealth(status, status.last);
+  showViews(status.views);
   plottedSets = [...plottedSets, status.last].slice(-mostPlottedSets);
   drawPlots();
   drawTimeline((await requestJson('timeline')).isps);
@@ -242,7 +262,7 @@ function drawPlots() {
 
 async function drawPictures() {
   /** @type {?Overlay[]} */ const overlays = byId('mesh').checked || byId('overlaps').checked ? (await requestJson('overlays')).cameras : null;
-  await drawPicture(canvasOf('view'), 'view');
+  await drawView();
   for (const [index, camera] of cameraNames.entries()) {
     await drawPicture(canvasOf(`camera-${index}`), 'picture', {camera});
     if (overlays) {
@@ -266,4 +286,5 @@ byId('login').onsubmit = (event) => {
   event.preventDefault();
   sessionStorage.setItem('token', byId('token').value);
 };
-keepRefreshing();
+setInterval(markStalePictures, refreshMs);
+addEventListener('DOMContentLoaded', keepRefreshing);

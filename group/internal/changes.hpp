@@ -19,7 +19,7 @@ void apply_scene(SettingValue& rig, const SettingValue& choice);
 /// Appends a change, in place of an earlier one to the same key.
 void add_change(std::vector<SettingValue>& changes, SettingValue change);
 
-/// Whether an assignment is for a rig: it names no camera or ISP, or one that the rig has.
+/// Whether an assignment is for a rig: it names no camera, ISP or view, or one that the rig has.
 [[nodiscard]] bool concerns(const SettingValue& rig, const std::string& change);
 
 /// The names in an array of tables, such as `camera`.

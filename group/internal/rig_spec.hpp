@@ -99,6 +99,12 @@ struct RigSpec : RigDescription {
       ->spec.period;
 }
 
+/// The sets that the longest sequence or recording lasts. Stills and simulations have one or none.
+[[nodiscard]] inline std::int64_t longest_footage(const RigSpec& rig) {
+  const auto sets = [](const RigCamera& camera) { return camera.source->info().frames; };
+  return sets(*std::ranges::max_element(rig.cameras, {}, sets));
+}
+
 /// Whether a camera's rendering depends on other cameras' frames.
 [[nodiscard]] inline bool decides_together(const RigSpec& rig) {
   return rig.mode != GroupMode::independent || rig.policy.factory != nullptr;

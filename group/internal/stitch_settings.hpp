@@ -15,6 +15,9 @@ struct Correction {
   std::shared_ptr<const GainMesh> mesh;
 };
 
+/// The most nodes that a mesh may have, and those that a processed camera's has by default.
+inline constexpr Size finest_mesh{65, 65};
+
 struct StitchSettings {
   double max_spread_ev = 1;
   double max_gain_ev = 2.5;

@@ -1,23 +1,24 @@
 #pragma once
 
-#include <memory>
-
-#include "chorus/core/image.hpp"
+#include "hw/internal/shown_pictures.hpp"
 
 #pragma GCC visibility push(default)
 namespace chorus {
 
-/// Makes small RGB copies of one camera's pictures. Its cost follows the copy's size, not the picture's.
+/// Makes small RGB copies of one camera's pictures. Make its calls one at a time.
 class Preview {
  public:
   Preview(Size picture, Size most);
+  ~Preview();
+  Preview(const Preview&) = delete;
+  Preview& operator=(const Preview&) = delete;
 
-  /// Black for a null picture.
-  [[nodiscard]] Image render(const std::shared_ptr<const Image>& picture) const;
+  /// A camera without a picture is marked as lost.
+  [[nodiscard]] Image render(const ShownPicture& picture);
 
  private:
   struct Body;
-  std::shared_ptr<const Body> body_;
+  std::unique_ptr<Body> body_;
 };
 
 }  // namespace chorus

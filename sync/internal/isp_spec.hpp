@@ -28,6 +28,8 @@ struct IspSpec {
   [[nodiscard]] Duration time_for(double pixels) const {
     return to_duration(Seconds{pixels * 1e-6 / megapixels_per_second});
   }
+  /// A small frame gets fewer.
+  [[nodiscard]] Size zones_for(Size frame) const;
   friend bool operator==(const IspSpec&, const IspSpec&) = default;
 };
 

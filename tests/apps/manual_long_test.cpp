@@ -52,12 +52,15 @@ TEST_CASE("the manual's examples run") {
   for (const auto& page : manual_pages()) {
     if (const std::string script = script_of(contents(page)); !script.empty()) {
       Folder folder;
-      const Outcome outcome = Process({"timeout", "200", "bash", "-exo", "pipefail", "-c",
-                                       R"(cd "$1"; export PATH=$2:$PATH CHORUS=$3; source ./script)", "-",
-                                       folder.write("script", script).parent_path(),
-                                       std::filesystem::path(program_path()).parent_path(), source_path("")})
-                                  .wait();
-      const bool excused = lacks_optional_library && outcome.err.find("built without") != std::string::npos;
+      const Outcome outcome =
+          Process(
+              {"timeout", "200", "bash", "-exo", "pipefail", "-c",
+               R"(cd "$1"; export PATH=$2:$PATH CHORUS=$3 GST_PLUGIN_PATH=$2/../lib/gstreamer-1.0 GST_REGISTRY=$1/registry; source ./script)",
+               "-", folder.write("script", script).parent_path(), std::filesystem::path(program_path()).parent_path(),
+               source_path("")})
+              .wait();
+      const bool excused = lacks_optional_library &&
+                           (outcome.err.find("built without") != std::string::npos || page.stem() == "gstreamer");
       CHECK_MESSAGE((outcome.status == 0 || excused), page.string(), "\n", outcome.err);
       ++scripts;
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ctime>
 #include <functional>
 #include <string_view>
 #include <vector>
@@ -11,6 +12,7 @@ namespace chorus::test {
 /// The median time of each of some pieces of work, in milliseconds. They take turns, so that all meet the same machine.
 [[nodiscard]] std::vector<double> race(int rounds, const std::vector<std::function<void()>>& work);
 [[nodiscard]] double milliseconds_of(const std::function<void()>& work);
+[[nodiscard]] double cpu_milliseconds(clockid_t clock);
 
 void show(std::string_view what, double value, std::string_view unit);
 /// Both show a figure beside its target, and fail the run if it misses.

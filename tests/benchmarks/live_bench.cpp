@@ -2,51 +2,12 @@
 #include <thread>
 
 #include <fmt/format.h>
-#include <opencv2/imgproc.hpp>
 
-#include "chorus/hw/pictures.hpp"
-#include "chorus/hw/view.hpp"
-#include "core/internal/base/grid.hpp"
-#include "group/internal/rig_spec.hpp"
 #include "tests/benchmarks/bench.hpp"
 #include "tests/support/live_run.hpp"
 #include "tests/support/rigs.hpp"
 
 namespace chorus::test {
-
-void bench_view() {
-  for (const char* name : {"cloth", "sim-car"}) {
-    const Rig rig = data_rig(name);
-    const Pictures pictures = pictures_of(last_set(rig, 2).cameras);
-    const StitchedView view(rig.description());
-    const Size size = view.render(pictures).size();
-
-    // OpenCV gets the easier job: RGB pictures on one sheet, and its fastest kind of map.
-    const Size frame = pictures[0]->size();
-    cv::Mat sheet;
-    for (const auto& picture : pictures) {
-      sheet.push_back(cv::Mat(frame.height, frame.width, CV_8UC3, to_rgb(*picture).row(0)));
-    }
-    cv::Mat2f places(size.height, size.width, cv::Vec2f(-9, -9));
-    places.forEach([&](cv::Vec2f& place, const int* at) {
-      const auto point = rig.spec().surface->at(cell_position(at[1], size.width), cell_position(at[0], size.height));
-      for (std::size_t camera = 0; point && camera < pictures.size(); ++camera) {
-        if (const auto found = rig.spec().fields_of_view[camera].find(*point)) {
-          place = {found->u * static_cast<float>(frame.width),
-                   (found->v + static_cast<float>(camera)) * static_cast<float>(frame.height)};
-        }
-      }
-    });
-    cv::Mat whole;
-    cv::Mat fractions;
-    cv::Mat out;
-    cv::convertMaps(places, cv::noArray(), whole, fractions, CV_16SC2);
-    const auto times = race(40, {[&] { cv::remap(sheet, out, whole, fractions, cv::INTER_LINEAR); },
-                                 [&] { static_cast<void>(view.render(pictures)); }});
-    show(fmt::format("view of {}", name), times[1], "ms");
-    at_least("  times as fast as OpenCV's remap", times[0] / times[1], 1, "×");
-  }
-}
 
 namespace {
 

@@ -25,6 +25,12 @@ double milliseconds_of(const std::function<void()>& work) {
   return to_seconds(std::chrono::steady_clock::now() - start) * 1000;
 }
 
+double cpu_milliseconds(clockid_t clock) {
+  timespec time{};
+  clock_gettime(clock, &time);
+  return static_cast<double>(time.tv_sec) * 1e3 + static_cast<double>(time.tv_nsec) / 1e6;
+}
+
 std::vector<double> race(int rounds, const std::vector<std::function<void()>>& work) {
   std::vector<std::vector<double>> times(work.size());
   for (int round = 0; round < rounds; ++round) {

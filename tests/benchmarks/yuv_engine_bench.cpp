@@ -1,6 +1,5 @@
 // Four 1080p YUV cameras, stitched, through the whole engine into sinks.
 
-#include <ctime>
 #include <sstream>
 
 #include <fmt/format.h>
@@ -17,12 +16,6 @@
 
 namespace chorus::test {
 namespace {
-
-double cpu_milliseconds(clockid_t clock) {
-  timespec time{};
-  clock_gettime(clock, &time);
-  return static_cast<double>(time.tv_sec) * 1e3 + static_cast<double>(time.tv_nsec) / 1e6;
-}
 
 /// The least that OpenCV must do to apply gains: to BGR, times a map of 8-bit gains, and to I420, its only way back.
 /// It gets its maps and buffers ready-made. It measures and solves nothing, and multiplies codes, not linear light.

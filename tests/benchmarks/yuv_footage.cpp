@@ -131,8 +131,10 @@ YuvFootage::Frames YuvFootage::load() const {
   return frames;
 }
 
-Rig YuvFootage::rig_from_memory(const Frames& frames, const std::shared_ptr<std::atomic<Time>>& epoch) const {
-  return Rig::parse(contents(rig_file_), "play.toml", std::make_shared<const MemoryDevices>(frames, epoch), changes_);
+Rig YuvFootage::rig_from_memory(const Frames& frames, const std::shared_ptr<std::atomic<Time>>& epoch,
+                                std::vector<std::string> changes) const {
+  changes.insert(changes.begin(), changes_.begin(), changes_.end());
+  return Rig::parse(contents(rig_file_), "play.toml", std::make_shared<const MemoryDevices>(frames, epoch), changes);
 }
 
 }  // namespace chorus::test

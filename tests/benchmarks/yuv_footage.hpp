@@ -25,7 +25,8 @@ class YuvFootage {
   using Frames = std::vector<std::vector<std::shared_ptr<const Image>>>;
   [[nodiscard]] Frames load() const;
   /// A rig whose cameras hand over frames that lie in memory, as a driver does. They note the time of the first set.
-  [[nodiscard]] Rig rig_from_memory(const Frames& frames, const std::shared_ptr<std::atomic<Time>>& epoch) const;
+  [[nodiscard]] Rig rig_from_memory(const Frames& frames, const std::shared_ptr<std::atomic<Time>>& epoch,
+                                    std::vector<std::string> changes = {}) const;
 
  private:
   Folder folder_;

@@ -1,3 +1,4 @@
+#include <csignal>
 #include <fstream>
 #include <thread>
 
@@ -48,6 +49,16 @@ class Browser {
     const json origin = call("POST", session_ + "/element", {{"using", "css selector"}, {"value", selector}});
     const json steps{{{"type", "pointerMove"}, {"origin", origin}, {"x", x}, {"y", y}},
                      {{"type", "pointerDown"}, {"button", 0}},
+                     {{"type", "pointerUp"}, {"button", 0}}};
+    call("POST", session_ + "/actions", {{"actions", {{{"type", "pointer"}, {"id", "mouse"}, {"actions", steps}}}}});
+  }
+  /// Drags from an element's middle by so many CSS pixels.
+  void drag(const std::string& selector, int x, int y) {
+    const json origin = call("POST", session_ + "/element", {{"using", "css selector"}, {"value", selector}});
+    const json steps{{{"type", "pointerMove"}, {"origin", origin}, {"x", 0}, {"y", 0}},
+                     {{"type", "pointerDown"}, {"button", 0}},
+                     {{"type", "pointerMove"}, {"origin", origin}, {"x", x / 2}, {"y", y / 2}},
+                     {{"type", "pointerMove"}, {"origin", origin}, {"x", x}, {"y", y}},
                      {{"type", "pointerUp"}, {"button", 0}}};
     call("POST", session_ + "/actions", {{"actions", {{{"type", "pointer"}, {"id", "mouse"}, {"actions", steps}}}}});
   }
@@ -129,6 +140,38 @@ TEST_CASE("the dashboard asks for the token, shows the cameras, switches the mod
   browser.type("[name='camera.awb.speed']", "7\t");
   CHECK(browser.comes_true("message.textContent.includes('must be between')"));
   browser.keep_screenshot("dashboard-stitch");
+}
+
+TEST_CASE("a bowl is dragged in the dashboard, and no picture stays up once the run has gone") {
+  LiveRun run(car_rig({640, 480}) +
+                  "[[view]]\nname = 'top'\n[[view]]\nname = 'a \"bowl\".'\ntype = 'bowl'\neye = [-6, 0, 3]\ntarget = "
+                  "[0, 0, 0]\n",
+              {"--set", "group.fps=10"});
+  Browser browser;
+  browser.open(run.port);
+  REQUIRE(browser.comes_true("views.children.length == 2 && view.width > 300 && view.className == ''"));
+  browser.click("#views button:last-child");
+  // Only the car's tail lamps are so red.
+  const std::string red_pixels =
+      "view.getContext('2d').getImageData(490, 300, 300, 240).data.filter((code, at, all) => at % 4 == 0 && "
+      "code > 150 && all[at + 1] < 50).length";
+  REQUIRE(browser.comes_true("view.width == 1280 && " + red_pixels + " > 500"));
+  browser.keep_screenshot("dashboard-bowl");
+
+  // Twice 262 pixels make half a turn, so the car is then seen from the front.
+  browser.drag("#view", 262, 0);
+  browser.drag("#view", 262, 0);
+  CHECK(browser.comes_true(red_pixels + " == 0 && Math.abs(currentView().eye[0] - 6) < 0.05"));
+  const json eye = run.status()["views"][1]["eye"];
+  CHECK_NEAR(eye[1].get<double>(), 0, 0.05);
+  CHECK_NEAR(eye[2].get<double>(), 3, 0.01);
+  browser.type("#view", "+");
+  CHECK(browser.comes_true("Math.abs(currentView().eye[0] - 6 * Math.exp(-0.1)) < 0.05"));
+  browser.keep_screenshot("dashboard-dragged");
+
+  run.process.signal(SIGKILL);
+  CHECK(browser.comes_true(
+      "view.getContext('2d').getImageData(0, 0, 1280, 300).data.every(code => code == 36 || code == 255)"));
 }
 
 TEST_CASE("points that are clicked in the dashboard show the ground, and give align the camera's pose") {

@@ -66,7 +66,7 @@ TEST_CASE("a ring is matched from its overlap map alone, turned cameras included
   const Rig mapped = rig_of(text, changes);
   CHECK(pairs_of(mapped) == Pairs{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 5}, {5, 0}});
   const auto seam_after = [&](std::int64_t sets) {
-    return measure_seam(*calibrated.spec().overlaps, pictures_of(last_set(mapped, sets).cameras)).value().median;
+    return measure_seam(*calibrated.spec().overlaps, shown_pictures_of(last_set(mapped, sets).cameras)).value().median;
   };
   CHECK_GT(seam_after(1), 5);
   CHECK_LT(seam_after(30), 1);

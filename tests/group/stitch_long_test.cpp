@@ -57,7 +57,7 @@ TEST_CASE("with flawless cameras stitch is within 1.15 of shared's seam, at any 
       Changes changes = flawless_units();
       changes.insert(changes.end(), {"scene.path=" + file.path().string(), change});
       const Rig rig = data_rig("sim-car", changes);
-      return measure_seam(*rig.spec().overlaps, pictures_of(last_set(rig, 30).cameras)).value().median;
+      return measure_seam(*rig.spec().overlaps, shown_pictures_of(last_set(rig, 30).cameras)).value().median;
     };
     const double shared = seam_with("group.mode=shared");
     for (const std::string grid : {"15, 15", "17, 15", "24, 18", "32, 32", "64, 48", "128, 96"}) {

@@ -226,7 +226,7 @@ void feed_request(std::string_view bytes) {
   static const Rig rig =
       rig_of("group.overlap = [{cameras = ['c0', 'c1'], rectangles = [[8, 0, 8, 16], [0, 0, 8, 16]]}]\n" +
              plain_rig(2, {16, 16}) + "[scenes.dusk.defaults]\nae.bias_ev = 1\n");
-  static const StitchedView view(rig.description());
+  static RigViews views(rig.description(), 1);
   set_log_level("control=off");
   const auto line = [&] {
     std::string text(bytes.substr(0, bytes.find('\n')));
@@ -235,7 +235,7 @@ void feed_request(std::string_view bytes) {
   };
   Engine engine({rig});
   start_all(engine, 8);
-  GroupMonitor monitor(engine.group(), view, {});
+  GroupMonitor monitor(engine.group(), views, {});
   monitor.publish(engine.next_set().value(), std::nullopt);
   const Response response = Routes(engine, {&monitor}).answer({line(), line(), std::string(bytes)});
   while (engine.next_set()) {

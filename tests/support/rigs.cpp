@@ -100,7 +100,7 @@ std::vector<Trace> run(const Rig& rig, std::int64_t sets, const std::function<vo
     if (inspect) {
       inspect(*set);
     }
-    traces.push_back({*set, measure_seam(*rig.spec().overlaps, pictures_of(set->cameras))});
+    traces.push_back({*set, measure_seam(*rig.spec().overlaps, shown_pictures_of(set->cameras))});
     for (CameraFrame& frame : traces.back().cameras) {
       frame.picture = frame.input = nullptr;
       frame.statistics = nullptr;

@@ -15,6 +15,7 @@ void demo(const Arguments& arguments) {
   SessionOptions options;
   options.sets = arguments.integer("frames", 1, most_demo_sets);
   options.folder = arguments.text("out", "chorus-demo");
+  options.threads = threads_of(arguments);
   options.output.before_after = true;
   read_live_options(arguments, options);
   if (arguments.has("live") && !options.listen) {

@@ -9,21 +9,16 @@
 #include "core/internal/base/text.hpp"
 
 namespace chorus {
-namespace {
-
-std::optional<StitchedView> view_if_shown(const Rig& rig, const GroupConsumer::Setup& setup) {
-  return setup.monitored || !setup.folder.empty() ? std::optional(StitchedView(rig.description())) : std::nullopt;
-}
-
-}  // namespace
 
 GroupConsumer::GroupConsumer(Group& group, const Setup& setup)
     : group_(group),
       seam_meter_(group.rig().description()),
       alignment_watch_(group.rig().description()),
-      view_(view_if_shown(group.rig(), setup)),
       sinks_(group.rig().description(),
-             {.folder = setup.folder, .when_behind = setup.output.when_behind, .view = view_}) {
+             {.folder = setup.folder, .when_behind = setup.output.when_behind, .threads = setup.threads}) {
+  if (setup.monitored || !setup.folder.empty()) {
+    views_ = std::make_unique<RigViews>(group.rig().description(), setup.threads);
+  }
   if (!setup.recording.empty()) {
     recorder_ = std::make_unique<Recorder>(group.rig().description(), setup.recording,
                                            RecorderOptions{setup.output.when_behind, disk_stall_timeout});
@@ -31,27 +26,30 @@ GroupConsumer::GroupConsumer(Group& group, const Setup& setup)
   if (!setup.folder.empty()) {
     output_ = std::make_unique<GroupOutput>(group, setup.folder, setup.output);
   }
-  if (setup.monitored && view_) {
-    monitor_ = std::make_unique<GroupMonitor>(group, *view_, setup.folder);
+  if (setup.monitored) {
+    monitor_ = std::make_unique<GroupMonitor>(group, *views_, setup.folder);
   }
 }
 
 // Measuring a seam takes as long as correcting a frame. If only the closing table wants one, it is put off until then.
 std::optional<Seam> GroupConsumer::measure_seam_if_read(const FrameSet& set) {
-  Pictures pictures = pictures_of(set.cameras);
   const bool read_now = output_ || monitor_ || is_logged(Module::set, Level::debug);
-  if (!read_now && std::ranges::count(pictures, nullptr) == 0) {
-    unmeasured_ = std::move(pictures);
+  if (!read_now && std::ranges::all_of(set.cameras, [](const CameraFrame& frame) { return !frame.loss; })) {
+    unmeasured_ = set;
+    for (CameraFrame& frame : unmeasured_->cameras) {
+      frame.input = nullptr;
+      frame.statistics = nullptr;
+    }
     return std::nullopt;
   }
-  const std::optional<Seam> seam = seam_meter_.measure(pictures);
+  const std::optional<Seam> seam = seam_meter_.measure(set);
   last_seam_ = seam ? seam : last_seam();
-  unmeasured_.clear();
+  unmeasured_.reset();
   return seam;
 }
 
 std::optional<Seam> GroupConsumer::last_seam() const {
-  return unmeasured_.empty() ? last_seam_ : seam_meter_.measure(unmeasured_);
+  return unmeasured_ ? seam_meter_.measure(*unmeasured_) : last_seam_;
 }
 
 void GroupConsumer::take(FrameSet set) {
@@ -80,8 +78,8 @@ void GroupConsumer::finish_streams() {
 }
 
 void GroupConsumer::finish_folder(const Engine& engine) {
-  if (output_ && view_) {
-    report(Module::output, output_->finish(engine, *view_));
+  if (output_) {
+    report(Module::output, output_->finish(engine, *views_));
   }
 }
 

@@ -17,6 +17,7 @@ class GroupConsumer {
     std::filesystem::path recording;  ///< Empty not to record.
     OutputOptions output;
     bool monitored = false;  ///< Whether a control server needs a monitor.
+    int threads = 0;         ///< For views; 0 means one per core.
   };
 
   GroupConsumer(Group& group, const Setup& setup);
@@ -43,14 +44,14 @@ class GroupConsumer {
   Group& group_;
   SeamMeter seam_meter_;
   AlignmentWatch alignment_watch_;
-  std::optional<StitchedView> view_;
+  std::unique_ptr<RigViews> views_;  ///< For the folder and the monitor, if there is either.
   Sinks sinks_;
   std::unique_ptr<Recorder> recorder_;
   std::unique_ptr<GroupOutput> output_;
   std::unique_ptr<GroupMonitor> monitor_;
 
   std::optional<Seam> last_seam_;
-  Pictures unmeasured_;  ///< Of a set that came after that seam's; or empty.
+  std::optional<FrameSet> unmeasured_;  ///< A set that came after that seam's.
   std::vector<std::string> failures_;
   std::vector<Notice> output_notices_;  ///< They join the next set's, for sets.jsonl, the report and the dashboard.
 };

@@ -36,9 +36,13 @@ Option threads_option() {
   return {"threads", "N", "Threads for the pixels; by default one per core. The result is the same."};
 }
 
-std::shared_ptr<const DeviceFactory> devices_for(const Arguments& arguments) {
+int threads_of(const Arguments& arguments) {
   constexpr int most_threads = 256;
-  return builtin_devices(static_cast<int>(arguments.integer("threads", 1, most_threads).value_or(0)));
+  return static_cast<int>(arguments.integer("threads", 1, most_threads).value_or(0));
+}
+
+std::shared_ptr<const DeviceFactory> devices_for(const Arguments& arguments) {
+  return builtin_devices(threads_of(arguments));
 }
 
 std::vector<Rig> load_rigs(const Arguments& arguments) {

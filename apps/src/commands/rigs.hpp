@@ -7,6 +7,8 @@ namespace chorus {
 
 [[nodiscard]] Option set_option();
 [[nodiscard]] Option threads_option();
+/// 0 for one per core.
+[[nodiscard]] int threads_of(const Arguments& arguments);
 
 [[nodiscard]] std::shared_ptr<const DeviceFactory> devices_for(const Arguments& arguments);
 

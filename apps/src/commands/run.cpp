@@ -23,9 +23,7 @@ std::int64_t default_set_count(std::span<const Rig> rigs) {
   constexpr std::int64_t sets_for_stills = 90;
   std::int64_t longest = 0;
   for (const Rig& rig : rigs) {
-    for (const RigCamera& camera : rig.spec().cameras) {
-      longest = std::max(longest, camera.source->info().frames);
-    }
+    longest = std::max(longest, longest_footage(rig.spec()));
   }
   return longest > 1 ? longest : sets_for_stills;
 }
@@ -38,6 +36,7 @@ SessionOptions session_options_of(const Arguments& arguments) {
   options.folder = arguments.text("out");
   options.output.save = save_of(arguments.text("save", "last"));
   options.realtime = arguments.has("realtime");
+  options.threads = threads_of(arguments);
   options.learned = arguments.text("save-learned");
   options.recording = arguments.text("record");
   read_live_options(arguments, options);
@@ -46,7 +45,7 @@ SessionOptions session_options_of(const Arguments& arguments) {
 
 void run(const Arguments& arguments) {
   SessionOptions options = session_options_of(arguments);
-  std::vector<Rig> rigs = load_rigs(arguments);
+  const std::vector<Rig> rigs = load_rigs(arguments);
   for (const Rig& rig : rigs) {
     options.realtime = options.realtime || std::ranges::any_of(rig.cameras(), &CameraInfo::live);
   }
@@ -56,7 +55,7 @@ void run(const Arguments& arguments) {
   if (!options.sets && !options.realtime) {
     options.sets = default_set_count(rigs);
   }
-  run_session(std::move(rigs), options);
+  run_session(rigs, options);
 }
 
 }  // namespace

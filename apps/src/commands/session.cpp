@@ -16,6 +16,7 @@
 #include "chorus/core/error.hpp"
 #include "core/internal/base/files.hpp"
 #include "core/internal/base/text.hpp"
+#include "core/internal/settings/rig_description.hpp"
 
 namespace chorus {
 namespace {
@@ -23,12 +24,18 @@ namespace {
 // How long a signal may go unnoticed while no set comes.
 constexpr std::chrono::milliseconds signal_poll_interval(100);
 
-EngineOptions engine_options_for(const SessionOptions& options, LogHook log_hook) {
+bool feeds_only_views(const Rig& rig) {
+  const std::vector<SinkSpec>& sinks = rig.description()->sinks;
+  return !sinks.empty() && std::ranges::none_of(sinks, [](const SinkSpec& sink) { return sink.camera.has_value(); });
+}
+
+EngineOptions engine_options_for(std::span<const Rig> rigs, const SessionOptions& options, LogHook log_hook) {
   EngineOptions engine;
   engine.realtime = options.realtime;
   // The report develops the inputs again without the group, and a recording stores them.
   engine.keep_inputs = !options.folder.empty() || !options.recording.empty();
   engine.native_buffers = true;
+  engine.defer_correction = std::ranges::all_of(rigs, feeds_only_views);
   engine.log = std::move(log_hook);
   return engine;
 }
@@ -36,8 +43,8 @@ EngineOptions engine_options_for(const SessionOptions& options, LogHook log_hook
 class Session {
  public:
   /// Whatever can be refused is checked before anything is written.
-  Session(std::vector<Rig> rigs, const SessionOptions& options)
-      : options_(options), engine_(std::move(rigs), engine_options_for(options, decisions_.hook())) {
+  Session(const std::vector<Rig>& rigs, const SessionOptions& options)
+      : options_(options), engine_(rigs, engine_options_for(rigs, options, decisions_.hook())) {
     for (std::size_t index = 0; index < engine_.group_count(); ++index) {
       Sinks::check(engine_.group(index).rig().description());
       engine_.group(index).open();
@@ -82,7 +89,7 @@ class Session {
 
   void add_consumer(Group& group) {
     GroupConsumer::Setup setup{folder_of(group, options_.folder), folder_of(group, options_.recording), options_.output,
-                               server_ != nullptr};
+                               server_ != nullptr, options_.threads};
     setup.output.when_behind = options_.realtime ? WhenBehind::drop : WhenBehind::wait;
     consumers_.emplace_back(group, setup);
   }
@@ -210,9 +217,9 @@ class Session {
 
 }  // namespace
 
-void run_session(std::vector<Rig> rigs, const SessionOptions& options) {
+void run_session(const std::vector<Rig>& rigs, const SessionOptions& options) {
   catch_signals();
-  const std::vector<std::string> failures = Session(std::move(rigs), options).run();
+  const std::vector<std::string> failures = Session(rigs, options).run();
   // Once the run has begun, even a bad input file is a failure and not a refusal.
   if (!failures.empty()) {
     throw Error(fmt::format("{}", fmt::join(failures, "\n")));

@@ -11,6 +11,7 @@ struct SessionOptions {
   std::filesystem::path folder;      ///< Empty to write nothing.
   OutputOptions output;              ///< Its `when_behind` follows from `realtime`.
   bool realtime = false;
+  int threads = 0;                  ///< For views; 0 means one per core.
   std::filesystem::path learned;    ///< Where to save the lasting corrections, if anywhere.
   std::filesystem::path recording;  ///< Where to record, if anywhere.
   std::filesystem::path control;    ///< The Unix socket, if any.
@@ -19,6 +20,6 @@ struct SessionOptions {
 
 /// Runs rigs to their end or to an interrupt, finishes their outputs, and prints a closing table.
 /// Then it throws `Error` with every failure, if a device or an output had one.
-void run_session(std::vector<Rig> rigs, const SessionOptions& options);
+void run_session(const std::vector<Rig>& rigs, const SessionOptions& options);
 
 }  // namespace chorus

@@ -66,6 +66,24 @@ std::string given_value(const SettingValue* at, std::string_view key) {
   return at->kind == SettingValue::Kind::text ? at->text : toml_value(*at);
 }
 
+Json views_json(const RigDescription& rig, const RigViews& drawn) {
+  const auto point = [](Vector3 at) { return Json{at.x, at.y, at.z}; };
+  Json views = Json::array();
+  for (const ViewSpec& view : rig.views) {
+    const Size size = drawn.size_of(views.size());
+    Json own{{"name", view.name},
+             {"type", to_string(view.type)},
+             {"size", {size.width, size.height}},
+             {"renderer", drawn.on_gpu(views.size()) ? "gpu" : "cpu"}};
+    if (view.type == ViewSpec::Type::bowl) {
+      own["eye"] = point(view.viewpoint.eye);
+      own["target"] = point(view.viewpoint.target);
+    }
+    views.push_back(std::move(own));
+  }
+  return views;
+}
+
 }  // namespace
 
 Json status_json(const Engine& engine, const GroupMonitor& monitor) {
@@ -82,6 +100,7 @@ Json status_json(const Engine& engine, const GroupMonitor& monitor) {
   const std::string scene = given_value(&rig.spec().resolved, "group.scene");
   json["scene"] = scene.empty() ? Json() : Json(scene);
   json["last"] = state.set.cameras.empty() ? Json() : set_json(rig, state.set, state.seam);
+  json["views"] = views_json(rig.spec(), monitor.views());
   json["failed_outputs"] = state.failed_outputs;
   json["notices"] = Json::array();
   for (const auto& [time, notice] : state.notices) {

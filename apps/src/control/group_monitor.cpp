@@ -8,9 +8,9 @@
 
 namespace chorus {
 
-GroupMonitor::GroupMonitor(Group& group, StitchedView view, std::filesystem::path folder)
+GroupMonitor::GroupMonitor(Group& group, RigViews& views, std::filesystem::path folder)
     : group_(group),
-      view_(std::move(view)),
+      views_(views),
       folder_(std::move(folder)),
       previews_(group.rig().cameras().size()),
       shown_(*group.rig().description()) {}
@@ -43,9 +43,11 @@ GroupMonitor::State GroupMonitor::state() const {
   return state_;
 }
 
-Image GroupMonitor::view() const {
+Image GroupMonitor::view(std::string_view name) {
+  const auto settings = group_.current_rig().description();
+  const std::size_t view = find_view(settings->views, name);
   const std::scoped_lock lock(mutex_);
-  return view_.render(shown_.pictures());
+  return views_.render(*settings, view, shown_.pictures());
 }
 
 Image GroupMonitor::preview(std::size_t camera) {
@@ -59,24 +61,41 @@ Image GroupMonitor::preview(std::size_t camera) {
   return preview->render(shown_.pictures()[camera]);
 }
 
-GroupMonitor::Copies GroupMonitor::copies() const {
-  const std::scoped_lock lock(mutex_);
-  return {state_.set.number, copies_of(shown_.pictures())};
+Pictures GroupMonitor::pictures() const {
+  std::unique_lock lock(mutex_);
+  const std::vector<ShownPicture> copies = copies_of(shown_.pictures());
+  lock.unlock();
+  Pictures pictures(copies.size());
+  std::ranges::transform(copies, pictures.begin(), &ShownPicture::corrected);
+  return pictures;
 }
 
-std::filesystem::path GroupMonitor::snapshot() const {
+std::filesystem::path GroupMonitor::snapshot() {
   if (folder_.empty()) {
     throw InputError("a snapshot goes into the output folder, and this run has no --out");
   }
-  const auto [set, pictures] = copies();
-  const std::filesystem::path folder = folder_ / "snapshots" / fmt::format("{:06}", set);
+  const auto settings = group_.current_rig().description();
+  std::unique_lock lock(mutex_);
+  const std::filesystem::path folder = folder_ / "snapshots" / fmt::format("{:06}", state_.set.number);
+  const std::vector<ShownPicture> pictures = copies_of(shown_.pictures());
+  std::vector<Image> views;
+  for (std::size_t view = 0; view < settings->views.size(); ++view) {
+    views.push_back(views_.render(*settings, view, pictures));
+  }
+  lock.unlock();
+
   make_folder(folder);
   for (std::size_t camera = 0; camera < pictures.size(); ++camera) {
-    if (pictures[camera]) {
-      write_png(folder / (group_.rig().cameras()[camera].name + ".png"), *pictures[camera]);
+    if (pictures[camera].image) {
+      write_png(folder / (settings->names[camera] + ".png"), *pictures[camera].corrected());
     }
   }
-  write_png(folder / "view.png", view_.render(pictures));
+  for (std::size_t view = 0; view < views.size(); ++view) {
+    for (const std::filesystem::path& file : files_of_view(*settings, view)) {
+      make_folder((folder / file).parent_path());
+      write_png(folder / file, views[view]);
+    }
+  }
   return std::filesystem::absolute(folder);
 }
 

@@ -4,10 +4,10 @@
 #include <filesystem>
 #include <mutex>
 
+#include "apps/src/output/rig_views.hpp"
 #include "chorus/group/group.hpp"
 #include "chorus/hw/seam_meter.hpp"
 #include "hw/internal/preview.hpp"
-#include "hw/internal/shown_pictures.hpp"
 
 namespace chorus {
 
@@ -21,30 +21,27 @@ class GroupMonitor {
     std::vector<std::string> failed_outputs;         ///< A message for each.
   };
 
-  struct Copies {
-    std::int64_t set = 0;
-    Pictures pictures;  ///< Null where a camera has none.
-  };
-
-  /// `folder` is the group's output folder, or empty.
-  GroupMonitor(Group& group, StitchedView view, std::filesystem::path folder);
+  /// `folder` is the group's output folder, or empty. Nobody else may use the views while requests are served.
+  GroupMonitor(Group& group, RigViews& views, std::filesystem::path folder);
 
   void publish(const FrameSet& set, const std::optional<Seam>& seam);
   void add_failed_output(std::string message);
 
   [[nodiscard]] Group& group() const { return group_; }
   [[nodiscard]] State state() const;
-  [[nodiscard]] Image view() const;
-  /// A small picture of one camera; black while it has none.
+  /// As RGB, from the newest viewpoint. Throws `InputError` for an unknown name.
+  [[nodiscard]] Image view(std::string_view name);
+  [[nodiscard]] const RigViews& views() const { return views_; }
+  /// A small picture of one camera; striped while it has none.
   [[nodiscard]] Image preview(std::size_t camera);
-  /// The pictures that are shown, in memory of their own.
-  [[nodiscard]] Copies copies() const;
-  /// Writes every picture and the view, and returns their folder. Throws `InputError` without an output folder.
-  std::filesystem::path snapshot() const;
+  /// The pictures that are shown, in memory of their own. Null where a camera has none.
+  [[nodiscard]] Pictures pictures() const;
+  /// Writes every picture and view, and returns their folder. Throws `InputError` without an output folder.
+  std::filesystem::path snapshot();
 
  private:
   Group& group_;
-  StitchedView view_;
+  RigViews& views_;
   std::filesystem::path folder_;
   std::vector<std::optional<Preview>> previews_;  ///< Each is made when it is first asked for.
 

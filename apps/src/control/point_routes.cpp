@@ -35,7 +35,7 @@ Image points_view(const GroupMonitor& monitor, const std::string& points) {
   if (surface.type != Surface::Type::ground) {
     surface = poses.empty() ? Surface{} : ground_around(poses);
   }
-  return draw_ghosts(surface, cameras, monitor.copies().pictures);
+  return draw_ghosts(surface, cameras, monitor.pictures());
 }
 
 }  // namespace chorus

@@ -43,7 +43,7 @@ Response as_jpeg(const Image& picture) {
 }
 
 Image full_picture(const GroupMonitor& monitor, std::size_t camera) {
-  const std::shared_ptr<const Image> picture = monitor.copies().pictures[camera];
+  const std::shared_ptr<const Image> picture = monitor.pictures()[camera];
   return picture ? to_rgb(*picture)
                  : Image({PixelLayout::rgb, monitor.group().rig().spec().cameras[camera].picture.size});
 }
@@ -119,7 +119,8 @@ std::optional<Response> Routes::get(const Call& call) const {
       {"/v1/definitions", [&] { return as_json(definitions_json(rig, camera())); }},
       {"/v1/overlays", [&] { return as_json(overlays_json(monitor)); }},
       {"/v1/timeline", [&] { return as_json(timeline_json(engine_)); }},
-      {"/v1/view", [&] { return as_jpeg(monitor.view()); }},
+      {"/v1/view",
+       [&] { return as_jpeg(monitor.view(call.has("name") ? call.get<std::string>("name") : first_view_name)); }},
       {"/v1/picture",
        [&] { return as_jpeg(call.has("full") ? full_picture(monitor, camera()) : monitor.preview(camera())); }}};
   const auto route = routes.find(call.path);

@@ -19,8 +19,11 @@ std::span<const EmbeddedFile> app_files();
 [[nodiscard]] inline std::string dashboard_page() {
   std::string page(app_file("dashboard.html"));
   page.insert(page.find("</style>"), app_file("dashboard.css"));
-  page.insert(page.find("</script>"), app_file("dashboard.js"));
-  return page.insert(page.rfind("</script>"), app_file("points.js"));
+  for (const char* script : {"dashboard.js", "views.js", "points.js"}) {
+    constexpr std::string_view opening = "<script>";
+    page.insert(page.find("<script></script>") + opening.size(), app_file(script));
+  }
+  return page;
 }
 
 }  // namespace chorus

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "apps/src/output/closing_files.hpp"
+#include "apps/src/output/rig_views.hpp"
 #include "apps/src/output/saved_frames.hpp"
 #include "apps/src/output/set_log.hpp"
 #include "apps/src/report/report.hpp"
@@ -15,12 +16,12 @@ class GroupOutput {
 
   /// Both return the trouble that has come up since the last call.
   std::vector<OutputNotice> add(const FrameSet& set, const std::optional<Seam>& seam);
-  std::vector<OutputNotice> finish(const Engine& engine, const StitchedView& view);
+  std::vector<OutputNotice> finish(const Engine& engine, RigViews& views);
 
  private:
   [[nodiscard]] std::vector<OutputNotice> take_notices();
   void write_pictures(ClosingFiles& files) const;
-  void write_views_and_report(const Engine& engine, const StitchedView& view, ClosingFiles& files) const;
+  void write_views_and_report(const Engine& engine, RigViews& views, ClosingFiles& files) const;
 
   const Group& group_;
   std::filesystem::path folder_;
@@ -28,8 +29,9 @@ class GroupOutput {
   SetLog set_log_;
   std::deque<SavedFrames> saved_frames_;  ///< For each camera, with `Save::all`.
   History history_;
-  std::vector<CameraFrame> last_frames_;  ///< Each camera's last frame that had a picture.
-  std::vector<bool> outdated_;            ///< Its source has lacked a frame since, while other cameras went on.
+  std::shared_ptr<const RigDescription> settings_;  ///< Of the last set.
+  std::vector<CameraFrame> last_frames_;            ///< Each camera's last frame that had a picture.
+  std::vector<bool> outdated_;  ///< Its source has lacked a frame since, while other cameras went on.
 };
 
 }  // namespace chorus

@@ -21,7 +21,7 @@ std::string figure(std::string_view title, const MeasuredView& shown) {
   base64::encode(text.data(), jpeg.data(), jpeg.size());
   return fmt::format(
       R"(<figure><img alt="{0}" src="data:image/jpeg;base64,{1}"><figcaption><b>{0}</b>{2}</figcaption></figure>)",
-      title, text, shown.seam ? fmt::format(": median seam {:.2f}", shown.seam->median) : "");
+      escaped(title), text, shown.seam ? fmt::format(": median seam {:.2f}", shown.seam->median) : "");
 }
 
 std::string html_table(const Table& table) {
@@ -38,6 +38,14 @@ std::string html_table(const Table& table) {
 
 std::string section(std::string_view title, std::string_view explanation, std::string_view body) {
   return fmt::format("\n<h2>{}</h2><p>{}</p>{}", escaped(title), explanation, body);
+}
+
+std::string view_section(std::span<const std::pair<std::string, Image>> views) {
+  std::string figures;
+  for (const auto& [name, picture] : views) {
+    figures += figure(name, {picture});
+  }
+  return views.empty() ? "" : section("Views", "", "<div class=\"pair\">" + figures + "</div>");
 }
 
 std::vector<double> times_of(const History& history) {
@@ -133,8 +141,9 @@ std::string notice_section(const Rig& rig, const History& history) {
 
 }  // namespace
 
-std::string report_page(const Engine& engine, const Group& group, const History& history, const MeasuredView& alone,
-                        const MeasuredView& together) {
+std::string report_page(const Engine& engine, const Group& group, const History& history,
+                        const ReportPictures& pictures) {
+  const auto& [alone, together, views] = pictures;
   const Rig& rig = group.rig();
   const GroupStatus status = group.status();
   std::string html = fmt::format(
@@ -145,6 +154,7 @@ std::string report_page(const Engine& engine, const Group& group, const History&
   const Size size = together.view.size();
   html += fmt::format(R"(<div class="pair{}">{}{}</div>)", size.width > 2 * size.height ? " wide" : "",
                       figure("Without coordination", alone), figure("With coordination", together));
+  html += view_section(views);
   html += seam_section(history);
   html += camera_sections(rig, history);
   html += timeline_sections(engine, rig);

@@ -11,8 +11,14 @@ struct MeasuredView {
   std::optional<Seam> seam;
 };
 
+struct ReportPictures {
+  MeasuredView alone;
+  MeasuredView together;
+  std::vector<std::pair<std::string, Image>> views;  ///< Those that the rig asks for, with their names.
+};
+
 /// One page that needs no other file.
 [[nodiscard]] std::string report_page(const Engine& engine, const Group& group, const History& history,
-                                      const MeasuredView& alone, const MeasuredView& together);
+                                      const ReportPictures& pictures);
 
 }  // namespace chorus

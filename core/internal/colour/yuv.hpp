@@ -24,6 +24,12 @@ inline constexpr int neutral_chroma = 128;
 
 [[nodiscard]] constexpr int black_luma(YuvEncoding encoding) { return encoding.limited ? 16 : 0; }
 
+/// What readers take video of a size to be in, unless they are told otherwise.
+[[nodiscard]] constexpr YuvEncoding usual_encoding(Size size) {
+  constexpr int tallest_standard_definition = 576;
+  return {.bt601 = size.height <= tallest_standard_definition, .limited = true};
+}
+
 /// From the codes of luma and chroma to those of RGB, in fixed point.
 class YuvDecoder {
  public:

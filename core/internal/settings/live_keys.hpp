@@ -19,5 +19,11 @@ inline constexpr std::size_t most_scheduled_changes = 10'000;
   return key == "ae" || key == "awb" || key == "af" || key == "night" || key == "tuning" || key == "stages";
 }
 
+/// The same for a key of a view.
+[[nodiscard]] constexpr bool is_live_view_key(std::string_view key) {
+  return key == "eye" || key == "target" || key == "fov_deg" || key == "yaw_deg" || key == "pitch_deg" ||
+         key == "mirror" || key == "guides" || key == "blend";
+}
+
 }  // namespace chorus
 #pragma GCC visibility pop

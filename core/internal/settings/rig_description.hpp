@@ -9,6 +9,7 @@
 #include "chorus/core/rig_description.hpp"
 #include "core/internal/geometry/overlaps.hpp"
 #include "core/internal/settings/value.hpp"
+#include "core/internal/settings/view_spec.hpp"
 
 #pragma GCC visibility push(default)
 namespace chorus {
@@ -28,9 +29,10 @@ struct RigCamera {
   std::optional<SensorWindow> window;  ///< As the rig or else the source says.
 };
 
-/// A GStreamer pipeline that takes a camera's pictures, or the stitched view.
+/// A GStreamer pipeline that takes a camera's pictures, or a view.
 struct SinkSpec {
   std::optional<std::size_t> camera;
+  std::size_t view = 0;  ///< Unless it takes a camera.
   std::string pipeline;
 };
 
@@ -40,6 +42,8 @@ struct RigDescription {
   std::string label;  ///< Its file, for messages.
   std::optional<Surface> surface;
   bool feathered = false;
+  ViewSpec plain_view;          ///< The surface as it is, for judging seams.
+  std::vector<ViewSpec> views;  ///< Never empty: in a rig without any, the plain one.
   std::vector<SinkSpec> sinks;
 
   // One entry for each camera.

@@ -47,6 +47,10 @@ SensorMode mode_of(const CameraSpec& camera) {
   return mode;
 }
 
+std::shared_ptr<const Source> external_source(SourceInfo info) {
+  return std::make_shared<const ExternalSource>(std::move(info));
+}
+
 std::shared_ptr<const Source> read_external_source(Section& section, const CameraSpec& camera) {
   ImageFormat format{.layout = PixelLayout::bayer,
                      .size = camera.lens ? likely_frame_size(*camera.lens) : Size{1920, 1080},
@@ -55,8 +59,7 @@ std::shared_ptr<const Source> read_external_source(Section& section, const Camer
   section.size({"size", "Of its frames. By default that of the lens."}, format.size, frame_side);
   bool processed = false;
   section.flag({"processed", "The camera gives YUV or RGB, and runs its own exposure and white balance."}, processed);
-  return std::make_shared<const ExternalSource>(processed ? SourceInfo{{PixelLayout::rgb, format.size}}
-                                                          : SourceInfo{format, mode_of(camera)});
+  return external_source(processed ? SourceInfo{{PixelLayout::rgb, format.size}} : SourceInfo{format, mode_of(camera)});
 }
 
 std::shared_ptr<const DeviceFactory> external_devices() { return std::make_shared<const ExternalDevices>(); }

@@ -4,6 +4,7 @@
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/text.hpp"
+#include "group/src/actors/shared_isps.hpp"
 
 namespace chorus {
 namespace {
@@ -49,8 +50,9 @@ CameraBuffers allocate_buffers(const CameraActor::Setup& setup, const CameraDevi
   }
   // A camera uses one buffer for the work in hand, one more if it is a period late, and one for the consumer's set.
   const bool real_clock = setup.options.realtime;
-  const int resident_frames = setup.options.keep_inputs ? 3 : 2;
-  constexpr int resident_pictures = 3;
+  const bool deferred = defers_correction(setup.options, setup.camera);
+  const int resident_frames = setup.options.keep_inputs || deferred ? 3 : 2;
+  const int resident_pictures = deferred ? 0 : 3;
   return {{.name = setup.camera.spec.name,
            .source = setup.camera.source->info(),
            .picture = setup.camera.picture,
@@ -81,7 +83,8 @@ CameraActor::CameraActor(Runtime& runtime, const Setup& setup, CameraDevices dev
       index_(setup.index),
       source_(setup.camera.source->info()),
       period_(setup.camera.spec.period),
-      keep_inputs_(setup.options.keep_inputs),
+      defers_correction_(defers_correction(setup.options, setup.camera)),
+      keep_inputs_(setup.options.keep_inputs || defers_correction_),
       frames_held_(keep_inputs_ ? setup.placement.picture_buffers : setup.placement.frames_in_flight),
       devices_(std::move(devices)),
       buffers_(allocate_buffers(setup, devices_)),
@@ -279,8 +282,8 @@ void CameraActor::submit(const ProcessRequest& request) {
   // A consumer that asked for inputs gets no picture without its input.
   const bool consumer_has_room = !keep_inputs_ || arrival.kept_input;
   const auto input = convert(&CameraBuffers::frame_for_isp, arrival.image);
-  IspJob work{input.value_or(nullptr), parameters.parameters, consumer_has_room ? buffers_.free_picture() : nullptr,
-              statistics_for_isp()};
+  IspJob work{input.value_or(nullptr), parameters.parameters,
+              consumer_has_room && !defers_correction_ ? buffers_.free_picture() : nullptr, statistics_for_isp()};
   work.statistics_wanted = !devices_.meter;
   if (!work.input || !work.statistics) {
     // Unless the frame cannot be converted at all, earlier jobs still hold all buffers.
@@ -288,7 +291,8 @@ void CameraActor::submit(const ProcessRequest& request) {
     conclude(*job);
     return;
   }
-  frame.picture = work.picture;
+  frame.picture = defers_correction_ ? arrival.kept_input : work.picture;
+  frame.correction_deferred = defers_correction_;
   frame.statistics = work.statistics_wanted ? work.statistics : nullptr;
   frame.digital_gain = parameters.digital_gain;
   frame.wb_gains = parameters.wb_gains;

@@ -102,6 +102,7 @@ class CameraActor final : SensorHost {
   std::size_t index_;
   SourceInfo source_;
   Seconds period_;
+  bool defers_correction_;
   bool keep_inputs_;
   int frames_held_;
   CameraDevices devices_;

@@ -166,7 +166,8 @@ void Coordinator::close_set(Run& run, const SetAssembler::Closed& closed) {
                .revision = open.rendering.value().revision,
                .cameras = open.take_frames(closed, joined_),
                .notices = std::exchange(notices_, {}),
-               .settings = open.settings.description()};
+               .settings = open.settings.description(),
+               .start = run.epoch};
   std::ranges::move(open.notices, std::back_inserter(set.notices));
   run.open.erase(closed.set);
   counter_.count(set);

@@ -1,6 +1,7 @@
 #include "group/src/actors/frame_counter.hpp"
 
 #include "core/internal/base/median.hpp"
+#include "core/internal/base/notices.hpp"
 
 namespace chorus {
 
@@ -24,7 +25,7 @@ void FrameCounter::count(FrameSet& set) {
     }
     const bool silent = frame.loss == Loss::no_frame || (silent_[camera] && !frame.arrived);
     if (silent != silent_[camera]) {
-      set.notices.push_back({camera, silent ? "is late: its sets close without it" : "is back"});
+      set.notices.push_back({camera, std::string(silent ? late_notice : back_notice)});
     }
     if (frame.loss == Loss::clock_drift) {
       set.notices.push_back({camera, "has a clock that drifts: it has fallen a whole frame behind the group"});

@@ -52,6 +52,7 @@ void OpenSet::add_picture(std::size_t camera, ProcessResult result) {
   CameraFrame& processed = result.frame;
   frame.loss = processed.loss;
   frame.picture = std::move(processed.picture);
+  frame.correction_deferred = processed.correction_deferred;
   frame.digital_gain = processed.digital_gain;
   frame.wb_gains = processed.wb_gains;
   frame.temperature = processed.temperature;

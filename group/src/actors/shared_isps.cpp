@@ -34,7 +34,7 @@ std::vector<IspSpec> isps_of(std::span<const Rig> rigs) {
   return isps;
 }
 
-void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep_inputs,
+void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, const EngineOptions& options,
                  std::vector<CameraDemand>& demands) {
   std::vector<std::size_t> own_isps;
   for (const IspSpec& isp : rig.isps.empty() ? std::vector{IspSpec{}} : rig.isps) {
@@ -59,7 +59,7 @@ void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep
       std::iter_swap(demand.isps.begin(), std::ranges::find(demand.isps, index_of(isps, camera.spec.isp)));
     }
     demand.needs_buffers = source.needs_buffers;
-    demand.keeps_inputs = keep_inputs;
+    demand.keeps_inputs = options.keep_inputs || defers_correction(options, camera);
     const bool has_sink = std::ranges::any_of(rig.sinks, [&](const SinkSpec& sink) { return sink.camera == index; });
     demand.lent_to_sinks = has_sink ? source.lent_pictures : 0;
     demand.wanted_hold = holds[index];
@@ -68,7 +68,7 @@ void add_demands(const RigSpec& rig, const std::vector<IspSpec>& isps, bool keep
   }
 }
 
-Plan plan_for(std::span<const Rig> rigs, bool keep_inputs) {
+Plan plan_for(std::span<const Rig> rigs, const EngineOptions& options) {
   if (rigs.empty()) {
     throw InputError("an engine needs at least one rig");
   }
@@ -79,15 +79,15 @@ Plan plan_for(std::span<const Rig> rigs, bool keep_inputs) {
       throw InputError(
           fmt::format("{}: group.name = {} is taken by an earlier rig", rig.spec().label, in_quotes(rig.name())));
     }
-    add_demands(rig.spec(), isps, keep_inputs, demands);
+    add_demands(rig.spec(), isps, options, demands);
   }
   return make_plan(std::move(isps), std::move(demands));
 }
 
 }  // namespace
 
-SharedIsps::SharedIsps(Runtime& runtime, std::span<const Rig> rigs, bool keep_inputs)
-    : plan_(plan_for(rigs, keep_inputs)),
+SharedIsps::SharedIsps(Runtime& runtime, std::span<const Rig> rigs, const EngineOptions& options)
+    : plan_(plan_for(rigs, options)),
       budgets_(budgets_of(plan_)),
       active_(plan_.demands.size()),
       allotments_(active_.size()) {

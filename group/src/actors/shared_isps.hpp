@@ -3,10 +3,16 @@
 #include <mutex>
 
 #include "chorus/group/engine.hpp"
+#include "group/internal/rig_spec.hpp"
 #include "sync/internal/isp_actor.hpp"
 #include "sync/internal/plan.hpp"
 
 namespace chorus {
+
+/// Whether a camera's frames are handed out in place of its pictures.
+[[nodiscard]] inline bool defers_correction(const EngineOptions& options, const RigCamera& camera) {
+  return options.defer_correction && !is_raw(camera);
+}
 
 /// The ISPs of an engine, and each camera's share of them. Cameras are numbered through all rigs in order.
 /// Safe from any thread.
@@ -19,7 +25,7 @@ class SharedIsps {
   };
 
   /// Throws `InputError` if the rigs do not fit.
-  SharedIsps(Runtime& runtime, std::span<const Rig> rigs, bool keep_inputs);
+  SharedIsps(Runtime& runtime, std::span<const Rig> rigs, const EngineOptions& options);
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] const std::vector<IspBudget>& budgets() const { return budgets_; }

@@ -27,7 +27,7 @@ struct Engine::Body {
       : queue(!options.realtime),
         runtime(options.realtime ? Runtime::Clock::real_time : Runtime::Clock::virtual_time, threads_for(rigs),
                 options.threads, [this](std::exception_ptr failure) { queue.fail(std::move(failure)); }),
-        isps(runtime, rigs, options.keep_inputs) {}
+        isps(runtime, rigs, options) {}
 
   SetQueue queue;
   Runtime runtime;

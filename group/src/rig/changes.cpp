@@ -7,6 +7,7 @@
 #include "chorus/core/error.hpp"
 #include "core/internal/base/text.hpp"
 #include "core/internal/settings/toml.hpp"
+#include "core/internal/settings/view_spec.hpp"
 #include "sync/internal/isp_spec.hpp"
 
 namespace chorus {
@@ -34,9 +35,34 @@ bool same_key(const SettingValue& a, const SettingValue& b) {
          same_key(a.items[0], b.items[0]);
 }
 
+// The `{...}` of `view.…=`, or null. No key of a view holds a table, so a table in it stands for the view of its name.
+const SettingValue* view_part(const SettingValue& change) {
+  const SettingValue& top = change.items.front();
+  return top.key == "view" && top.kind == Kind::table ? &top : nullptr;
+}
+
+void change_views(SettingValue& rig, const SettingValue& views) {
+  if (rig.find("view") == nullptr) {
+    rig.set("view", {.source = views.source, .line = views.line});
+  }
+  for (const SettingValue& item : views.items) {
+    const bool by_name = item.kind == Kind::table;
+    const std::optional<std::size_t> view = find_view_table(rig, by_name ? item.key : first_view_name);
+    if (!view) {
+      throw InputError(fmt::format("{}: {} has no view {}{}", item.place(), printable(rig.source->label),
+                                   in_quotes(item.key), did_you_mean(item.key, names_in(rig, "view"))));
+    }
+    view_tables(rig)[*view].overwrite_with(by_name ? item : SettingValue{.items = {item}});
+  }
+}
+
 }  // namespace
 
 void apply_change(SettingValue& rig, const SettingValue& change) {
+  if (const SettingValue* views = view_part(change)) {
+    change_views(rig, *views);
+    return;
+  }
   const SettingValue* part = named_part(change);
   if (part == nullptr) {
     rig.overwrite_with(change);
@@ -74,7 +100,7 @@ void apply_scene(SettingValue& rig, const SettingValue& choice) {
   const SettingValue scene = *found;
   for (const SettingValue& top : scene.items) {
     if (top.kind != Kind::table) {
-      throw InputError(fmt::format("{}: a scene holds the tables group, defaults and camera.NAME", top.place()));
+      throw InputError(fmt::format("{}: a scene holds the tables group, defaults, camera.NAME and view", top.place()));
     }
     for (const SettingValue& part : top.items) {
       apply_change(rig, {.items = {{.key = top.key, .items = {part}, .source = top.source}},
@@ -117,6 +143,11 @@ std::vector<std::string> names_in(const SettingValue& rig, std::string_view arra
 
 bool concerns(const SettingValue& rig, const std::string& change) {
   const SettingValue parsed = parse_assignment(change);
+  if (const SettingValue* views = view_part(parsed)) {
+    return std::ranges::all_of(views->items, [&](const SettingValue& item) {
+      return item.kind != Kind::table || find_view_table(rig, item.key);
+    });
+  }
   const SettingValue* part = named_part(parsed);
   return part == nullptr || is_implied_isp(rig, parsed) ||
          std::ranges::count(names_in(rig, parsed.items.front().key), part->key) > 0;

@@ -59,8 +59,9 @@ void read_group(Section& section, RigSpec& rig, GivenOverlaps& given) {
        "Whose statistics a set is rendered from. `previous_set` has the least latency, and corrects a set late."},
       rig.render_from, {{"own_set", RenderFrom::own_set}, {"previous_set", RenderFrom::previous_set}});
   section.flag({"strict", "Fails the run when a frame is lost."}, rig.strict);
-  section.choice({"blend", "Whether the stitched view cuts hard from camera to camera, which hides nothing."},
-                 rig.feathered, {{"cut", false}, {"feather", true}});
+  section.choice(
+      {"blend", "Whether the report, and a rig without `[view]`, cut hard from camera to camera, which hides nothing."},
+      rig.feathered, {{"cut", false}, {"feather", true}});
   std::string scene;
   section.text({"scene", "The table of `[scenes]` that is in force."}, scene);
   section.table({"policy", "Replaces what the mode decides."},
@@ -85,13 +86,30 @@ void read_isps(Section& file, const DeviceFactory& devices, RigSpec& rig) {
   });
 }
 
+/// The camera that a sink names, where it names no view.
+std::optional<std::size_t> picture_named(Section& sink, const std::string& name, const RigSpec& rig) {
+  std::vector<std::string> names = rig.names;
+  for (const SettingValue& view : view_tables(rig.resolved)) {
+    names.push_back(view.text_of("name"));
+  }
+  if (const auto found = std::ranges::find(rig.names, name); found != rig.names.end()) {
+    return found - rig.names.begin();
+  }
+  sink.refuse("picture", fmt::format("must name a camera or a view, and there is no {}{}", in_quotes(name),
+                                     did_you_mean(name, names)));
+  return std::nullopt;
+}
+
 void read_sinks(Section& file, RigSpec& rig) {
   file.tables({"sink", "GStreamer pipelines that `chorus run` feeds."}, 2 * most_cameras, [&](Section& section) {
     SinkSpec sink;
     std::string picture;
-    if (section.text({"picture", "A camera's name, or `view` for the stitched view.", true}, picture) &&
-        picture != "view") {
-      sink.camera = camera_named(section, "picture", picture, rig);
+    if (section.text({"picture", "The name of a camera or of a view. `view` is the first view.", true}, picture)) {
+      if (const std::optional<std::size_t> view = find_view_table(rig.resolved, picture)) {
+        sink.view = *view;
+      } else if (picture != first_view_name) {
+        sink.camera = picture_named(section, picture, rig);
+      }
     }
     section.text({"pipeline", "As for gst-launch-1.0, without the source. `{out}` stands for the output folder.", true},
                  sink.pipeline);
@@ -148,6 +166,7 @@ void read_rig(Section& file, const DeviceFactory& devices, RigSpec& rig) {
   const DeviceFactory::SourceReader read_source = devices.read_rig(file, rig.names);
   file.tables({"camera", "One for each camera.", true}, most_cameras,
               [&](Section& section) { read_camera(section, devices, read_source, rig); });
+  read_views(file, devices, rig);
   if (file.sound() && rig.cameras.empty()) {
     file.refuse("camera", "must hold at least one camera");
   }

@@ -122,6 +122,9 @@ SettingValue fixed_part(SettingValue rig) {
   for (SettingValue& camera : rig.table("camera").items) {
     std::erase_if(camera.items, [](const SettingValue& item) { return is_live_camera_key(item.key); });
   }
+  for (SettingValue& view : view_tables(rig)) {
+    std::erase_if(view.items, [](const SettingValue& item) { return is_live_view_key(item.key); });
+  }
   return rig;
 }
 

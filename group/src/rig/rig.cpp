@@ -42,10 +42,17 @@ Rig Rig::with(chorus_role role, AlgorithmFactory factory, std::string_view camer
 Rig Rig::reloaded() const { return revise(*this, chorus::reloaded(spec_->origin, false)); }
 
 std::string Rig::get(std::string_view key) const {
-  const auto walk = [](const SettingValue* at, const SettingValue& wanted, std::string& path) {
+  const auto walk = [&](const SettingValue* at, const SettingValue& wanted, std::string& path) {
     for (const SettingValue* part = &wanted; !part->items.empty();) {
       part = &part->items.front();
-      if (at != nullptr && at->kind == SettingValue::Kind::array) {
+      if (at == &spec_->resolved && part->key == "view" && !part->items.empty()) {
+        // A name may stand between `view` and its key.
+        const bool by_name = !part->items.front().items.empty();
+        part = by_name ? &part->items.front() : part;
+        const std::size_t view = find_view(spec_->views, part->key);
+        at = view < view_tables(*at).size() ? &view_tables(*at)[view] : nullptr;
+        path = "view";
+      } else if (at != nullptr && at->kind == SettingValue::Kind::array) {
         const auto named =
             std::ranges::find(at->items, part->key, [](const SettingValue& item) { return item.text_of("name"); });
         at = named != at->items.end() ? &*named

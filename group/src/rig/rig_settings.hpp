@@ -16,6 +16,9 @@ std::optional<std::size_t> camera_named(Section& section, std::string_view key, 
 void read_camera(Section& section, const DeviceFactory& devices, const DeviceFactory::SourceReader& read_source,
                  RigSpec& rig);
 
+/// Reads `[view]` or `[[view]]`, once the cameras are known.
+void read_views(Section& file, const DeviceFactory& devices, RigSpec& rig);
+
 /// Reads the tables of a camera that can change while it runs. Its field of view is the rig's last.
 void read_control(Section& section, RigSpec& rig, RigCamera& camera);
 /// Refuses stages that would spoil the overlaps, once those are known.

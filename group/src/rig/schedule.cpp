@@ -25,6 +25,7 @@ int read_change(Section& section, std::int64_t earliest) {
   section.table({"group", "Keys of `[group]` that can change while it runs."}, checked_later);
   section.table({"defaults", "The same for `[defaults]`."}, checked_later);
   section.table({"camera", "The same for each camera, by its name. `joined` makes it leave or join."}, checked_later);
+  section.table({"view", "The same for the first view, or for any by its name."}, checked_later);
   return set;
 }
 

@@ -24,13 +24,26 @@ void find_inactive_group_keys(const RigSpec& rig, InactiveKeys& keys) {
   keys.when(!is_raw(leader) && !can_be_taken_over(leader), "cannot follow a processed camera", {"group.leader"});
   keys.when(std::ranges::none_of(rig.cameras, controls_exposure) && !takes_over, "controls no sensor's exposure",
             {"group.stitch.max_spread_ev"});
-  keys.when(!rig.surface, "has no surface to show a view on", {"group.blend"});
+  const bool has_bowl = std::ranges::count(rig.views, ViewSpec::Type::bowl, &ViewSpec::type) > 0;
+  keys.when(!rig.surface && !has_bowl, "has no surface to show a view on", {"group.blend"});
   keys.when(!rig.policy.factory, "has no policy of the user's", {"group.policy.plugin_options"});
   keys.when(std::ranges::all_of(rig.resolved.find("camera")->items,
                                 [](const SettingValue& camera) { return camera.find("fps") != nullptr; }),
             "has an fps for each camera", {"group.fps"});
   keys.when(has_source_type(rig, 0, "external"), "is run by the caller of a Stepper",
             {"group.strict", "group.render_from", "sink"});
+}
+
+void find_inactive_view_keys(const RigSpec& rig, const ViewSpec& view, InactiveKeys& keys) {
+  using Type = ViewSpec::Type;
+  const std::string of_type = fmt::format("is of type \"{}\"", to_string(view.type));
+  keys.when(view.type != Type::bowl, of_type, {"eye", "target", "floor", "wall_height"});
+  keys.when(view.type != Type::camera, of_type, {"camera", "yaw_deg", "pitch_deg", "mirror", "guides"});
+  keys.when(view.type == Type::surface, of_type, {"fov_deg"});
+  keys.when(view.type == Type::camera, of_type, {"blend", "vehicle"});
+  keys.when(view.type == Type::surface && !rig.surface, "has no surface, and shows tiles", {"blend"});
+  keys.when(!view.has_vehicle, "has no group.surface.vehicle to draw", {"vehicle"});
+  keys.when(!rig.cameras[view.camera].spec.pose && !view.guides.empty(), "shows a camera without a pose", {"guides"});
 }
 
 bool must_use_online_isp(const RigSpec& rig, const RigCamera& camera) {
@@ -98,6 +111,14 @@ std::vector<std::string> find_warnings(const RigSpec& rig) {
   find_inactive_group_keys(rig, group_keys);
   find_inactive_render_from(rig, group_keys);
   std::vector<std::string> warnings = group_keys.warnings();
+
+  for (std::size_t view = 0; view < view_tables(rig.resolved).size(); ++view) {
+    const std::string& name = rig.views[view].name;
+    InactiveKeys keys(rig, view_tables(rig.resolved)[view],
+                      name == first_view_name ? "the view" : "view " + in_quotes(name));
+    find_inactive_view_keys(rig, rig.views[view], keys);
+    warnings.insert(warnings.end(), keys.warnings().begin(), keys.warnings().end());
+  }
 
   for (std::size_t isp = 0; isp < rig.isps.size(); ++isp) {
     if (rig.isps[isp].pipeline == IspSpec::Pipeline::full && !rig.isp_devices[isp].full_pipeline) {

@@ -139,8 +139,10 @@ struct Stepper::Body {
   FrameRendering render(std::size_t camera, const SetRendering& set, const Capture& capture) {
     FrameParameters frame = cameras[camera].isp_parameters(set.decisions[camera], capture);
     const auto& mesh = frame.parameters.mesh;
-    frame.parameters.mesh = std::make_shared<const GainMesh>(
-        mesh ? mesh->resized(mesh_nodes) : GainMesh{mesh_nodes, std::vector(mesh_nodes.area(), Rgb::all(1))});
+    if (!mesh || mesh->nodes != mesh_nodes) {
+      frame.parameters.mesh = std::make_shared<const GainMesh>(
+          mesh ? mesh->resized(mesh_nodes) : GainMesh{mesh_nodes, std::vector(mesh_nodes.area(), Rgb::all(1))});
+    }
     return {std::move(frame.parameters), frame.digital_gain, frame.wb_gains, set.revision};
   }
 

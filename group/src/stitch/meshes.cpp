@@ -42,7 +42,7 @@ Size smooth_nodes_of(std::span<const ZoneLayout> layouts, const StitchSettings& 
 std::vector<Size> fine_nodes_of(std::span<const ZoneLayout> layouts, const StitchSettings& settings) {
   std::vector<Size> each(layouts.size());
   std::ranges::transform(layouts, each.begin(), [&](const ZoneLayout& layout) {
-    const Size wanted = settings.mesh.value_or(Size{65, 65});
+    const Size wanted = settings.mesh.value_or(finest_mesh);
     const Size applied = layout.applied_nodes.value_or(wanted);
     return gets_detail(layout) ? Size{std::min(wanted.width, applied.width), std::min(wanted.height, applied.height)}
                                : Size{};

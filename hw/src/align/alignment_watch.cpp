@@ -28,8 +28,10 @@ class AlignmentWatch::Body {
   }
 
   void inspect(FrameSet& set) {
-    const Pictures pictures = pictures_of(set.cameras);
-    check_pictures(*rig_, pictures);
+    check_pictures(*rig_, shown_pictures_of(set.cameras));
+    // Smooth gains change no detail, so a correction that was deferred is not needed.
+    Pictures pictures(set.cameras.size());
+    std::ranges::transform(set.cameras, pictures.begin(), &CameraFrame::picture);
     if (const std::vector<std::size_t> compared = look(pictures, set.time); !compared.empty()) {
       try_turns(compared, set.time);
       judge(set);

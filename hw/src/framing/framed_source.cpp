@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "core/internal/base/raw_rows.hpp"
+#include "hw/src/devices/growing_pool.hpp"
 #include "hw/src/devices/redescribed_source.hpp"
-#include "hw/src/framing/growing_pool.hpp"
 #include "hw/src/framing/turner.hpp"
 
 namespace chorus {

@@ -7,7 +7,7 @@
 #include <variant>
 
 #include "chorus/core/devices.hpp"
-#include "hw/src/framing/growing_pool.hpp"
+#include "hw/src/devices/growing_pool.hpp"
 
 namespace chorus {
 

@@ -7,27 +7,10 @@
 #include <string_view>
 #include <vector>
 
-#include <gst/gst.h>
+#include "hw/internal/gst_owned.hpp"
 
 namespace chorus {
 
-struct Unref {
-  void operator()(GstElement* element) const { gst_object_unref(element); }
-  void operator()(GstPad* pad) const { gst_object_unref(pad); }
-  void operator()(GstQuery* query) const { gst_query_unref(query); }
-  void operator()(GstBus* bus) const { gst_object_unref(bus); }
-  void operator()(GstSample* sample) const { gst_sample_unref(sample); }
-  void operator()(GstBuffer* buffer) const { gst_buffer_unref(buffer); }
-  void operator()(GstCaps* caps) const { gst_caps_unref(caps); }
-  void operator()(GstEvent* event) const { gst_event_unref(event); }
-  void operator()(GstMessage* message) const { gst_message_unref(message); }
-};
-
-template <typename T>
-using Owned = std::unique_ptr<T, Unref>;
-
-/// Frees a string that GLib has handed over. Null gives an empty one.
-[[nodiscard]] std::string take_string(gchar* text);
 [[nodiscard]] bool is_made_by(GstElement* element, std::string_view factory_name);
 /// Whether an element's class, such as "Codec/Decoder/Video", has a word.
 [[nodiscard]] bool is_of_class(GstElement* element, std::string_view word);

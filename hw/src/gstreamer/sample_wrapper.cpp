@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <limits>
 
+#include <gst/allocators/gstdmabuf.h>
 #include <gst/video/video.h>
 
 #include "chorus/core/error.hpp"
@@ -36,20 +37,30 @@ int spare_buffers(GstBuffer* buffer) {
   return on_heap ? std::numeric_limits<int>::max() : spare_in_a_device;
 }
 
+}  // namespace
+
 std::vector<ImagePlane> planes_of(const GstVideoFrame& frame, const ImageFormat& format) {
   std::vector<ImagePlane> planes;
   for (int plane = 0; plane < format.plane_count(); ++plane) {
     const auto stride = static_cast<std::size_t>(std::max(0, frame.info.stride[plane]));
     const std::size_t length = stride * (format.plane_rows(plane) - 1) + format.plane_row_bytes(plane);
     planes.push_back({{static_cast<std::uint8_t*>(frame.data[plane]), length}, stride});
+    guint first = 0;
+    guint count = 0;
+    gsize skipped = 0;
+    if (gst_buffer_find_memory(frame.buffer, frame.info.offset[plane], length, &first, &count, &skipped) != 0 &&
+        count == 1) {
+      if (GstMemory* memory = gst_buffer_peek_memory(frame.buffer, first); gst_is_dmabuf_memory(memory) != 0) {
+        planes.back().dmabuf = gst_dmabuf_memory_get_fd(memory);
+        planes.back().offset = memory->offset + skipped;
+      }
+    }
   }
   return planes;
 }
 
-}  // namespace
-
-SampleWrapper::SampleWrapper(const StreamFormat& stream) : format_(stream.format) {
-  if (stream.colours != SignalColours{}) {
+SampleWrapper::SampleWrapper(const StreamFormat& stream, bool to_rgb) : format_(stream.format) {
+  if (to_rgb || stream.colours != SignalColours{}) {
     converter_.emplace(stream.colours);
   }
 }

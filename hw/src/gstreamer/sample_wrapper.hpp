@@ -10,13 +10,17 @@
 
 namespace chorus {
 
+/// With their dmabufs, where the frame lies in any.
+[[nodiscard]] std::vector<ImagePlane> planes_of(const GstVideoFrame& frame, const ImageFormat& format);
+
 /// Turns a pipeline's samples into frames that lie in the samples' own memory, unless their colours must be converted.
 ///
 /// A driver or a hardware decoder has few buffers, and stops when all are out. So only a few of those are wrapped at
 /// a time, and any further frame is a copy.
 class SampleWrapper {
  public:
-  explicit SampleWrapper(const StreamFormat& stream);
+  /// With `to_rgb`, samples are converted even if their colours are sRGB's.
+  explicit SampleWrapper(const StreamFormat& stream, bool to_rgb = false);
 
   /// The sample fits the stream's caps. Null if it is null, has another size or cannot be read. The frame may outlive
   /// this.

@@ -3,17 +3,15 @@
 
 #include <gst/video/video.h>
 
+#include "core/internal/colour/yuv.hpp"
+
 namespace chorus {
 namespace {
 
 Owned<GstCaps> parsed_caps(const char* text) { return Owned<GstCaps>(gst_caps_from_string(text)); }
 
 /// Whether pictures have the matrix and range that GStreamer gives to RGB when it converts it to unspecified YUV.
-bool has_default_encoding(const ImageFormat& pictures) {
-  constexpr int tallest_standard_definition = 576;
-  return pictures.encoding ==
-         YuvEncoding{.bt601 = pictures.size.height <= tallest_standard_definition, .limited = true};
-}
+bool has_default_encoding(const ImageFormat& pictures) { return pictures.encoding == usual_encoding(pictures.size); }
 
 /// Whether an element passes on whatever it gets without a header, so that its reader must know the format.
 bool writes_bare_bytes(GstElement* element, GstPad* input) {

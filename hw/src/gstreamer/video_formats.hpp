@@ -5,13 +5,10 @@
 
 #include <gst/video/video.h>
 
-#include "chorus/core/image.hpp"
+#include "hw/internal/gst_pictures.hpp"
 #include "hw/src/gstreamer/colour_keys.hpp"
 
 namespace chorus {
-
-/// GStreamer's description of pictures of a format, with its default strides. Throws `Error` for Bayer.
-[[nodiscard]] GstVideoInfo video_info_of(const ImageFormat& format);
 
 /// How a source's frames are taken from GStreamer.
 struct StreamFormat {
@@ -19,9 +16,6 @@ struct StreamFormat {
   std::string caps;       ///< They keep the frames in that format, also if the stream changes its own.
   SignalColours colours;  ///< Unless they are sRGB's, frames are converted from `caps` to `format`, which is then RGB.
 };
-
-/// The caps of all layouts that can be taken as they are.
-[[nodiscard]] std::string native_caps();
 
 /// A stream's own layout, matrix and range wherever an `Image` can have them. Otherwise the nearest layout that loses
 /// no chroma, or else RGB. Adds a warning for each tag that is not honoured.

@@ -7,7 +7,7 @@
 
 #include "chorus/core/error.hpp"
 #include "core/internal/base/image_checks.hpp"
-#include "hw/src/gstreamer/picture_buffers.hpp"
+#include "hw/internal/gst_pictures.hpp"
 #include "hw/src/gstreamer/sink_conversion.hpp"
 #include "hw/src/gstreamer/video_formats.hpp"
 #include "hw/src/v4l2/dmabuf.hpp"

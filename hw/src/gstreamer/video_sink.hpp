@@ -20,9 +20,9 @@ class VideoSink {
     std::string pipeline;
     std::filesystem::path folder;  ///< What `{out}` in a property stands for.
     Seconds period{};
-    // A camera's pictures are converted if the pipeline needs it. The view goes in as it is.
+    // A camera's pictures are converted if the pipeline needs it. A view in RGB goes in as it is.
     std::optional<ImageFormat> processed;  ///< Of a processed camera's pictures.
-    bool developed = false;                ///< They are a raw camera's.
+    bool developed = false;                ///< They are NV12 that Chorus has made: a raw camera's, or a view.
   };
 
   /// Starts nothing yet. Throws `InputError`.

@@ -139,14 +139,18 @@ HWY_INLINE Pixels levels_of(const Pixels& codes, int raise = 0) {
   return {channel(codes.r), channel(codes.g), channel(codes.b)};
 }
 
-/// What chroma adds to luma in each channel, plus `raise`.
-HWY_INLINE Pixels chroma_offsets(const YuvToLevels& to_levels, const YuvPairs& codes, int raise = 0) {
-  const Levels cb = hn::ShiftLeft<8>(codes.cb) ^ hn::SignBit(signed_lanes);
-  const Levels cr = hn::ShiftLeft<8>(codes.cr) ^ hn::SignBit(signed_lanes);
+/// What chroma adds to luma in each channel, plus `raise`. Cb and Cr have their codes in the high bytes.
+HWY_INLINE Pixels offsets_of_chroma(const YuvToLevels& to_levels, Levels high_cb, Levels high_cr, int raise) {
+  const Levels cb = high_cb ^ hn::SignBit(signed_lanes);
+  const Levels cr = high_cr ^ hn::SignBit(signed_lanes);
   const Levels offset = levels(raise - to_levels.black);
   return {offset + times(cr, levels(to_levels.red_per_cr)),
           offset + times(cr, levels(to_levels.green_per_cr)) + times(cb, levels(to_levels.green_per_cb)),
           offset + times(cb, levels(to_levels.blue_per_cb))};
+}
+
+HWY_INLINE Pixels chroma_offsets(const YuvToLevels& to_levels, const YuvPairs& codes, int raise = 0) {
+  return offsets_of_chroma(to_levels, hn::ShiftLeft<8>(codes.cb), hn::ShiftLeft<8>(codes.cr), raise);
 }
 
 HWY_INLINE Levels luma_level(const YuvToLevels& to_levels, Levels code) {

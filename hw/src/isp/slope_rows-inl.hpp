@@ -23,6 +23,17 @@ inline constexpr int unit_slope = 1 << 13;
 /// The slope of this gain nearly fills a lane. Larger gains are cut to it.
 inline constexpr float largest_processed_gain = 27;
 
+HWY_INLINE Floats slope_of(Floats gain) {
+  // A fit in the gain's fourth root. It is exact at 0 and 1, and within 0.0002 for gains from 1/16 up.
+  constexpr std::array fit{0.127101F, 1.2246333F, -0.5556091F, 0.2719755F, -0.0773015F, 0.0092009F};
+  const Floats root = hn::Sqrt(hn::Sqrt(hn::Clamp(gain, floats(0), floats(largest_processed_gain))));
+  Floats sum = floats(fit.back() * unit_slope);
+  for (std::size_t term = fit.size() - 1; term > 0; --term) {
+    sum = hn::MulAdd(sum, root, floats(fit[term - 1] * unit_slope));
+  }
+  return sum * root;
+}
+
 /// The slopes along one row, for each pair of pixels.
 struct SlopeRow {
   std::array<const std::int16_t*, 3> above;
@@ -172,17 +183,6 @@ class SlopeRows {
       steep += std::max(a[i], b[i]) > (1 + most_growth) * std::min(a[i], b[i]) ? 1 : 0;
     }
     return steep == 0;
-  }
-
-  static HWY_INLINE Floats slope_of(Floats gain) {
-    // A fit in the gain's fourth root. It is exact at 0 and 1, and within 0.0002 for gains from 1/16 up.
-    constexpr std::array fit{0.127101F, 1.2246333F, -0.5556091F, 0.2719755F, -0.0773015F, 0.0092009F};
-    const Floats root = hn::Sqrt(hn::Sqrt(hn::Clamp(gain, floats(0), floats(largest_processed_gain))));
-    Floats sum = floats(fit.back() * unit_slope);
-    for (std::size_t term = fit.size() - 1; term > 0; --term) {
-      sum = hn::MulAdd(sum, root, floats(fit[term - 1] * unit_slope));
-    }
-    return sum * root;
   }
 
   /// Interpolates the values of a row of nodes for each pair, and stores what `to_slope` makes of them.

@@ -78,6 +78,11 @@ SettingValue live_part(SettingValue rig) {
     std::erase_if(camera.items, [](const SettingValue& item) { return !is_live_camera_key(item.key); });
     live.table("camera").set(name, std::move(camera));
   }
+  for (SettingValue& view : view_tables(rig)) {
+    const std::string name = view.find("name") != nullptr ? view.text_of("name") : std::string(first_view_name);
+    std::erase_if(view.items, [](const SettingValue& item) { return !is_live_view_key(item.key); });
+    live.table("view").set(name, std::move(view));
+  }
   return live;
 }
 

@@ -2,7 +2,7 @@
 
 #include "core/internal/base/grid.hpp"
 #include "hw/internal/canvas.hpp"
-#include "hw/src/view/vehicle.hpp"
+#include "hw/src/overlay/vehicle_top.hpp"
 #include "hw/src/view/view_layout.hpp"
 
 namespace chorus {
@@ -62,7 +62,7 @@ Image draw_coverage(const Surface& surface, std::span<const FieldOfView> fields_
   constexpr float share_of_white = 0.55F;
   const Size size = view_size(surface);
   Image drawing({PixelLayout::rgb, size});
-  VehicleSprite(surface, size).draw(drawing);
+  const Overlay car = draw_vehicle_top(surface, size);
   std::vector<std::size_t> cameras;
   for (int y = 0; y < size.height; ++y) {
     for (int x = 0; x < size.width; ++x) {
@@ -76,6 +76,8 @@ Image draw_coverage(const Surface& surface, std::span<const FieldOfView> fields_
       if (!cameras.empty()) {
         const Rgb colour = camera_colour(cameras[static_cast<std::size_t>(x + y) / stripe_width % cameras.size()]);
         set_light(drawing, x, y, cameras.size() > 1 ? colour : mix(colour, Rgb::all(1), share_of_white));
+      } else if (car.box().holds(x, y)) {
+        std::ranges::copy(std::array{car.at(x, y).r, car.at(x, y).g, car.at(x, y).b}, drawing.row(y) + 3 * x);
       }
     }
   }

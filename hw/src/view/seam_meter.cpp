@@ -2,6 +2,7 @@
 
 #include "core/internal/base/image_checks.hpp"
 #include "core/internal/base/median.hpp"
+#include "core/internal/colour/highlights.hpp"
 #include "core/internal/settings/rig_description.hpp"
 #include "hw/internal/canvas.hpp"
 #include "hw/src/view/check_pictures.hpp"
@@ -12,7 +13,11 @@ namespace {
 /// The mean light of one patch in its two cameras.
 using PatchColours = std::array<Rgb, 2>;
 
-Rgb mean_light(const Image& picture, const Footprint& footprint) {
+Rgb mean_light(const ShownPicture& shown, const Footprint& footprint) {
+  const Image& picture = *shown.image;
+  const bool is_corrected = shown.is_corrected();
+  // A mesh hardly changes within a patch.
+  const Rgb gain = shown.gain_at(footprint[(footprint.size() + patch_side) / 2]);
   const auto& linear = srgb_table();
   const Size size = picture.size();
   const auto pixel = [](float share, int pixels) {
@@ -21,23 +26,24 @@ Rgb mean_light(const Image& picture, const Footprint& footprint) {
   Rgb sum;
   for (const FramePoint point : footprint) {
     const auto [r, g, b] = codes_at(picture, pixel(point.u, size.width), pixel(point.v, size.height));
-    sum += {linear[r], linear[g], linear[b]};
+    const Rgb light{linear[r], linear[g], linear[b]};
+    sum += is_corrected ? light : corrected(light, gain);
   }
   return sum / static_cast<float>(footprint.size());
 }
 
-std::vector<PatchColours> patch_colours(const Overlaps& overlaps, const Pictures& pictures) {
+std::vector<PatchColours> patch_colours(const Overlaps& overlaps, std::span<const ShownPicture> pictures) {
   std::vector<PatchColours> colours;
   for (const Overlap& overlap : overlaps) {
-    const Image* first = pictures[overlap.cameras[0]].get();
-    const Image* second = pictures[overlap.cameras[1]].get();
-    if (first == nullptr || second == nullptr) {
+    const ShownPicture& first = pictures[overlap.cameras[0]];
+    const ShownPicture& second = pictures[overlap.cameras[1]];
+    if (!first.image || !second.image) {
       continue;
     }
-    require_mapped(*first);
-    require_mapped(*second);
+    require_mapped(*first.image);
+    require_mapped(*second.image);
     for (const Patch& patch : overlap.patches) {
-      colours.push_back({mean_light(*first, patch[0]), mean_light(*second, patch[1])});
+      colours.push_back({mean_light(first, patch[0]), mean_light(second, patch[1])});
     }
   }
   return colours;
@@ -58,7 +64,7 @@ float gain_to_mid_grey(std::span<const PatchColours> patches) {
 
 }  // namespace
 
-std::optional<Seam> measure_seam(const Overlaps& overlaps, const Pictures& pictures) {
+std::optional<Seam> measure_seam(const Overlaps& overlaps, std::span<const ShownPicture> pictures) {
   const std::vector<PatchColours> patches = patch_colours(overlaps, pictures);
   if (patches.empty()) {
     return std::nullopt;
@@ -73,17 +79,23 @@ std::optional<Seam> measure_seam(const Overlaps& overlaps, const Pictures& pictu
 }
 
 struct SeamMeter::Body {
+  [[nodiscard]] std::optional<Seam> measure(std::span<const ShownPicture> pictures) const {
+    check_pictures(*rig, pictures);
+    return measure_seam(*rig->overlaps, pictures);
+  }
+
   std::shared_ptr<const RigDescription> rig;
 };
 
 SeamMeter::SeamMeter(const std::shared_ptr<const RigDescription>& rig)
     : body_(std::make_shared<const Body>(Body{rig})) {}
 
-std::optional<Seam> SeamMeter::measure(const FrameSet& set) const { return measure(pictures_of(set.cameras)); }
+std::optional<Seam> SeamMeter::measure(const FrameSet& set) const {
+  return body_->measure(shown_pictures_of(set.cameras));
+}
 
 std::optional<Seam> SeamMeter::measure(const Pictures& pictures) const {
-  check_pictures(*body_->rig, pictures);
-  return measure_seam(*body_->rig->overlaps, pictures);
+  return body_->measure(shown_pictures_of(pictures));
 }
 
 }  // namespace chorus

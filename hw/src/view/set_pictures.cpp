@@ -24,7 +24,8 @@ std::shared_ptr<const Image> picture_alone(const CameraFrame& frame) {
 
 Pictures pictures_of(std::span<const CameraFrame> frames) {
   Pictures pictures(frames.size());
-  std::ranges::transform(frames, pictures.begin(), &CameraFrame::picture);
+  std::ranges::transform(frames, pictures.begin(),
+                         [](const CameraFrame& frame) { return ShownPicture::of(frame).corrected(); });
   return pictures;
 }
 
@@ -39,19 +40,23 @@ Pictures pictures_alone(std::span<const CameraFrame> frames) {
   return pictures;
 }
 
-void check_pictures(const RigDescription& rig, const Pictures& pictures) {
+void check_pictures(const RigDescription& rig, std::span<const ShownPicture> pictures) {
   if (pictures.size() != rig.cameras.size()) {
     throw Error(fmt::format("group {} has {} cameras, but was given pictures for {}", in_quotes(rig.name),
                             rig.cameras.size(), pictures.size()));
   }
   for (std::size_t camera = 0; camera < pictures.size(); ++camera) {
     const Size size = rig.cameras[camera].picture.size;
-    const Image* picture = pictures[camera].get();
+    const Image* picture = pictures[camera].image.get();
     if (picture != nullptr && (picture->size() != size || picture->format().layout == PixelLayout::bayer)) {
       throw Error(fmt::format("camera {} needs a developed picture of {}×{}", in_quotes(rig.names[camera]), size.width,
                               size.height));
     }
   }
+}
+
+bool is_revision_of(const RigDescription& rig, const RigDescription* settings) {
+  return settings != nullptr && settings != &rig && settings->cameras.front().source == rig.cameras.front().source;
 }
 
 }  // namespace chorus

@@ -1,41 +1,32 @@
-#include "chorus/hw/view.hpp"
-#include "hw/src/view/check_pictures.hpp"
-#include "hw/src/view/view_body.hpp"
-#include "hw/src/view/view_layout.hpp"
+#include <mutex>
+
+#include "core/internal/settings/rig_description.hpp"
+#include "hw/internal/view_renderer.hpp"
 
 namespace chorus {
-namespace {
 
-Remap layout_of_view(const RigDescription& rig) {
-  // Four 4:3 tiles then fill the width of a 1080p screen.
-  constexpr Size largest_tiled_view{1920, 1440};
-  return rig.surface ? surface_layout(rig, *rig.surface) : tiled_layout(picture_sizes(rig), largest_tiled_view);
-}
+struct StitchedView::Body {
+  explicit Body(const std::shared_ptr<const RigDescription>& description)
+      : rig(description), renderer(description, description->plain_view, 1) {}
 
-}  // namespace
-
-StitchedView::Body::Body(std::shared_ptr<const RigDescription> description)
-    : rig(std::move(description)), layout(layout_of_view(*rig)), format{PixelLayout::rgb, layout.size()} {
-  if (const std::optional<Surface>& surface = rig->surface) {
-    vehicle.emplace(*surface, format.size);
+  Image render(std::span<const ShownPicture> pictures) const {
+    const std::scoped_lock lock(mutex);
+    return renderer.render_rgb(pictures);
   }
-}
+
+  std::shared_ptr<const RigDescription> rig;
+  // The renderer keeps its working memory from one call to the next.
+  mutable std::mutex mutex;
+  mutable ViewRenderer renderer;
+};
 
 StitchedView::StitchedView(const std::shared_ptr<const RigDescription>& rig)
     : body_(std::make_shared<const Body>(rig)) {}
 
-const ImageFormat& StitchedView::format() const { return body_->format; }
+const std::shared_ptr<const RigDescription>& StitchedView::rig() const { return body_->rig; }
+const ImageFormat& StitchedView::format() const { return body_->renderer.format(); }
 
-Image StitchedView::render(const FrameSet& set) const { return render(pictures_of(set.cameras)); }
-
-Image StitchedView::render(const Pictures& pictures) const {
-  check_pictures(*body_->rig, pictures);
-  Image view(body_->format);
-  if (const std::optional<VehicleSprite>& vehicle = body_->vehicle) {
-    vehicle->draw(view);
-  }
-  body_->layout.apply(pictures, view);
-  return view;
-}
+Image StitchedView::render(const FrameSet& set) const { return body_->render(shown_pictures_of(set.cameras)); }
+Image StitchedView::render(const Pictures& pictures) const { return body_->render(shown_pictures_of(pictures)); }
 
 }  // namespace chorus

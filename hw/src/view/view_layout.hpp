@@ -1,20 +1,30 @@
 #pragma once
 
-#include "core/internal/settings/rig_description.hpp"
-#include "hw/src/view/remap.hpp"
+#include <span>
 
-// Which picture each pixel of a view comes from.
+#include "core/internal/geometry/surface.hpp"
+#include "hw/src/view/camera_sight.hpp"
+#include "hw/src/view/virtual_camera.hpp"
+
+// The flat views. Each mesh has a node on every corner of the view's cells.
 namespace chorus {
 
-/// The size at which a surface is shown.
+/// The size at which a surface is shown by default.
 [[nodiscard]] Size view_size(const Surface& surface);
 
-/// Shows each point of the surface from the camera that has it farthest inside its field of view.
-[[nodiscard]] Remap surface_layout(const RigDescription& rig, const Surface& surface);
+/// The surface, grown on two sides until it has the shape of a view.
+[[nodiscard]] Surface fitted_to(Surface surface, Size view);
 
-/// Shows each picture in a cell of a grid that fits within `most`. No picture is enlarged.
-[[nodiscard]] Remap tiled_layout(std::span<const Size> pictures, Size most);
+[[nodiscard]] ViewMesh surface_mesh(Surface surface, Size view, std::span<const CameraSight> cameras);
 
-[[nodiscard]] std::vector<Size> picture_sizes(const RigDescription& rig);
+/// One of `count` cameras, as the virtual camera would see it from the same place.
+[[nodiscard]] ViewMesh straightened_mesh(const VirtualCamera& through, const CameraSight& sight, std::size_t camera,
+                                         std::size_t count);
+
+/// The size of a grid of pictures that fits within `most`, in which no picture is enlarged.
+[[nodiscard]] Size tiled_size(std::span<const Size> pictures, Size most);
+
+/// Shows each picture whole, in the middle of a cell of a grid. Only with `enlarging` do small ones fill their cells.
+[[nodiscard]] ViewMesh tiled_mesh(std::span<const Size> pictures, Size view, bool enlarging);
 
 }  // namespace chorus

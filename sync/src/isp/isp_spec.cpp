@@ -1,6 +1,15 @@
 #include "sync/internal/isp_spec.hpp"
 
+#include <algorithm>
+
 namespace chorus {
+
+Size IspSpec::zones_for(Size frame) const {
+  // A zone spans at least two Bayer cells each way.
+  constexpr int least_zone_side = 4;
+  return {std::clamp(frame.width / least_zone_side, 1, zones.width),
+          std::clamp(frame.height / least_zone_side, 1, zones.height)};
+}
 
 void read_isp(Section& section, IspSpec& isp) {
   isp.grows = !section.number({"megapixels_per_second", "The pixel rate. If left out, it is raised until all fits."},

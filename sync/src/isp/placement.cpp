@@ -82,11 +82,7 @@ class Placer {
 
   [[nodiscard]] std::optional<Placement> spread_over(const CameraDemand& demand, std::vector<std::size_t> isps) const {
     const Size frame = demand.format.size;
-    const Size grid = plan_.isps[isps[0]].zones;
-    // A zone spans at least two Bayer cells each way, so a small frame gets fewer zones.
-    constexpr int least_zone_side = 4;
-    Placement placement{{std::clamp(frame.width / least_zone_side, 1, grid.width),
-                         std::clamp(frame.height / least_zone_side, 1, grid.height)}};
+    Placement placement{plan_.isps[isps[0]].zones_for(frame)};
     const int count = static_cast<int>(isps.size());
     for (int i = 0; i < count; ++i) {
       FramePart part{isps[i], 0, placement.zones.width * i / count, placement.zones.width * (i + 1) / count};

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "chorus/hw/pictures.hpp"
-#include "hw/src/gstreamer/picture_buffers.hpp"
+#include "hw/internal/gst_pictures.hpp"
 #include "hw/src/gstreamer/video_formats.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/colour_bars.hpp"

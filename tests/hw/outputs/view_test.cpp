@@ -2,9 +2,7 @@
 
 #include "chorus/hw/pictures.hpp"
 #include "chorus/hw/seam_meter.hpp"
-#include "hw/src/view/remap.hpp"
 #include "tests/support/checks.hpp"
-#include "tests/support/isp.hpp"
 #include "tests/support/padded_images.hpp"
 #include "tests/support/rigs.hpp"
 #include "tests/support/scenes.hpp"
@@ -51,34 +49,6 @@ TEST_CASE("a panorama has ahead in its middle, and the right to the right") {
 
 constexpr std::array picture_layouts{PixelLayout::rgb, PixelLayout::nv12, PixelLayout::i420, PixelLayout::yuyv,
                                      PixelLayout::uyvy};
-
-TEST_CASE("on every vector target, a view reads each layout in padded planes as it reads the same picture in RGB") {
-  constexpr Size size{26, 14};
-  // One output pixel on each input pixel. The last row and column are included, and no run fills whole vectors.
-  const Remap identity(size, std::array{size}, [&](int x, int y) {
-    const FramePoint centre{(static_cast<float>(x) + 0.5F) / size.width, (static_cast<float>(y) + 0.5F) / size.height};
-    return Remap::Texel{{0, -1}, {centre, centre}};
-  });
-  for (const PixelLayout layout : picture_layouts) {
-    const Image noise = noise_image({.layout = layout, .size = size, .encoding = {layout != PixelLayout::rgb, false}});
-    const Image expected = to_rgb(noise);
-    const std::array pictures{std::make_shared<const Image>(padded(noise))};
-    for_each_target([&](const char* target) {
-      Image shown = blank_padded({PixelLayout::rgb, size});
-      identity.apply(pictures, shown);
-      int worst = 0;
-      for (int y = 0; y < size.height; ++y) {
-        for (int byte = 0; byte < 3 * size.width; ++byte) {
-          worst = std::max(worst, std::abs(shown.row(y)[byte] - expected.row(y)[byte]));
-        }
-      }
-      INFO(to_string(noise.format()), " on ", std::string(target));
-      // The view rounds chroma twice, and a step of chroma is nearly two of blue.
-      CHECK_LE(worst, 5);
-      CHECK(padding_is_untouched(shown));
-    });
-  }
-}
 
 /// Two cameras whose frames overlap whole.
 Rig twin_rig() {

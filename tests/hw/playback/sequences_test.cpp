@@ -3,6 +3,7 @@
 #include "tests/hw/playback/bar_codes.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/live_run.hpp"
+#include "tests/support/views.hpp"
 
 namespace chorus::test {
 namespace {
@@ -215,17 +216,25 @@ TEST_CASE("a strict group fails at a gap or an end, and not for a camera that is
   CHECK_EQ(strict_run(three, "camera.b.fps=15").status, 0);
 }
 
-TEST_CASE("view.png leaves out a camera that has ended, and keeps one that is merely slower") {
+TEST_CASE("view.png marks the area of a camera that has ended, and keeps one that is merely slower") {
   Folder folder;
   const std::string rig = footage_rig({write_numbered(folder, "a", {0, 1, 2, 3}), write_numbered(folder, "b", {0, 1})});
-  const auto blackness_of_view = [&](const char* fps) {
+  const auto striped_share = [&](const char* fps) {
     REQUIRE_EQ(chorus({"run", folder.write("rig.toml", rig), "--out", folder / "out", "--set", fps}).status, 0);
     CHECK_EQ(read_bar_code(read_picture(folder / "out/b.png")), 1);
     const Image view = read_picture(folder / "out/view.png");
-    const std::span bytes(view.row(0), view.format().bytes());
-    return static_cast<double>(std::ranges::count(bytes, 0)) / static_cast<double>(bytes.size());
+    int amber = 0;
+    for (int y = 0; y < view.format().height; ++y) {
+      for (int x = 0; x < view.format().width; ++x) {
+        const auto [r, g, b] = codes_at(view, x, y);
+        amber += r > b + 60 ? 1 : 0;
+      }
+    }
+    // The bar codes are grey, and every other stripe is amber.
+    return 2.0 * amber / (view.format().width * view.format().height);
   };
-  CHECK_NEAR(blackness_of_view("camera.b.fps=30") - blackness_of_view("camera.b.fps=15"), 0.5, 0.05);
+  CHECK_NEAR(striped_share("camera.b.fps=30"), 0.5, 0.05);
+  CHECK_EQ(striped_share("camera.b.fps=15"), 0);
 }
 
 TEST_CASE("a running view holds a slower camera's picture between its frames, and none that is lost") {
@@ -237,7 +246,7 @@ TEST_CASE("a running view holds a slower camera's picture between its frames, an
   std::string numbers;
   run(rig, 8, [&](const FrameSet& set) {
     shown.update(set);
-    numbers += shown.pictures()[1] ? std::to_string(read_bar_code(*shown.pictures()[1])) : "-";
+    numbers += shown.pictures()[1].image ? std::to_string(read_bar_code(*shown.pictures()[1].image)) : "-";
   });
   CHECK_EQ(numbers, "0011--33");
 }

@@ -68,6 +68,10 @@ struct CameraFrame {
   // An `AlignmentWatch` sets these two.
   bool moved = false;    ///< Its overlaps no longer line up, though its picture has its detail.
   bool covered = false;  ///< Its picture has lost its detail, and its neighbours' have not.
+
+  /// With `EngineOptions::defer_correction`: `picture` is the frame as it came, and `parameters` are yet to be applied.
+  /// Views, sinks, the seam meter and `pictures_of` do that.
+  bool correction_deferred = false;
 };
 
 /// Something that the user should know.
@@ -86,6 +90,7 @@ struct FrameSet {
   std::vector<Notice> notices;
   /// The settings under which its frames were measured. They change a few sets before `revision` does.
   std::shared_ptr<const RigDescription> settings;
+  Time start;  ///< The group's start on the engine's clock, from which `time` and the timestamps count.
 };
 
 }  // namespace chorus

@@ -82,5 +82,12 @@ struct Pose {
   [[nodiscard]] Vector3 ray_to(const ScenePoint& point) const;
 };
 
+/// Where a bowl is seen from. Up in the picture is up in the world, or forward if the eye looks straight down.
+struct Viewpoint {
+  Vector3 eye;          ///< In vehicle axes, above the ground.
+  Vector3 target;       ///< The point in the middle of the picture.
+  double fov_deg = 90;  ///< From the picture's left edge to its right.
+};
+
 }  // namespace chorus
 #pragma GCC visibility pop

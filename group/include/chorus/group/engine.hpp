@@ -20,6 +20,9 @@ struct EngineOptions {
   LogHook log;  ///< May be empty. On the real clock, several groups may call it at once.
   /// For the threads that run sensors, control and ISP jobs. The virtual clock has none: it runs on the caller's.
   ThreadOptions threads;
+  /// For a consumer that wants only views. A processed camera's frame is then handed out in place of its picture, and
+  /// a view corrects the pixels that it shows. See `CameraFrame::correction_deferred`.
+  bool defer_correction = false;
 };
 
 /// Whose statistics a group's sets are rendered from, and the latency that this adds. `IspBudget` includes it.

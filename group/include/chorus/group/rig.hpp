@@ -27,8 +27,8 @@ class Rig {
                                  std::shared_ptr<const DeviceFactory> devices,
                                  std::span<const std::string> changes = {});
 
-  /// The same rig and devices with other settings, for `Group::apply`. Only those of 3A, tuning, stages and the
-  /// group's mode can change; `KEY=` takes a key away. These four throw `InputError`.
+  /// The same rig and devices with other settings, for `Group::apply`. Only those of 3A, tuning, stages, the
+  /// group's mode and where views look can change; `KEY=` takes a key away. These four throw `InputError`.
   [[nodiscard]] Rig with(std::span<const std::string> changes) const;
   /// With an algorithm replaced on one camera or on all. An empty factory brings the built-in one back.
   [[nodiscard]] Rig with(chorus_role role, AlgorithmFactory factory, std::string_view camera = {}) const;

@@ -16,7 +16,8 @@ struct SinkOptions {
   WhenBehind when_behind = WhenBehind::wait;
   /// A pipeline that takes no picture for this long is blocked. It has four times as long to end its stream.
   Seconds stall_timeout{5};
-  std::optional<StitchedView> view;  ///< For sinks of the view. Without it, one is made if it is needed.
+  std::optional<StitchedView> view;  ///< What sinks of the view show, if the rig has no `[view]`.
+  int threads = 1;                   ///< For drawing views; 0 means one per core.
 };
 
 /// Feeds the GStreamer pipelines of a rig's `[[sink]]` tables. Make its calls one at a time.
