@@ -1,9 +1,9 @@
 #include "chorus/hw/devices.hpp"
+#include "hw/internal/canvas.hpp"
 #include "hw/internal/shown_pictures.hpp"
 #include "tests/hw/playback/bar_codes.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/live_run.hpp"
-#include "tests/support/views.hpp"
 
 namespace chorus::test {
 namespace {
