@@ -23,7 +23,7 @@ TEST_CASE("a mistake in a view is refused with its key and its rule") {
       {{"view=[{name='a'}, {name='a'}]"}, "is taken by an earlier view"},
       {{"view=[{}, {}]"}, "view 2: name is required"},
       {{"view=[{name='a'}, {name='view'}]"}, "is taken by an earlier view"},
-      {{"view=[{name='bowl'}]", "view.bowel.eye=[1, 1, 1]"}, "has no view \"bowel\"; did you mean \"bowl\""},
+      {{"view=[{name='bowl'}]", "view.bowel.eye=[1, 1, 1]"}, R"(has no view "bowel"; did you mean "bowl")"},
       {{"view.name=bowl", "sink=[{picture='bowel', pipeline='fakesink'}]"}, "must name a camera or a view"}};
   for (const auto& [changes, expected] : cases) {
     CHECK_HAS(refusal_of(car_rig({32, 24}), changes), expected);

@@ -22,8 +22,8 @@ ViewSpec resized(ViewSpec view, std::optional<Size> size) {
 }  // namespace
 
 struct LiveView::Body {
-  Body(const std::shared_ptr<const RigDescription>& description, const ViewOptions& options)
-      : rig(description),
+  Body(std::shared_ptr<const RigDescription> description, const ViewOptions& options)
+      : rig(std::move(description)),
         index(find_view(rig->views, options.name)),
         renderer(rig, resized(rig->views[index], options.size), options.threads),
         shown(*rig) {}

@@ -224,14 +224,14 @@ TEST_CASE("view.png marks the area of a camera that has ended, and keeps one tha
     CHECK_EQ(read_bar_code(read_picture(folder / "out/b.png")), 1);
     const Image view = read_picture(folder / "out/view.png");
     int amber = 0;
-    for (int y = 0; y < view.format().height; ++y) {
-      for (int x = 0; x < view.format().width; ++x) {
+    for (int y = 0; y < view.size().height; ++y) {
+      for (int x = 0; x < view.size().width; ++x) {
         const auto [r, g, b] = codes_at(view, x, y);
         amber += r > b + 60 ? 1 : 0;
       }
     }
     // The bar codes are grey, and every other stripe is amber.
-    return 2.0 * amber / (view.format().width * view.format().height);
+    return 2.0 * amber / (view.size().width * view.size().height);
   };
   CHECK_NEAR(striped_share("camera.b.fps=30"), 0.5, 0.05);
   CHECK_EQ(striped_share("camera.b.fps=15"), 0);

@@ -142,12 +142,12 @@ TEST_CASE("a view that shrinks a picture shows the mean of its fine detail, and 
 
 TEST_CASE("sensor noise in a bowl is evened out as far as its pixels cover many of the cameras'") {
   const Rig rig = rig_of(car_rig({960, 720}), {"view={type='bowl', size=[320, 180], eye=[-7, 0, 2.5]}"});
-  const auto noisy = [&](std::uint32_t seed) {
+  const auto with_noise = [&](std::uint32_t seed) {
     return view_of(
         rig, set_of(Pictures(4, std::make_shared<const Image>(noise_image({PixelLayout::rgb, {960, 720}}, seed)))));
   };
-  const Image first = noisy(1);
-  const Image second = noisy(2);
+  const Image first = with_noise(1);
+  const Image second = with_noise(2);
   // Beside the car, a pixel covers some thirty of a camera's. One bilinear tap would leave a mean change of 55 steps.
   double change = 0;
   for (int y = 84; y < 94; ++y) {
@@ -165,7 +165,7 @@ TEST_CASE("any view of any pictures stays within its buffers, and is the same on
     const Size frame{2 * dice.whole(4, 90), 2 * dice.whole(4, 70)};
     const ImageFormat format{.layout = dice.pick({PixelLayout::rgb, PixelLayout::nv12, PixelLayout::i420}),
                              .size = {2 * dice.whole(4, 60), 2 * dice.whole(4, 60)}};
-    const std::string keys =
+    const auto keys =
         dice.pick<std::string>({"type='surface'", "type='camera', camera='left', pitch_deg=-40, fov_deg=160",
                                 fmt::format("type='bowl', fov_deg={}, eye=[{}, {}, {}]", dice.real(5, 160),
                                             dice.real(-12, 12), dice.real(-3, 3), dice.real(0.02, 4))});
