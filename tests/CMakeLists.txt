@@ -51,7 +51,7 @@ function(chorus_tests target label)
     if(label STREQUAL concurrency AND NOT name MATCHES "^concurrency/")
       set(name concurrency/${name})
     endif()
-    add_test(NAME ${name} COMMAND ${target} --source-file=*/tests/${source} ${test_filter})
+    add_test(NAME ${name} COMMAND ${launcher_${name}} $<TARGET_FILE:${target}> --source-file=*/tests/${source} ${test_filter})
     set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1"
       SKIP_RETURN_CODE 77 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
     if(name MATCHES "_long$")
@@ -93,6 +93,10 @@ target_compile_definitions(unit_tests PRIVATE CHORUS_EXAMPLE_PLUGIN="$<TARGET_FI
 # The elements' tests run under both kinds of sanitizer.
 if(CHORUS_SANITIZE STREQUAL thread)
   set(element_tests apps/elements/match_test.cpp apps/elements/view_test.cpp)
+  # On one core, a view does without TBB, whose joins ThreadSanitizer cannot see.
+  file(STRINGS /proc/self/status allowed_cores REGEX "^Cpus_allowed_list")
+  string(REGEX MATCH "[0-9]+" first_core "${allowed_cores}")
+  set(launcher_concurrency/apps/elements/view taskset -c ${first_core})
 endif()
 chorus_tests(concurrency_tests concurrency concurrency/*_test.cpp ${element_tests})
 if(TARGET chorus_elements)
@@ -107,6 +111,8 @@ if(TARGET chorus_elements)
   set_target_properties(glib_ordering PROPERTIES CXX_VISIBILITY_PRESET default)
   if(CHORUS_SANITIZE STREQUAL thread)
     target_link_libraries(concurrency_tests PRIVATE glib_ordering)
+    set_property(TEST concurrency/apps/elements/match concurrency/apps/elements/view APPEND PROPERTY ENVIRONMENT
+      TSAN_OPTIONS=halt_on_error=1:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/races.supp)
   endif()
 endif()
 
