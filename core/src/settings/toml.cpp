@@ -89,7 +89,8 @@ std::string hint_at(std::string_view text, toml::source_position position) {
   return text.find('\\') != std::string_view::npos ? "; write a path with forward slashes" : "";
 }
 
-// Splits at dots and stops at `=`, except within double quotes. Leaves the value in `text`.
+// Splits at dots and stops at `=`, except within double quotes, where `\"` and `\\` are TOML's escapes.
+// Leaves the value in `text`.
 std::vector<std::string> take_key(std::string_view& text) {
   std::vector<std::string> parts(1);
   for (bool quoting = false; !text.empty();) {
@@ -97,6 +98,9 @@ std::vector<std::string> take_key(std::string_view& text) {
     text.remove_prefix(1);
     if (letter == '"') {
       quoting = !quoting;
+    } else if (quoting && letter == '\\' && (text.starts_with('"') || text.starts_with('\\'))) {
+      parts.back() += text.front();
+      text.remove_prefix(1);
     } else if (!quoting && letter == '=') {
       parts.back().erase(parts.back().find_last_not_of(' ') + 1);
       return parts;
